@@ -1,0 +1,82 @@
+/** The stable reasons for a {@link BackcastError}. Later releases may add to them. */
+export type ErrorCode =
+  | 'InvalidConfiguration'
+  | 'InvalidSchema'
+  | 'InvalidStep'
+  | 'UnsupportedApiVersion'
+  | 'UnsupportedMediaType'
+  | 'InvalidResponse'
+  | 'ConverterFailed'
+  | 'MalformedBody'
+  | 'InvalidBody'
+  | 'BodyTooLarge';
+
+/** One fault of a body, at a JSON pointer in the client's own version. */
+export interface BodyIssue {
+  readonly pointer: string;
+  readonly detail: string;
+}
+
+/**
+ * What Backcast throws. The message names the cause and the remedy, never a value.
+ *
+ * @example
+ * if (error instanceof BackcastError && error.code === 'InvalidBody') console.log(error.errors);
+ */
+export class BackcastError extends Error {
+  override readonly name: string = 'BackcastError';
+  readonly code: ErrorCode;
+  /** For `InvalidBody`: what is wrong, and where. */
+  readonly errors: readonly BodyIssue[];
+
+  constructor(
+    code: ErrorCode,
+    message: string,
+    options: { cause?: unknown; errors?: readonly BodyIssue[] } = {},
+  ) {
+    super(message, 'cause' in options ? { cause: options.cause } : undefined);
+    this.code = code;
+    this.errors = options.errors ?? [];
+  }
+}
+
+/**
+ * Thrown by an `up` converter to refuse a client's value: the client gets a 422 with this message.
+ *
+ * @example
+ * if (!fullName.includes(' ')) throw new InvalidValueError('must hold a first and a last name');
+ */
+export class InvalidValueError extends Error {
+  override readonly name: string = 'InvalidValueError';
+}
+
+/** A mistake in a declaration, thrown where its model and version are not known. */
+export class Mistake extends Error {}
+
+/** Runs `action`, and says in which declaration any {@link Mistake} was made. */
+export function blame<T>(code: ErrorCode, where: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof Mistake ? new BackcastError(code, `${where}: ${error.message}`) : error;
+  }
+}
+
+export function misconfigured(message: string): never {
+  throw new BackcastError('InvalidConfiguration', message);
+}
+
+/** A misspelt option would otherwise be ignored in silence. */
+export function refuseUnknownOptions(owner: string, options: object, known: readonly string[]): void {
+  const unknown = Object.keys(options).find((name) => !known.includes(name));
+  if (unknown !== undefined)
+    misconfigured(`${owner} has no option '${unknown}'. It takes ${known.join(', ')}.`);
+}
+
+const MAX_ISSUES = 50;
+
+export function invalidBody(subject: string, issues: readonly BodyIssue[]): BackcastError {
+  const errors = issues.slice(0, MAX_ISSUES);
+  const shown = errors.slice(0, 3).map(({ pointer, detail }) => `${pointer || 'the body'} ${detail}`);
+  return new BackcastError('InvalidBody', `${subject}: ${shown.join('; ')}.`, { errors });
+}

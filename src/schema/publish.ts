@@ -1,0 +1,175 @@
+import { isRecord, remember, type Fields } from '../values.js';
+import {
+  childrenOf,
+  flagged,
+  isNothing,
+  isRequired,
+  PRIVATE_PREFIX,
+  type Definition,
+  type Keywords,
+  type Shape,
+  type Side,
+  type ValueShape,
+} from './shape.js';
+
+/** A JSON Schema object. */
+export type JsonSchema = { [keyword: string]: unknown };
+
+export interface PublishOptions {
+  readonly side: Side;
+  /** A definition's shape in the version being published. */
+  readonly shapeOf: (definition: Definition) => Shape;
+  /** Whether steps change the definition in that version. */
+  readonly isStepped: (definition: Definition) => boolean;
+  /** For an update, where a stored value stands in for a required `writeOnly` field. */
+  readonly writeOnlyOptional?: boolean;
+  /** For a merged value, which may carry stored fields that nothing declares. */
+  readonly allowsUndeclared?: boolean;
+  /** Ajv skips a property named `__proto__`, though not a pattern that matches it. */
+  readonly forAjv?: boolean;
+}
+
+/** Writes shapes as draft-07 JSON Schema, collecting the definitions that they refer to. */
+export class Publisher {
+  private readonly names = new Map<Definition, string>();
+  private readonly taken = new Set<string>();
+  private readonly inlining = new Set<Definition>();
+
+  constructor(
+    private readonly options: PublishOptions,
+    private readonly prefix: string,
+    /** The definition that is the document itself. */
+    private readonly root?: Definition,
+  ) {}
+
+  write(shape: Shape): JsonSchema {
+    if (isNothing(shape)) return { not: {} };
+    const keywords = this.keywordsOf(shape);
+    if (shape.kind === 'value') return { ...this.writeValue(shape), ...keywords };
+    if (shape.kind === 'union') {
+      // A step, or a field that one side leaves out, may erase what told the branches apart.
+      const erased = (inner: Shape): boolean =>
+        this.isStepped(inner) || flagged(inner, 'readOnly') || flagged(inner, 'writeOnly');
+      const exclusive = shape.exclusive && !this.options.allowsUndeclared && !this.reaches(shape, erased);
+      return {
+        [exclusive ? 'oneOf' : 'anyOf']: shape.branches.map((branch) => this.write(branch)),
+        ...keywords,
+      };
+    }
+    const target = this.writeReference(shape.target);
+    // Draft-07 ignores whatever stands beside a $ref.
+    return '$ref' in target && Object.keys(keywords).length > 0
+      ? { allOf: [target], ...keywords }
+      : { ...target, ...keywords };
+  }
+
+  /** Every definition that the shapes written so far reach, by its published name. */
+  definitions(): Record<string, JsonSchema> {
+    const written: [string, JsonSchema][] = [];
+    // Writing one definition may add more, which the iterator then visits.
+    for (const [definition, name] of this.names)
+      written.push([name, this.write(this.options.shapeOf(definition))]);
+    return Object.fromEntries(written);
+  }
+
+  private writeReference(target: Definition): JsonSchema {
+    if (target === this.root) return { $ref: '#' };
+    if (target.kind === 'refinement' && !this.inlining.has(target) && !this.names.has(target)) {
+      this.inlining.add(target);
+      const inlined = this.write(this.options.shapeOf(target));
+      this.inlining.delete(target);
+      return inlined;
+    }
+    const name = remember(this.names, target, () => {
+      let free = target.name;
+      for (let count = 2; this.taken.has(free); count++) free = `${target.name}_${count}`;
+      this.taken.add(free);
+      return free;
+    });
+    return {
+      $ref:
+        this.prefix +
+        encodeURIComponent(name.replaceAll('~', '~0').replaceAll('/', '~1')).replaceAll('%24', '$'),
+    };
+  }
+
+  private writeValue(shape: ValueShape): JsonSchema {
+    const child = (inner: Shape): JsonSchema | boolean => (isNothing(inner) ? false : this.write(inner));
+    const named = (members: Iterable<readonly [string, Shape]>): Fields =>
+      Object.fromEntries([...members].map(([name, inner]) => [name, child(inner)]));
+    const { side, writeOnlyOptional, allowsUndeclared, forAjv } = this.options;
+    const required = [...(shape.required ?? [])].filter(
+      (name) => isRequired(shape, name, side) && (!writeOnlyOptional || isRequired(shape, name, 'response')),
+    );
+
+    const schema: JsonSchema = {};
+    if (shape.types) schema.type = shape.types.length === 1 ? shape.types[0] : [...shape.types];
+    if (shape.values) schema.enum = structuredClone(shape.values);
+    if (shape.fields) schema.properties = named(shape.fields);
+    if (required.length > 0) schema.required = required;
+    if (shape.patterns) schema.patternProperties = named(shape.patterns);
+    const proto = forAjv ? shape.fields?.get('__proto__') : undefined;
+    if (proto) schema.patternProperties = named([...(shape.patterns ?? []), ['^__proto__$', proto]]);
+    if (shape.rest && !(allowsUndeclared && isNothing(shape.rest)))
+      schema.additionalProperties = openOr(child(shape.rest));
+    if (shape.tuple?.length) schema.items = shape.tuple.map(child);
+    if (shape.items) schema[shape.tuple?.length ? 'additionalItems' : 'items'] = child(shape.items);
+
+    const checks = (shape.checks ?? []).map((check) =>
+      check.allOf ? this.write(check.allOf) : named(Object.entries(check)),
+    );
+    if (checks.length === 1 && !shape.checks![0]!.allOf) return { ...schema, ...checks[0] };
+    return checks.length > 0 ? { ...schema, allOf: checks } : schema;
+  }
+
+  private keywordsOf(shape: Shape): Keywords {
+    const kept = Object.entries(shape.keywords).filter(([keyword, value]) => {
+      // An extension's references would dangle here, and a sample of the newest shape would mislead.
+      if (keyword.startsWith('x-'))
+        return (
+          !keyword.startsWith(PRIVATE_PREFIX) &&
+          !(typeof value === 'object' && JSON.stringify(value).includes('"$ref"'))
+        );
+      return !SAMPLES.includes(keyword) || !this.reaches(shape, (inner) => this.isStepped(inner));
+    });
+    return Object.fromEntries(
+      kept.map(([keyword, value]) => [keyword, typeof value === 'object' ? structuredClone(value) : value]),
+    );
+  }
+
+  private isStepped(shape: Shape): boolean {
+    return shape.kind === 'ref' && this.options.isStepped(shape.target);
+  }
+
+  private reaches(start: Shape, test: (shape: Shape) => boolean): boolean {
+    const found = new Set([start]);
+    for (const shape of found) {
+      if (test(shape)) return true;
+      for (const child of shape.kind === 'ref' ? [this.options.shapeOf(shape.target)] : childrenOf(shape))
+        found.add(child);
+    }
+    return false;
+  }
+}
+
+/** Keywords that hold values of the shape they stand on. */
+export const SAMPLES: readonly string[] = ['default', 'examples', 'example'];
+
+function openOr(schema: JsonSchema | boolean): JsonSchema | boolean {
+  return isRecord(schema) && Object.keys(schema).length === 0 ? true : schema;
+}
+
+/** A self-contained draft-07 document. A model stands at the root, so that its fields are at hand. */
+export function publish(shape: Shape, options: PublishOptions): JsonSchema {
+  let root: Definition | undefined;
+  let top = shape;
+  while (top.kind === 'ref') top = options.shapeOf((root = top.target));
+  const publisher = new Publisher(options, '#/definitions/', root);
+  const schema = publisher.write(top);
+  const definitions = publisher.definitions();
+  return {
+    $schema: 'http://json-schema.org/draft-07/schema#',
+    ...schema,
+    ...(Object.keys(definitions).length > 0 && { definitions }),
+  };
+}

@@ -1,0 +1,161 @@
+import { Ajv, type ErrorObject, type Format, type ValidateFunction } from 'ajv';
+import { fullFormats } from 'ajv-formats/dist/formats.js';
+import { BackcastError } from '../errors.js';
+import { canonical, isList, isRecord, lazy, pathOf, setField, unwrap, type Fields } from '../values.js';
+import { publish, type PublishOptions } from './publish.js';
+import { regExpOf, type Shape } from './shape.js';
+import type { Issue } from './standard.js';
+
+export interface SchemaIssue extends Issue {
+  readonly keyword: string;
+  /** The same for the same fault in another value. */
+  readonly signature: string;
+}
+
+/** Says which strings pass although they break their `format`. */
+export type Excuse = (text: string) => boolean;
+
+/** Listing every fault takes quadratic time in Ajv, so a larger value gets only its first. */
+const MAX_MEMBERS_FOR_ALL_ISSUES = 2000;
+
+let excuse: Excuse | undefined;
+
+function excusable(format: Format): Format {
+  const test = typeof format === 'object' && !(format instanceof RegExp) ? format.validate : format;
+  // Formats of numbers stay as they are.
+  if (test === true || (format as { type?: string }).type === 'number') return format;
+  const passes =
+    test instanceof RegExp ? (text: string) => test.test(text) : (test as (text: string) => boolean);
+  return (text) => passes(text) || (excuse?.(text) ?? false);
+}
+
+function createAjv(allErrors: boolean, ownProperties: boolean): Ajv {
+  const formats = Object.fromEntries(
+    Object.entries(fullFormats).map(([name, format]) => [name, excusable(format)]),
+  );
+  const regExp = Object.assign((pattern: string) => regExpOf(pattern), { code: 'regExpOf' });
+  const ajv = new Ajv({
+    allErrors,
+    ownProperties,
+    formats,
+    strict: false,
+    strictNumbers: true,
+    logger: false,
+    meta: false,
+    validateSchema: false,
+    code: { regExp },
+  });
+  // Ajv's own compares every pair of objects.
+  const validate = (unique: boolean, items: unknown[]): boolean =>
+    !unique || new Set(items.map(canonical)).size === items.length;
+  ajv.removeKeyword('uniqueItems').addKeyword({
+    keyword: 'uniqueItems',
+    type: 'array',
+    validate,
+    errors: false,
+    error: { message: 'must not have duplicate items' },
+  });
+  return ajv;
+}
+
+/** Ajv's check of one shape, compiled on first use. It never coerces, and fills in no default. */
+export class Validator {
+  private readonly first: () => ValidateFunction;
+  private readonly all: () => ValidateFunction;
+
+  constructor(shape: Shape, options: PublishOptions) {
+    const schema = lazy(() => publish(shape, { ...options, forAjv: true }));
+    const compile = (allErrors: boolean): ValidateFunction => {
+      const text = JSON.stringify(schema(), (_, value: unknown) =>
+        typeof value === 'bigint' ? Number(value) : value,
+      );
+      // Telling own fields from inherited ones is slower, and matters only for names such as `constructor`.
+      const ownProperties = Object.getOwnPropertyNames(Object.prototype).some((name) =>
+        text.includes(`"${name}"`),
+      );
+      try {
+        return createAjv(allErrors, ownProperties).compile(schema());
+      } catch (cause) {
+        throw new BackcastError('InvalidSchema', `Ajv cannot compile a schema: ${(cause as Error).message}`, {
+          cause,
+        });
+      }
+    };
+    this.first = lazy(() => compile(false));
+    this.all = lazy(() => compile(true));
+  }
+
+  passes(value: unknown, excused?: Excuse): boolean {
+    excuse = excused;
+    try {
+      return this.first()(value);
+    } finally {
+      excuse = undefined;
+    }
+  }
+
+  issues(value: unknown, excused?: Excuse): SchemaIssue[] {
+    if (this.passes(value, excused)) return [];
+    const validate = countMembers(value) > MAX_MEMBERS_FOR_ALL_ISSUES ? this.first() : this.all();
+    excuse = excused;
+    try {
+      validate(value);
+    } finally {
+      excuse = undefined;
+    }
+    return [
+      ...new Map(
+        validate.errors!.map(toIssue).map((issue) => [issue.path.join('/') + issue.detail, issue]),
+      ).values(),
+    ];
+  }
+}
+
+function countMembers(value: unknown): number {
+  const found = new Set([value]);
+  let count = 0;
+  for (const each of found) {
+    if (typeof each !== 'object' || each === null) continue;
+    const members = Object.values(each);
+    if ((count += members.length) > MAX_MEMBERS_FOR_ALL_ISSUES) break;
+    for (const member of members) found.add(member);
+  }
+  return count;
+}
+
+function toIssue({
+  instancePath,
+  schemaPath,
+  keyword,
+  params,
+  message = 'is invalid',
+}: ErrorObject): SchemaIssue {
+  const { missingProperty, additionalProperty, allowedValues } = params as {
+    missingProperty?: string;
+    additionalProperty?: string;
+    allowedValues?: unknown[];
+  };
+  const name = missingProperty ?? additionalProperty;
+  const details: Record<string, string | undefined> = {
+    required: 'is required',
+    additionalProperties: 'is not a field of this version',
+    enum:
+      allowedValues &&
+      `must be one of ${allowedValues.slice(0, 20).map(canonical).join(', ')}${allowedValues.length > 20 ? ', …' : ''}`,
+  };
+  const path = [...pathOf(instancePath), ...(name === undefined ? [] : [name])];
+  return { path, keyword, detail: details[keyword] ?? message, signature: `${schemaPath} ${name}` };
+}
+
+/** A copy that Ajv can judge: a Date is text, and a bigint the nearest number. */
+export function forValidation(given: unknown, copies = new Map<unknown, unknown>()): unknown {
+  const value = unwrap(given);
+  if (typeof value === 'bigint') return Number(value);
+  if (value instanceof Date) return value.toJSON();
+  if (copies.has(given)) return copies.get(given);
+  if (!isList(value) && !isRecord(value)) return value;
+  const copy = (isList(value) ? [] : {}) as Fields;
+  copies.set(given, copy);
+  for (const [key, inner] of Object.entries(value)) setField(copy, key, forValidation(inner, copies));
+  return copy;
+}

@@ -1,0 +1,99 @@
+export type Fields = Record<string, unknown>;
+export type Path = readonly (string | number)[];
+
+export function isRecord(value: unknown): value is Fields {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function isList(value: unknown): value is readonly unknown[] {
+  return Array.isArray(value);
+}
+
+/** Reads getters too, but never `constructor` and its kin from a prototype. */
+export function getField(object: unknown, name: string): unknown {
+  if (!isRecord(object)) return undefined;
+  return name in Object.prototype && !Object.hasOwn(object, name) ? undefined : object[name];
+}
+
+/** Sets an own field whatever its name; `undefined` removes it. */
+export function setField(object: Fields, name: string, value: unknown): void {
+  if (value === undefined) delete object[name];
+  else if (name !== '__proto__') object[name] = value;
+  else Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
+}
+
+export function valueAt(value: unknown, path: Path): unknown {
+  return path.reduce(
+    (parent, key) => (isList(parent) ? parent[Number(key)] : getField(parent, String(key))),
+    value,
+  );
+}
+
+/** What `toJSON` makes of a value. A Date stays a Date, since its schema decides how it is written. */
+export function unwrap(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || value instanceof Date) return value;
+  const { toJSON } = value as { toJSON?: unknown };
+  return typeof toJSON === 'function' ? toJSON.call(value) : value;
+}
+
+export function pointerOf(path: Path): string {
+  return path.map((key) => `/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
+}
+
+export function pathOf(pointer: string): string[] {
+  return pointer
+    .split('/')
+    .slice(1)
+    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+}
+
+/** Text that is equal exactly for values that are equal as JSON, whatever their key order. */
+export function canonical(wrapped: unknown): string {
+  const value = unwrap(wrapped);
+  if (isList(value)) return `[${value.map(canonical).join()}]`;
+  if (typeof value === 'bigint') return String(value);
+  if (!isRecord(value) || value instanceof Date) return JSON.stringify(value) ?? '';
+  const names = Object.keys(value).filter((name) => value[name] !== undefined);
+  return `{${names
+    .sort()
+    .map((name) => `${JSON.stringify(name)}:${canonical(value[name])}`)
+    .join()}}`;
+}
+
+export function sameValue(left: unknown, right: unknown): boolean {
+  return left === right || canonical(left) === canonical(right);
+}
+
+/** Calls `create` at most once. */
+export function lazy<T>(create: () => T): () => T {
+  let made: { value: T } | undefined;
+  return () => (made ??= { value: create() }).value;
+}
+
+interface Store<K, V> {
+  get(key: K): V | undefined;
+  set(key: K, value: V): unknown;
+}
+
+export function remember<K, V>(store: Store<K, V>, key: K, create: () => V): V {
+  let value = store.get(key);
+  if (value === undefined) store.set(key, (value = create()));
+  return value;
+}
+
+/** A cache for keys that clients choose: it skips long keys, and starts afresh when full. */
+export class BoundedCache<V> implements Store<string, V> {
+  private static readonly MAX_ENTRIES = 500;
+  private static readonly MAX_KEY_LENGTH = 512;
+  private readonly entries = new Map<string, V>();
+
+  get(key: string): V | undefined {
+    return this.entries.get(key);
+  }
+
+  set(key: string, value: V): void {
+    if (key.length > BoundedCache.MAX_KEY_LENGTH) return;
+    if (this.entries.size >= BoundedCache.MAX_ENTRIES) this.entries.clear();
+    this.entries.set(key, value);
+  }
+}
