@@ -1,0 +1,249 @@
+import { BackcastError, blame, misconfigured, Mistake } from '../errors.js';
+import { merge } from '../schema/merge.js';
+import { SchemaParser, type Models } from '../schema/parse.js';
+import { publish, type JsonSchema, type PublishOptions } from '../schema/publish.js';
+import {
+  ANYTHING,
+  annotate,
+  childrenOf,
+  Definition,
+  fieldsOf,
+  KEYLESS,
+  refTo,
+  resolve,
+  type Shape,
+  type Side,
+} from '../schema/shape.js';
+import { identityOf, isStandard, type StandardSchema } from '../schema/standard.js';
+import { isList, isRecord, lazy, remember } from '../values.js';
+import type { VendorTypes } from '../versions/vendor-types.js';
+import type { ListedVersion, VersionList } from '../versions/version-list.js';
+import { Chain, type Stage, type Step } from './chain.js';
+import { checkConditionals } from './conditionals.js';
+import { hidesIdentity, markNested, refuseLookalikes } from './lookalikes.js';
+import { declarationOf, type Declaration } from './model.js';
+
+/** An API's models and everything they refer to, as one side of an exchange sees them. */
+export class Catalog implements Models {
+  private readonly models = new Map<string, Definition>();
+  private readonly declarations = new Map<Definition, Declaration>();
+  private readonly ownSteps = new Map<Definition, readonly Step[]>();
+  private readonly schemaNames = new Map<unknown, string | undefined>();
+  private readonly chains = new WeakMap<Definition, Chain>();
+  private readonly subjects = new WeakMap<object, Definition>();
+  private readonly libraries = new WeakMap<Definition, StandardSchema>();
+  private readonly verified = new WeakSet<Definition>();
+
+  constructor(
+    models: unknown,
+    readonly side: Side,
+    readonly versions: VersionList,
+    vendorTypes: VendorTypes,
+  ) {
+    if (!isList(models)) misconfigured('createApi needs models: an array of what model() returns.');
+    for (const [index, listed] of models.entries()) {
+      this.add(
+        declarationOf(listed) ?? misconfigured(`models[${index}] is no model. List what model() returns.`),
+        vendorTypes,
+      );
+    }
+    for (const definition of this.models.values()) this.verify(definition);
+  }
+
+  get definitions(): readonly Definition[] {
+    return [...this.models.values()];
+  }
+
+  named(name: string): Definition | undefined {
+    return this.models.get(name);
+  }
+
+  embedded(value: object): Definition | undefined {
+    const source = declarationOf(value)?.source;
+    if (!source) return undefined;
+    const definition = this.models.get(source.name);
+    if (!definition)
+      throw new Mistake(`the model ${source.name} is not in createApi's models. Add it there.`);
+    if (this.declarations.get(definition)!.source !== source)
+      throw new Mistake(
+        `two models are named ${source.name}. Rename one, or derive both from one model() call.`,
+      );
+    return definition;
+  }
+
+  readonly nameOfSchema = (schema: unknown): string | undefined => this.schemaNames.get(schema);
+
+  /** The definition of what stands where a model goes: a model, a list of one, or any schema. */
+  subject(schema: unknown): Definition {
+    if (typeof schema === 'boolean') return this.subject({ allOf: [schema] });
+    if (Object(schema) !== schema)
+      throw new BackcastError(
+        'InvalidSchema',
+        `Expected a model or a schema, not ${schema === null ? 'null' : typeof schema}.`,
+      );
+    return remember(this.subjects, schema as object, () =>
+      blame('InvalidSchema', 'The given schema', () => {
+        const name = this.nameOfSchema(schema);
+        if (name !== undefined) return this.models.get(name)!;
+        const shape = new SchemaParser(schema, { models: this, side: this.side }).parseRoot();
+        if (shape.kind === 'ref' && shape.target.kind === 'model') return shape.target;
+        const definition = new Definition(describeSubject(shape), 'local', () => shape);
+        if (isStandard(schema)) this.libraries.set(definition, schema);
+        if (hidesIdentity(schema)) refuseLookalikes(shape, {}, this.steppedModels());
+        this.verify(definition);
+        return definition;
+      }),
+    );
+  }
+
+  chain(definition: Definition): Chain {
+    return remember(this.chains, definition, () => {
+      // A refinement keeps the steps of each model in it.
+      const owners = [
+        definition,
+        ...definition.parts.flatMap((part) => (part.kind === 'ref' ? part.target : [])),
+      ];
+      const steps = owners.flatMap((owner) =>
+        (this.ownSteps.get(owner) ?? []).map((step) => ({ ...step, isRefined: owner !== definition })),
+      );
+      const { shape } = definition;
+      if (shape.kind !== 'ref' || shape.target.kind === 'model') return new Chain(shape, steps);
+      const inner = this.chain(shape.target);
+      const inherited = inner.steps.filter((step) => !steps.some(({ verbs }) => verbs === step.verbs));
+      // Where own steps run first, an inherited verb that finds nothing has lost its field to one of them.
+      const strict = inherited.map((step) => ({
+        ...step,
+        isRefined: steps.every(({ isRefined }) => isRefined),
+      }));
+      return new Chain(annotate(inner.newest.shape, shape.keywords), [...steps, ...strict]);
+    });
+  }
+
+  stage(definition: Definition, version: ListedVersion): Stage {
+    return this.chain(definition).at(version);
+  }
+
+  /** The Zod, Valibot or ArkType schema behind a definition. */
+  libraryOf(definition: Definition): StandardSchema | undefined {
+    return this.libraries.get(definition);
+  }
+
+  /** How to publish a version, or the newest model itself if none is given. */
+  publishing(version?: ListedVersion): PublishOptions {
+    const stageOf = (definition: Definition): Stage =>
+      version ? this.stage(definition, version) : this.chain(definition).newest;
+    return {
+      side: this.side,
+      shapeOf: (definition) => stageOf(definition).shape,
+      isStepped: (definition) => stageOf(definition).edits.length > 0,
+    };
+  }
+
+  schema(definition: Definition, version: ListedVersion): JsonSchema {
+    return publish(refTo(definition), this.publishing(version));
+  }
+
+  private add(declaration: Declaration, vendorTypes: VendorTypes): void {
+    const { name, schema, options } = declaration.source;
+    if (this.models.has(name))
+      throw new BackcastError(
+        'InvalidSchema',
+        `Two models are named ${name}. List each model once, with all its steps, and give each its own name.`,
+      );
+    const parser = lazy(() => new SchemaParser(schema, { models: this, side: this.side, self: definition }));
+    const make = (): Shape =>
+      withKey(markNested(parser().parseRoot(), options.nested ?? {}, this), options.key);
+    const definition: Definition = new Definition(name, 'model', () => blame('InvalidSchema', name, make));
+    const parse = (older: unknown): Shape =>
+      new SchemaParser(older, { models: this, side: this.side, outer: parser() }).parseRoot();
+
+    this.models.set(name, definition);
+    this.declarations.set(definition, declaration);
+    this.ownSteps.set(
+      definition,
+      resolveSteps(declaration, this.versions, vendorTypes).map((step) => ({ ...step, parse })),
+    );
+    if (isStandard(schema)) this.libraries.set(definition, schema);
+    // A shared `{ type: 'string' }` is a constant, not a use of the model; and a schema that two models share is neither.
+    if (
+      isStandard(schema) ||
+      (isRecord(schema) &&
+        ['properties', 'oneOf', 'anyOf', 'allOf', 'enum'].some((keyword) => keyword in schema))
+    ) {
+      const identity = blame('InvalidSchema', name, () => identityOf(schema));
+      this.schemaNames.set(identity, this.schemaNames.has(identity) ? undefined : name);
+    }
+  }
+
+  private steppedModels(): Definition[] {
+    return this.definitions.filter((definition) => this.ownSteps.get(definition)!.length > 0);
+  }
+
+  /** Applies every step that a definition reaches, so that a mistake stops the start-up and not a request. */
+  private verify(start: Definition): void {
+    const pending = new Set([start]);
+    for (const definition of pending) {
+      if (this.verified.has(definition)) continue;
+      blame('InvalidSchema', definition.name, () => {
+        const source = this.declarations.get(definition)?.source;
+        if (source && hidesIdentity(source.schema))
+          refuseLookalikes(definition.shape, source.options.nested ?? {}, this.steppedModels());
+        const chain = this.chain(definition);
+        const shapes = new Set([
+          chain.newest.shape,
+          ...chain.steps.map((step) => chain.at(step.version).shape),
+        ]);
+        for (const shape of shapes) {
+          if (shape.kind === 'ref') pending.add(shape.target);
+          if (shape.kind === 'value' && shape.checks)
+            checkConditionals(shape, (target) => this.chain(target).steps.length > 0);
+          for (const child of childrenOf(shape)) shapes.add(child);
+        }
+      });
+      this.verified.add(definition);
+    }
+  }
+}
+
+function resolveSteps(
+  { source, steps }: Declaration,
+  versions: VersionList,
+  vendorTypes: VendorTypes,
+): Omit<Step, 'parse'>[] {
+  let previous: ListedVersion | undefined;
+  return steps.map(({ key, verbs }) => {
+    const refuse = (message: string): never => {
+      throw new BackcastError('InvalidStep', `${source.name}, version ${key}: ${message}`);
+    };
+    const label = typeof key === 'string' ? vendorTypes.labelIn(key) : undefined;
+    const example = vendorTypes.forModel(source.name).spell('json', versions.all[0]!.label);
+    const version =
+      versions.find(label ?? '') ??
+      refuse(`the API has no such version. Name one of ${versions.labels}, by label or as in ${example}.`);
+    if (version === previous) refuse('it has two steps. Chain their verbs in one.');
+    if (previous && version.index > previous.index)
+      refuse(
+        `the step is out of order, after the one for version ${previous.label}. Write steps newest first.`,
+      );
+    return { model: source.name, version: (previous = version), verbs };
+  });
+}
+
+function withKey(shape: Shape, key: string | null | undefined): Shape {
+  if (key === undefined) return shape;
+  if (key === null) return merge(shape, { ...ANYTHING, key, keywords: { [KEYLESS]: true } });
+  const has = (object: Shape): boolean => {
+    const found = resolve(object);
+    return found.kind === 'union' ? found.branches.some(has) : fieldsOf(found).has(key);
+  };
+  if (!has(shape))
+    throw new Mistake(
+      `its key '${key}' names no field. Name the field that identifies it, or write key: null.`,
+    );
+  return merge(shape, { ...ANYTHING, key: [key] });
+}
+
+function describeSubject(shape: Shape): string {
+  if (shape.kind === 'ref') return shape.target.name;
+  return shape.kind === 'value' && shape.items?.kind === 'ref' ? `${shape.items.target.name}List` : 'Value';
+}

@@ -1,0 +1,123 @@
+import { Mistake } from '../errors.js';
+import { SAMPLES } from '../schema/publish.js';
+import { allows, annotate, ANYTHING, fieldsOf, type Shape, type ValueShape } from '../schema/shape.js';
+import { isList } from '../values.js';
+import type { Edit } from './edit.js';
+import { changed, hasWholeValueConstraints, omitKeywords, withField } from './reshape.js';
+
+/** Dotted, with `[]` entering each element; or an array of keys, for names with dots. */
+export type FieldPath = string | readonly string[];
+
+export const EACH = '[]';
+
+export function keysOf(path: FieldPath): readonly string[] {
+  if (typeof path === 'string') {
+    return path.split('.').flatMap((part) => {
+      const name = part.replace(/(\[\])+$/, '');
+      return [
+        ...(name === '' && part !== '' ? [] : [name]),
+        ...Array<string>((part.length - name.length) / 2).fill(EACH),
+      ];
+    });
+  }
+  if (isList(path) && path.every((key) => typeof key === 'string')) return path;
+  throw new Mistake(`needs a path: a string such as 'address.city', or an array of keys.`);
+}
+
+export function showPath(path: FieldPath): string {
+  return isList(path) ? path.join('.').replaceAll(`.${EACH}`, EACH) : String(path);
+}
+
+/** The shape behind local references. A reference to a model stays as it is. */
+export function open(shape: Shape): Shape {
+  return shape.kind === 'ref' && !shape.target.isModel
+    ? open(annotate(shape.target.shape, shape.keywords))
+    : shape;
+}
+
+/** A verb found nothing to work on. */
+export class NothingThere extends Mistake {}
+
+export function intoModel(name: string): Mistake {
+  return new Mistake(`reaches into the model ${name}. Put the step on ${name} itself.`);
+}
+
+type Make<S extends Shape> = (shape: S) => Edit | undefined;
+
+/** Leads a verb to the place that its path names, in every branch of a union that has it. */
+export class PathFinder {
+  private offered: string[] = [];
+
+  /** @param newerName What to call the shape in a message, such as `Version 2`. */
+  constructor(private readonly newerName: string) {}
+
+  /** Edits the value at `keys`. */
+  at(shape: Shape, keys: readonly string[], make: Make<Shape>): Edit | undefined {
+    const [key, ...rest] = keys;
+    if (key === undefined) return make(shape);
+    return this.inEachBranch(shape, (newer) => {
+      const loosens = hasWholeValueConstraints(newer);
+      if (key === EACH && newer.types?.includes('array') && !newer.tuple) {
+        const inner = this.at(newer.items ?? ANYTHING, rest, make);
+        return (
+          inner && { kind: 'items', inner, newer, older: changed(newer, { items: inner.older }), loosens }
+        );
+      }
+      const field = this.field(newer, key);
+      const inner = field && this.at(field, rest, make);
+      return (
+        inner && {
+          kind: 'field',
+          name: key,
+          inner,
+          newer,
+          older: withField(newer, key, inner.older),
+          loosens,
+        }
+      );
+    });
+  }
+
+  /** Edits the object at `keys`. */
+  inObjectAt(shape: Shape, keys: readonly string[], make: Make<ValueShape>): Edit | undefined {
+    return this.at(shape, keys, (found) =>
+      this.inEachBranch(found, (object) => (allows(object, 'object') ? make(object) : undefined)),
+    );
+  }
+
+  /** Looks a field up, and notes what else there was if it is missing. */
+  field(object: ValueShape, name: string): Shape | undefined {
+    const field = fieldsOf(object).get(name);
+    if (!field)
+      this.offered.push(
+        ...fieldsOf(object).keys(),
+        ...(object.types?.includes('array') ? [`a list, which ${EACH} enters`] : []),
+      );
+    return field;
+  }
+
+  notFound(): never {
+    throw new NothingThere(
+      `names no field. ${this.newerName} has ${[...new Set(this.offered)].join(', ') || 'none there'}.`,
+    );
+  }
+
+  private inEachBranch(shape: Shape, make: Make<ValueShape>): Edit | undefined {
+    const newer = open(shape);
+    if (newer.kind === 'value') return make(newer);
+    if (newer.kind === 'ref') {
+      if (this.inEachBranch(newer.target.shape, make)) throw intoModel(newer.target.name);
+      return undefined;
+    }
+    const inners = newer.branches.map((branch) => this.inEachBranch(branch, make));
+    if (!inners.some(Boolean)) return undefined;
+    const branches = newer.branches.map((branch, index) => inners[index]?.older ?? branch);
+    const keywords = omitKeywords(newer.keywords, SAMPLES);
+    return {
+      kind: 'branches',
+      inners,
+      newer,
+      older: { kind: 'union', keywords, branches, exclusive: false, original: newer.original ?? newer },
+    };
+  }
+}

@@ -1,0 +1,87 @@
+import { Mistake } from '../errors.js';
+import { SAMPLES } from '../schema/publish.js';
+import {
+  annotate,
+  ANYTHING,
+  fieldsOf,
+  flagged,
+  keyOf,
+  type Keywords,
+  type Shape,
+  type ValueShape,
+} from '../schema/shape.js';
+
+/** They speak of an object or a list as a whole, so they stop holding once a step changes it. */
+const WHOLE_VALUE_CONSTRAINTS = ['dependencies', 'minProperties', 'maxProperties', 'uniqueItems'];
+
+export function omitKeywords(keywords: Keywords, omitted: readonly string[]): Keywords {
+  return Object.fromEntries(Object.entries(keywords).filter(([keyword]) => !omitted.includes(keyword)));
+}
+
+export function hasWholeValueConstraints(shape: ValueShape): boolean {
+  return (
+    !!(shape.checks ?? shape.values) || WHOLE_VALUE_CONSTRAINTS.some((keyword) => keyword in shape.keywords)
+  );
+}
+
+/** A copy with `changes`, less what described only the newer value. */
+export function changed(shape: ValueShape, changes: Partial<ValueShape>): ValueShape {
+  const keywords = omitKeywords(shape.keywords, [...WHOLE_VALUE_CONSTRAINTS, ...SAMPLES]);
+  return { ...shape, keywords, checks: undefined, values: undefined, ...changes };
+}
+
+export interface NewField {
+  readonly name: string;
+  readonly shape: Shape;
+  readonly required: boolean;
+}
+
+/** The object with `added` in the place of `removed`, or at its end. */
+export function swapFields(
+  object: ValueShape,
+  removed: readonly string[],
+  added: readonly NewField[],
+): ValueShape {
+  const before = fieldsOf(object);
+  const taken = added.find(({ name }) => before.has(name) && !removed.includes(name));
+  if (taken)
+    throw new Mistake(`collides with the field '${taken.name}'. Rename that field or hide it first.`);
+
+  const fields = new Map<string, Shape>();
+  const insert = (): void => added.forEach(({ name, shape }) => fields.set(name, shape));
+  for (const [name, shape] of before) {
+    if (removed.includes(name)) insert();
+    else fields.set(name, shape);
+  }
+  insert();
+
+  const gone = removed.filter((name) => !fields.has(name));
+  const stillRequired = [...(object.required ?? [])].filter((name) => !removed.includes(name));
+  return changed(object, {
+    fields,
+    required: new Set([
+      ...stillRequired,
+      ...added.filter(({ required }) => required).map(({ name }) => name),
+    ]),
+    rest: object.rest ?? (object.fields ? undefined : ANYTHING),
+    reserved: gone.length > 0 ? new Set([...(object.reserved ?? []), ...gone]) : object.reserved,
+    key: gone.some((name) => name === keyOf(object)?.[0]) ? null : object.key,
+  });
+}
+
+export function withField(
+  object: ValueShape,
+  name: string,
+  shape: Shape,
+  required = !!object.required?.has(name),
+): ValueShape {
+  return swapFields(object, [name], [{ name, shape, required }]);
+}
+
+/** What stands for secret fields is secret, and what stands only for read-only ones is read-only. */
+export function inheritAccess(shape: Shape, sources: readonly Shape[]): Shape {
+  return annotate(shape, {
+    ...(sources.some((source) => flagged(source, 'writeOnly')) && { writeOnly: true }),
+    ...(sources.every((source) => flagged(source, 'readOnly')) && { readOnly: true }),
+  });
+}
