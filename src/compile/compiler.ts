@@ -1,0 +1,114 @@
+import type { Catalog } from '../model/catalog.js';
+import type { Stage } from '../model/chain.js';
+import type { Converter } from '../model/edit.js';
+import type { Definition, Shape } from '../schema/shape.js';
+import { remember } from '../values.js';
+import type { ListedVersion } from '../versions/version-list.js';
+import { ByteSink } from './byte-sink.js';
+import type { ByteBuffer } from './byte-writer.js';
+import { js, Program, type Code } from './code.js';
+import { Picker } from './picker.js';
+import { fuse, inputPlan, type Plan } from './plan.js';
+import { Sources } from './sources.js';
+import { ValueSink } from './value-sink.js';
+import { Walker, type Linker } from './walker.js';
+
+interface Products {
+  /** The older value, plain. */
+  value: Converter;
+  /** The same for a JSON writer, with `undefined` where a field is absent. */
+  sparse: Converter;
+  /** Writes the older value as JSON, and returns the offset after it. */
+  bytes: (value: unknown, context: unknown, out: ByteBuffer, at: number) => number;
+  /** A validated older value in the newest shape. */
+  up: Converter;
+}
+
+export type Product = keyof Products;
+
+/** Holds a function that is compiled when it is first run, so that a response compiles only what it reaches. */
+export interface Slot<P extends Product> {
+  run: Products[P];
+}
+
+/** Compiles the chains of one version. */
+export class Compiler {
+  /** For values whose nested models are in their newest shape. */
+  readonly newestPicker: Picker;
+  /** For values that are wholly in this version. */
+  readonly versionPicker: Picker;
+  private readonly slots = new WeakMap<object, Map<Product, Slot<Product>>>();
+
+  constructor(
+    readonly catalog: Catalog,
+    readonly version: ListedVersion,
+  ) {
+    this.newestPicker = new Picker((definition) => definition.shape, catalog.side);
+    this.versionPicker = new Picker((definition) => this.stage(definition).shape, catalog.side);
+  }
+
+  stage(definition: Definition): Stage {
+    return this.catalog.stage(definition, this.version);
+  }
+
+  slot<P extends Product>(definition: Definition, product: P): Slot<P> {
+    return this.lazily(definition, product, () => {
+      const { shape, edits } = this.stage(definition);
+      if (product === 'up')
+        return this.compile(
+          definition.name,
+          fuse(edits, 'up'),
+          this.catalog.chain(definition).newest.shape,
+          product,
+        );
+      return this.compile(definition.name, fuse(edits, 'down'), shape, product);
+    });
+  }
+
+  /** For a part of a model whose own steps have run, which leaves the models nested in it. */
+  nestedSlot<P extends Product>(shape: Shape, product: P): Slot<P> {
+    return this.lazily(shape, product, () => this.compile('nested', inputPlan(), shape, product));
+  }
+
+  private lazily<P extends Product>(key: object, product: P, compile: () => unknown): Slot<P> {
+    return remember(
+      remember(this.slots, key, () => new Map<Product, Slot<Product>>()),
+      product,
+      () => {
+        type Run = (...parameters: unknown[]) => never;
+        const slot: { run: Run } = { run: (...parameters) => (slot.run = compile() as Run)(...parameters) };
+        return slot;
+      },
+    ) as Slot<P>;
+  }
+
+  private compile(name: string, plan: Plan, shape: Shape, product: Product): unknown {
+    const program = new Program();
+    const linker: Linker = {
+      slot: (definition) => this.slot(definition, product),
+      picker: (isNewest) => (isNewest ? this.newestPicker : this.versionPicker),
+    };
+    const values = new ValueSink(program);
+    const sources: Sources = new Sources(program, (input, inputShape): Code => {
+      const walker = new Walker(product === 'up' ? 'take' : 'show', program, sources, values, linker);
+      return values.variable('input', (result) =>
+        walker.walk(input, inputShape, input.source.place, result, true),
+      );
+    });
+    const sink = product === 'bytes' ? new ByteSink(program) : new ValueSink(program, product === 'sparse');
+    const result = product === 'bytes' ? js`at` : js`result`;
+
+    if (product !== 'bytes') program.line(js`let result;`);
+    new Walker(product === 'up' ? 'take' : 'send', program, sources, sink, linker).walk(
+      plan,
+      shape,
+      [],
+      result,
+    );
+    program.line(js`return ${result};`);
+    return program.finish(
+      `${name}_${this.version.label}`,
+      product === 'bytes' ? js`value, context, out, at` : js`value, context`,
+    );
+  }
+}

@@ -1,0 +1,95 @@
+import type { Shape } from '../schema/shape.js';
+import { getField, type Path } from '../values.js';
+import { join, js, member, type Code, type Program } from './code.js';
+import { converterFault, type Site } from './fault.js';
+import type { Call, Dynamic, Place, Plan, Source } from './plan.js';
+import { checkResult, fieldsIn } from './runtime.js';
+
+/** Emits the code that reads each source: once in a block, and only if something needs it. */
+export class Sources {
+  /** @param buildInput Emits the code that builds a converter's argument. */
+  constructor(
+    private readonly program: Program,
+    private readonly buildInput: (plan: Plan, shape: Shape) => Code,
+  ) {}
+
+  read(source: Source): Code {
+    return this.program.recall(source) ?? this.program.keep(source, this.evaluate(source));
+  }
+
+  /** The variable that holds a source as an object, if it is already known to be one. */
+  knownObject(source: Source): Code | undefined {
+    return this.program.recall(source.fields);
+  }
+
+  setObject(source: Source, object: Code): void {
+    this.program.keep(source.fields, object);
+  }
+
+  /** The arguments that tell the runtime where a fault is. */
+  site(at: Place, from: Place, name?: string): Code {
+    const dynamic = [...new Set([...at, ...from].filter((key) => typeof key !== 'string'))];
+    const numbered = (place: Place): Path =>
+      place.map((key) => (typeof key === 'string' ? key : dynamic.indexOf(key)));
+    const site: Site = { at: numbered(at), from: numbered(from), name };
+    return join(
+      [this.program.use(site, 'site'), ...dynamic.map((key: Dynamic) => this.program.recall(key)!)],
+      ', ',
+    );
+  }
+
+  private evaluate(source: Source): Code {
+    const { program } = this;
+    switch (source.kind) {
+      // An element's variable is recorded by its loop, so this is the function's own argument.
+      case 'given':
+        return js`value`;
+      case 'absent':
+        return js`undefined`;
+      case 'field': {
+        const { of, name } = source;
+        // Not recorded as the source's object: that would spare it the check of its type.
+        const object = this.knownObject(of) ?? js`${program.use(fieldsIn)}(${this.read(of)})`;
+        return program.constant(
+          name,
+          name in Object.prototype ? js`${program.use(getField)}(${object}, ${name})` : member(object, name),
+        );
+      }
+      case 'derived':
+        return program.constant(
+          'derived',
+          js`${program.use(source.derive)}(${join(
+            source.inputs.map((input) => this.read(input)),
+            ', ',
+          )})`,
+        );
+      case 'call':
+        return this.call(source);
+    }
+  }
+
+  private call(source: Source & Call): Code {
+    const { program } = this;
+    const present = join(
+      source.needs.map((need) => js`${this.read(need)} !== undefined`),
+      ' || ',
+    );
+    const result = program.name('converted');
+    program.line(js`let ${result};`);
+    program.when(present, () => {
+      const input = this.buildInput(source.input, source.inputShape);
+      program.block(js`try`, () => {
+        program.line(js`${result} = ${program.use(source.converter)}(${input}, context);`);
+        program.line(
+          js`${program.use(checkResult)}(${result}, ${source.givesFields ? js`true` : js`false`});`,
+        );
+      });
+      program.block(js`catch (error)`, () => {
+        program.line(
+          js`throw ${program.use(converterFault)}(error, ${this.site(source.place, source.place, source.where)});`,
+        );
+      });
+    });
+    return result;
+  }
+}

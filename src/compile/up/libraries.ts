@@ -1,0 +1,173 @@
+import { blame } from '../../errors.js';
+import {
+  fieldOf,
+  fieldsOf,
+  flagged,
+  itemOf,
+  NATIVE,
+  resolve,
+  type Definition,
+  type Shape,
+  type ValueShape,
+} from '../../schema/shape.js';
+import { runStandard, type Issue, type StandardSchema } from '../../schema/standard.js';
+import { getField, isList, isRecord, setField, valueAt, type Fields, type Path } from '../../values.js';
+import type { Stored } from './stored.js';
+
+type Visit = (shape: Shape, value: unknown, stored: unknown, key: string | number) => unknown;
+
+/** Runs each schema library's own `validate` on the parts of a newest value that it describes. */
+export class Libraries {
+  readonly issues: Issue[] = [];
+
+  constructor(private readonly stored: Stored) {}
+
+  apply(shape: Shape, value: unknown, stored: unknown, path: Path): unknown {
+    if (value === stored || value === undefined) return value;
+    if (shape.kind === 'ref') {
+      const library = this.libraryOf(shape.target);
+      return library
+        ? this.validate(shape.target, library, value, stored, path)
+        : this.apply(shape.target.shape, value, stored, path);
+    }
+    if (shape.kind === 'union')
+      return this.apply(this.branch(shape, value) ?? shape.branches[0]!, value, stored, path);
+    return this.mapChildren(shape, value, stored, (inner, child, before, key) =>
+      this.apply(inner, child, before, [...path, key]),
+    );
+  }
+
+  private libraryOf(target: Definition): StandardSchema | undefined {
+    const { catalog } = this.stored.compiler;
+    return (
+      catalog.libraryOf(target) ??
+      target.parts
+        .map((part) => part.kind === 'ref' && catalog.libraryOf(part.target))
+        .find((found) => !!found)
+    );
+  }
+
+  private branch(shape: Shape, value: unknown): ValueShape | undefined {
+    const found = resolve(shape);
+    if (found.kind === 'value') return found;
+    const branch = found.branches[this.stored.compiler.newestPicker.pick(found, value)];
+    return branch && this.branch(branch, value);
+  }
+
+  private counterpart(value: unknown, stored: unknown, key: string | number): unknown {
+    if (value === stored) return valueAt(this.stored.contents(stored), [key]);
+    return isList(value)
+      ? this.stored.list(stored)[this.stored.trail(value).matches?.[Number(key)] ?? -1]
+      : this.stored.field(stored, String(key));
+  }
+
+  private mapChildren(shape: ValueShape, value: unknown, stored: unknown, visit: Visit): unknown {
+    if (isList(value))
+      return value.map((item, index) =>
+        visit(itemOf(shape, index), item, this.counterpart(value, stored, index), index),
+      );
+    if (!this.stored.record(value)) return value;
+    const copy = this.stored.copy(value, shape);
+    for (const name of Object.keys(copy)) {
+      const field = fieldOf(shape, name);
+      if (field) setField(copy, name, visit(field, copy[name], this.counterpart(value, stored, name), name));
+    }
+    return copy;
+  }
+
+  private validate(
+    target: Definition,
+    library: StandardSchema,
+    value: unknown,
+    stored: unknown,
+    path: Path,
+  ): unknown {
+    const standIns: Path[] = [];
+    const input = this.prepare(target.shape, value, [], standIns);
+    const result = blame('InvalidSchema', target.name, () => runStandard(library, input));
+    const isStandIn = (at: Path): boolean =>
+      standIns.some((standIn) => standIn.every((key, depth) => String(key) === at[depth]));
+    const issues = result.issues.filter(
+      (issue) => !isStandIn(issue.path) && !this.isAsStored(value, stored, issue.path),
+    );
+    this.issues.push(...issues.map((issue) => ({ ...issue, path: [...path, ...issue.path] })));
+
+    const output = result.issues.length > 0 ? this.withDefaults(target.shape, input) : result.value;
+    for (const at of standIns) {
+      const holder = valueAt(output, at.slice(0, -1));
+      if (isRecord(holder)) Reflect.deleteProperty(holder, at.at(-1)!);
+    }
+    return this.restore(output, value, stored);
+  }
+
+  /** What the library expects: dates and bigints as such, no undeclared field, and something for each read-only one. */
+  private prepare(shape: Shape, value: unknown, path: Path, standIns: Path[]): unknown {
+    const found = this.branch(shape, value);
+    if (!found) return value;
+    if (found.keywords[NATIVE] === 'date' && typeof value === 'string') return new Date(value);
+    if (found.keywords[NATIVE] === 'bigint' && Number.isInteger(value)) return BigInt(value as number);
+    const copy = this.mapChildren(found, value, undefined, (inner, child, _, key) =>
+      this.prepare(inner, child, [...path, key], standIns),
+    );
+    if (!this.stored.record(value)) return copy;
+
+    const object = copy as Fields;
+    for (const name of Object.keys(object)) if (!fieldOf(found, name)) delete object[name];
+    for (const [name, field] of fieldsOf(found)) {
+      if (!found.required?.has(name) || !flagged(field, 'readOnly') || getField(object, name) !== undefined)
+        continue;
+      // A field of the wrong type would make the library skip the object's refinements.
+      setField(object, name, standInFor(field));
+      standIns.push([...path, name]);
+    }
+    return object;
+  }
+
+  /** A library that found any fault returns no value, even if no fault was the client's. */
+  private withDefaults(shape: Shape, value: unknown): unknown {
+    const found = this.branch(shape, value);
+    const copy = found
+      ? this.mapChildren(found, value, undefined, (inner, child) => this.withDefaults(inner, child))
+      : value;
+    for (const [name, field] of found && this.stored.record(value) ? fieldsOf(found) : []) {
+      if (getField(copy, name) === undefined)
+        setField(copy as Fields, name, structuredClone(field.keywords.default));
+    }
+    return copy;
+  }
+
+  private isAsStored(value: unknown, stored: unknown, [key, ...rest]: Path): boolean {
+    if (stored === undefined) return false;
+    if (value === stored || key === undefined) return value === stored;
+    return this.isAsStored(valueAt(value, [key]), this.counterpart(value, stored, key), rest);
+  }
+
+  /** Puts back what the library stripped, and the stored parts, which it must not transform twice. */
+  private restore(output: unknown, value: unknown, stored: unknown): unknown {
+    if (value === stored && stored !== undefined) return stored;
+    const child = (inner: unknown, key: string | number): unknown =>
+      this.restore(inner, valueAt(value, [key]), this.counterpart(value, stored, key));
+    if (isList(output) && isList(value) && output.length === value.length) return output.map(child);
+    if (!isRecord(output) || Object.getPrototypeOf(output) !== Object.prototype || !this.stored.record(value))
+      return output;
+    const restored = { ...output };
+    for (const [name, inner] of Object.entries(value as Fields))
+      setField(restored, name, Object.hasOwn(output, name) ? child(output[name], name) : inner);
+    return restored;
+  }
+}
+
+function standInFor(field: Shape): unknown {
+  const shape = resolve(field);
+  if (shape.kind === 'union') return standInFor(shape.branches[0]!);
+  const natives: Fields = { date: new Date(0), bigint: 1n };
+  const byType: Fields = { string: '', integer: 1, number: 1, boolean: false, array: [] };
+  if (shape.types?.[0] !== 'object')
+    return (
+      shape.values?.[0] ?? natives[String(shape.keywords[NATIVE])] ?? byType[shape.types?.[0] ?? ''] ?? null
+    );
+  // One level is enough for most, and cannot loop.
+  return Object.fromEntries(
+    [...fieldsOf(shape)].map(([name, inner]) => [name, inner.kind === 'value' ? standInFor(inner) : null]),
+  );
+}

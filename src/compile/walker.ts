@@ -1,0 +1,258 @@
+import { open } from '../model/path.js';
+import {
+  allows,
+  ANYTHING,
+  fieldsOf,
+  flagged,
+  isNothing,
+  isRequired,
+  regExpOf,
+  restOf,
+  type Definition,
+  type JsonType,
+  type RefShape,
+  type Shape,
+  type UnionShape,
+  type ValueShape,
+} from '../schema/shape.js';
+import { join, js, type Code, type Program } from './code.js';
+import { fault, locate } from './fault.js';
+import type { Picker } from './picker.js';
+import { fieldPlan, isUntouched, itemOf, type Place, type Plan } from './plan.js';
+import { admit, ownKeys, plain, settle } from './runtime.js';
+import type { Fill, ObjectSink, Sink } from './sink.js';
+import type { Sources } from './sources.js';
+
+/**
+ * `send`: checked, filtered and in wire form. `show`: the argument of a `down` converter, checked at
+ * its top and otherwise as given. `take`: a validated body, filtered on its way up.
+ */
+export type Mode = 'send' | 'show' | 'take';
+
+/** What the walk needs from the functions around the one that it writes. */
+export interface Linker {
+  /** The holder of a definition's function, which compiles it when first run. */
+  slot(definition: Definition): object;
+  picker(isNewest: boolean): Picker;
+}
+
+const TESTS: Record<JsonType, (value: Code) => Code> = {
+  null: (value) => js`${value} === null`,
+  boolean: (value) => js`typeof ${value} === "boolean"`,
+  string: (value) => js`typeof ${value} === "string"`,
+  integer: (value) => js`Number.isInteger(${value})`,
+  number: (value) => js`Number.isFinite(${value})`,
+  array: (value) => js`Array.isArray(${value}) && ${value}.toJSON === undefined`,
+  object: (value) =>
+    js`typeof ${value} === "object" && ${value} !== null && typeof ${value}.toJSON !== "function" && !Array.isArray(${value})`,
+};
+
+const hasStructure = (shape: ValueShape): boolean =>
+  !!(shape.fields ?? shape.required ?? shape.patterns ?? shape.rest ?? shape.tuple ?? shape.items);
+
+/** Walks a plan beside the shape that it must give, and emits the code that gives it. */
+export class Walker {
+  constructor(
+    private readonly mode: Mode,
+    private readonly program: Program,
+    private readonly sources: Sources,
+    private readonly sink: Sink,
+    private readonly linker: Linker,
+  ) {}
+
+  /** @param isArgument The value is a converter's whole argument, so even an untouched object is rebuilt. */
+  walk(plan: Plan, given: Shape, at: Place, result: Code, isArgument = false): void {
+    const shape = isUntouched(plan) && !isArgument ? given : open(given);
+    if (shape.kind === 'ref') this.reference(plan, shape, at, result);
+    else if (shape.kind === 'union') this.union(plan, shape, at, result, isArgument);
+    else this.value(plan, shape, at, result, isArgument);
+  }
+
+  private site(plan: Plan, at: Place, name?: string): Code {
+    return this.sources.site(at, plan.source.place, name);
+  }
+
+  private located(site: Code, body: () => void): void {
+    this.program.block(js`try`, body);
+    this.program.block(js`catch (error)`, () =>
+      this.program.line(js`throw ${this.program.use(locate)}(error, ${site});`),
+    );
+  }
+
+  private reference(plan: Plan, { target }: RefShape, at: Place, result: Code): void {
+    const value = this.sources.read(plan.source);
+    // Converters see nested models in their newest shape, and give them back so.
+    if (this.mode === 'show' || (this.mode === 'take' && plan.source.converted))
+      return this.sink.leaf(result, value);
+    const run = js`${this.program.use(this.linker.slot(target), target.name)}.run`;
+    this.located(this.site(plan, at, target.isModel ? target.name : undefined), () =>
+      this.sink.delegate(result, run, value),
+    );
+  }
+
+  private union(plan: Plan, shape: UnionShape, at: Place, result: Code, isArgument: boolean): void {
+    const { program } = this;
+    const value = this.sources.read(plan.source);
+    if (this.mode === 'show' && isUntouched(plan) && !isArgument) return this.sink.leaf(result, value);
+    const union = plan.branches?.pickedFrom ?? shape;
+    const picker = this.linker.picker(this.mode !== 'take' || plan.source.converted);
+    const branch = (index: number) => (): void =>
+      this.walk(plan.branches?.plans[index] ?? plan, shape.branches[index]!, at, result, isArgument);
+
+    const nullIndex = union.branches.findIndex(
+      (each) => each.kind === 'value' && each.types?.join() === 'null',
+    );
+    if (union.branches.length === 2 && nullIndex >= 0) {
+      return program.choose([
+        [js`${value} === null`, branch(nullIndex)],
+        [js`true`, branch(1 - nullIndex)],
+      ]);
+    }
+    const picked = program.constant(
+      'branch',
+      js`${program.use(picker, 'picker')}.pick(${program.use(union, 'union')}, ${value})`,
+    );
+    const detail = js`${value} === undefined ? "is missing" : "fits no branch of its union"`;
+    program.line(js`if (${picked} < 0) throw ${program.use(fault)}(${detail}, ${this.site(plan, at)});`);
+    program.choose(shape.branches.map((_, index) => [js`${picked} === ${index}`, branch(index)]));
+  }
+
+  private value(plan: Plan, shape: ValueShape, at: Place, result: Code, isArgument: boolean): void {
+    const { program, mode } = this;
+    const known = this.sources.knownObject(plan.source);
+    if (known) return this.object(plan, shape, known, at, result);
+
+    const enters =
+      !isUntouched(plan) || (mode === 'show' ? isArgument && !!shape.fields : hasStructure(shape));
+    const value = mode === 'take' ? this.sources.read(plan.source) : this.checked(plan, shape, at);
+    const cases: [Code, () => void][] = [];
+    if (enters && allows(shape, 'array'))
+      cases.push([js`Array.isArray(${value})`, () => this.list(plan, shape, value, at, result)]);
+    if (enters && allows(shape, 'object')) {
+      const isObject = js`typeof ${value} === "object" && ${value} !== null`;
+      cases.push([
+        mode === 'send' ? isObject : js`${isObject} && !(${value} instanceof Date)`,
+        () => this.object(plan, shape, value, at, result),
+      ]);
+    }
+    const leafTypes = shape.types?.filter((type) => !enters || (type !== 'array' && type !== 'object'));
+    // Going up, a converter's result is checked afterwards, so it passes here whatever it is.
+    if (cases.length === 0 || leafTypes?.length !== 0 || mode === 'take') {
+      const mayNest = mode === 'send' && !enters && (allows(shape, 'object') || allows(shape, 'array'));
+      const leaf = (): void =>
+        this.sink.leaf(
+          result,
+          mayNest ? program.constant('plain', js`${program.use(plain)}(${value})`) : value,
+          leafTypes,
+        );
+      cases.push([js`true`, mayNest ? () => this.located(this.site(plan, at), leaf) : leaf]);
+    }
+    program.choose(cases);
+  }
+
+  /** The value once its type is checked: inline if it is plainly right, else by the runtime. */
+  private checked(plan: Plan, shape: ValueShape, at: Place): Code {
+    const { program } = this;
+    const given = this.sources.read(plan.source);
+    const tests = (shape.types ?? (['string', 'object'] as const)).map((type) => TESTS[type](given));
+    const slowly = js`${program.use(this.mode === 'send' ? settle : admit)}(${given}, ${program.use(shape, 'shape')}, ${this.site(plan, at)})`;
+    const value = program.constant(
+      'checked',
+      tests.length === 0 ? slowly : js`${join(tests, ' || ')} ? ${given} : ${slowly}`,
+    );
+
+    const [constant, ...others] = shape.values ?? [];
+    if (
+      this.mode === 'send' &&
+      others.length === 0 &&
+      ['string', 'number', 'boolean'].includes(typeof constant)
+    ) {
+      program.line(
+        js`if (${value} !== ${program.use(constant)}) throw ${program.use(fault)}("is not the constant that its schema gives", ${this.site(plan, at)});`,
+      );
+    }
+    return value;
+  }
+
+  private carries(field: Shape): boolean {
+    return (
+      !isNothing(field) &&
+      (this.mode === 'show' || !flagged(field, this.mode === 'send' ? 'writeOnly' : 'readOnly'))
+    );
+  }
+
+  private object(plan: Plan, shape: ValueShape, object: Code, at: Place, result: Code): void {
+    this.sources.setObject(plan.source, object);
+    const sink = this.sink.object(result);
+    const fields = fieldsOf(shape);
+    // In the order that an object keeps its keys, so that every writer gives the same text.
+    for (const name of Object.keys(Object.fromEntries(fields))) {
+      const [field, inner] = [fields.get(name)!, fieldPlan(plan, name)];
+      const required =
+        isRequired(shape, name, 'response') &&
+        (this.mode !== 'take' || (isRequired(shape, name, 'request') && !inner.source.converted));
+      if (!this.carries(field) || (inner.source.kind === 'absent' && !required)) continue;
+      const value = this.sources.read(inner.source);
+      const place = this.mode === 'show' ? inner.source.place : [...at, name];
+      sink.field(name, required ? undefined : js`${value} !== undefined`, (target) =>
+        this.walk(inner, field, place, target),
+      );
+    }
+    sink.endFields();
+    this.extras(plan, shape, object, at, sink);
+    sink.end();
+  }
+
+  private extras(plan: Plan, shape: ValueShape, object: Code, at: Place, sink: ObjectSink): void {
+    const { program } = this;
+    const rest = restOf(shape);
+    if (!rest && !shape.patterns) return;
+    const skipped = new Set([
+      ...fieldsOf(shape).keys(),
+      ...(plan.fields?.keys() ?? []),
+      ...(shape.reserved ?? []),
+    ]);
+    const item = itemOf(plan, 'key');
+    const key = program.name('key');
+
+    program.block(
+      js`for (const ${key} of ${program.use(ownKeys)}(${object}, ${this.site(plan, at)}))`,
+      () => {
+        if (skipped.size > 0)
+          program.line(js`if (${program.use(skipped, 'declared')}.has(${key})) continue;`);
+        program.keep(item.key, key);
+        const value = program.keep(item.source, program.constant('extra', js`${object}[${key}]`));
+        program.line(js`if (${value} === undefined) continue;`);
+        const write = (extra: Shape | undefined) => (): void => {
+          if (extra && this.carries(extra))
+            sink.extra(key, (target) => this.walk(item.plan, extra, [...at, item.key], target));
+        };
+        const patterns = [...(shape.patterns ?? [])].map(
+          ([pattern, extra]) =>
+            [js`${program.use(regExpOf(pattern), 'pattern')}.test(${key})`, write(extra)] as const,
+        );
+        program.choose([...patterns, [js`true`, write(rest)]]);
+      },
+    );
+  }
+
+  private list(plan: Plan, shape: ValueShape, list: Code, at: Place, result: Code): void {
+    const { program } = this;
+    const sink = this.sink.list(result);
+    const item = plan.item ?? itemOf(plan, 'index');
+    const index = program.name('index');
+    program.block(js`for (let ${index} = 0; ${index} < ${list}.length; ${index}++)`, () => {
+      program.keep(item.key, index);
+      program.keep(item.source, program.constant('item', js`${list}[${index}]`));
+      const element =
+        (inner: Shape): Fill =>
+        (target) =>
+          this.walk(item.plan, inner, [...at, item.key], target);
+      const shapes = [...(shape.tuple ?? []), shape.items ?? ANYTHING];
+      program.choose(
+        shapes.map((inner, position) => [js`${index} === ${position}`, () => sink.item(element(inner))]),
+      );
+    });
+    sink.end();
+  }
+}
