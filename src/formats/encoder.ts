@@ -1,0 +1,122 @@
+import type { Compiler, Slot } from '../compile/compiler.js';
+import { Fault, responseError } from '../compile/fault.js';
+import { BackcastError } from '../errors.js';
+import type { Context } from '../model/types/model.js';
+import { refTo, resolve, type Definition } from '../schema/shape.js';
+import { forValidation, Validator } from '../schema/validator.js';
+import { lazy, pointerOf } from '../values.js';
+import type { Chunk, Format, FormatSubject, FormatWriter } from './format.js';
+
+export function subjectOf(compiler: Compiler, definition: Definition): FormatSubject {
+  const schema = lazy(() => compiler.catalog.schema(definition, compiler.version));
+  return {
+    name: definition.name,
+    compiler,
+    definition,
+    get schema() {
+      return schema();
+    },
+  };
+}
+
+/** Takes the newest values of one model to one version, and writes them in one format. */
+export class Encoder {
+  private readonly slot: Slot<'value'>;
+  private readonly validator: Validator | undefined;
+  private made?: FormatWriter;
+
+  constructor(
+    private readonly subject: FormatSubject,
+    private readonly format: Format,
+    validates: boolean,
+  ) {
+    const { compiler, definition } = subject;
+    this.slot = compiler.slot(definition, 'value');
+    this.validator = validates
+      ? new Validator(refTo(definition), compiler.catalog.publishing(compiler.version))
+      : undefined;
+  }
+
+  get writer(): FormatWriter {
+    if (this.made) return this.made;
+    if (this.format.supports?.(this.subject) === false) {
+      throw new BackcastError(
+        'UnsupportedMediaType',
+        `${this.label}: ${this.format.name} cannot express this shape. Use another format.`,
+      );
+    }
+    return (this.made = this.format.writer(this.subject));
+  }
+
+  /** Whether the list can be converted and written a batch at a time, with no rule that spans its elements. */
+  get streams(): boolean {
+    const { compiler, definition } = this.subject;
+    let isWhole = false;
+    const list = resolve(refTo(definition), (target) => {
+      const { shape, edits } = compiler.stage(target);
+      isWhole ||= edits.some((edit) => edit.kind !== 'items');
+      return shape;
+    });
+    if (isWhole || list.kind !== 'value' || list.tuple || !this.writer.list) return false;
+    return (
+      !this.validator ||
+      !(list.checks ?? ['minItems', 'maxItems', 'uniqueItems'].find((keyword) => keyword in list.keywords))
+    );
+  }
+
+  convert(value: unknown, context: Context): unknown {
+    try {
+      return this.older(value, context);
+    } catch (error) {
+      throw this.explain(error);
+    }
+  }
+
+  encode(value: unknown, context: Context): Chunk {
+    const { writer } = this;
+    try {
+      return writer.fused && !this.validator
+        ? writer.fused(value, context)
+        : writer.write(this.older(value, context));
+    } catch (error) {
+      throw this.explain(error);
+    }
+  }
+
+  /** @param offset How many elements came before this batch. */
+  encodeItems(batch: readonly unknown[], context: Context, offset: number): Chunk {
+    const { fusedItems, list } = this.writer;
+    try {
+      return fusedItems && !this.validator
+        ? fusedItems(batch, context, offset === 0)
+        : list!.items(this.older(batch, context) as unknown[], offset === 0);
+    } catch (error) {
+      if (error instanceof Fault) {
+        const shift = (path: Fault['at']): Fault['at'] =>
+          path.map((key, depth) => (depth === 0 ? Number(key) + offset : key));
+        [error.at, error.from] = [shift(error.at), shift(error.from)];
+      }
+      throw this.explain(error);
+    }
+  }
+
+  private older(value: unknown, context: Context): unknown {
+    const older = this.slot.run(value, context);
+    const [issue] =
+      !this.validator || this.validator.passes(older) ? [] : this.validator.issues(forValidation(older));
+    if (issue)
+      throw new BackcastError(
+        'InvalidResponse',
+        `${this.label}: ${pointerOf(issue.path) || 'the value'} ${issue.detail}. Correct the value, or the schema if the value is right.`,
+      );
+    return older;
+  }
+
+  private get label(): string {
+    return `${this.subject.name}, version ${this.subject.compiler.version.label}`;
+  }
+
+  private explain(error: unknown): unknown {
+    return responseError(error, this.label);
+  }
+}

@@ -1,0 +1,36 @@
+import { ByteBuffer } from '../../compile/byte-writer.js';
+import type { Slot } from '../../compile/compiler.js';
+import type { Context } from '../../model/types/model.js';
+import { allocate } from '../chunks.js';
+
+/** A larger buffer is only weakly held between calls, so one huge response does not pin its memory. */
+const MAX_KEPT_BYTES = 1024 * 1024;
+/** Below this, a loop copies faster than a view and `set` do. */
+const SHORT_COPY = 48;
+
+let idle: ByteBuffer | undefined;
+let idleLarge: WeakRef<ByteBuffer> | undefined;
+
+/** Runs the fused writer in a reused buffer, and returns a copy of what it wrote. */
+export function writeBytes(slot: Slot<'bytes'>, value: unknown, context: Context): Uint8Array {
+  // The buffer is taken while in use, so a converter that itself serializes gets another.
+  const out = idle ?? takeLarge() ?? new ByteBuffer();
+  idle = undefined;
+  try {
+    const length = slot.run(value, context, out, 0);
+    const copy = allocate(length);
+    const { bytes } = out;
+    if (length < SHORT_COPY) for (let index = 0; index < length; index++) copy[index] = bytes[index]!;
+    else copy.set(new Uint8Array(out.view.buffer, 0, length));
+    return copy;
+  } finally {
+    if (out.bytes.length <= MAX_KEPT_BYTES) idle = out;
+    else idleLarge = new WeakRef(out);
+  }
+}
+
+function takeLarge(): ByteBuffer | undefined {
+  const large = idleLarge?.deref();
+  idleLarge = undefined;
+  return large;
+}

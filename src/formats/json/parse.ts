@@ -1,0 +1,66 @@
+import { tooDeep } from '../../compile/up/inspect.js';
+import { BackcastError } from '../../errors.js';
+
+const MAYBE_UNSAFE = /\d{16}/;
+/** A string, or a number. Only valid JSON reaches it. */
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+const LONG_INTEGER = /^(-?\d{16,})(?:\.0+)?$/;
+/** Past this, `BigInt` would take quadratic time; such a number stays infinite, and is refused as that. */
+const MAX_DIGITS = 400;
+
+/** `JSON.parse`, with a `bigint` for each integer that a number would round. */
+export function parseJson(text: string, maxDepth: number): unknown {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    if (isTooDeep(text, maxDepth)) throw tooDeep(maxDepth);
+    // The engine's message may quote the body.
+    const position = /position (\d+)/.exec((error as Error).message)?.[1];
+    const cause = /end of JSON/.test((error as Error).message)
+      ? ': it ends too early'
+      : position
+        ? ` at character ${position}`
+        : '';
+    throw new BackcastError(
+      'MalformedBody',
+      `The body is not valid JSON${cause}. Check its quotes, commas and brackets.`,
+    );
+  }
+  return MAYBE_UNSAFE.test(text) ? withBigints(text, value, maxDepth) : value;
+}
+
+function withBigints(text: string, rounded: unknown, maxDepth: number): unknown {
+  let found = false;
+  const quoted = text.replace(TOKEN, (token) => {
+    const digits = token.length <= MAX_DIGITS ? LONG_INTEGER.exec(token)?.[1] : undefined;
+    if (digits === undefined || Number.isSafeInteger(Number(digits))) return token;
+    found = true;
+    return `"${digits}"`;
+  });
+  if (!found) return rounded;
+  if (isTooDeep(text, maxDepth)) throw tooDeep(maxDepth);
+  // The two readings differ exactly where one has a number and the other its digits.
+  const exact = (value: unknown, digits: unknown): unknown => {
+    if (typeof value === 'number' && typeof digits === 'string') return BigInt(digits);
+    if (typeof value !== 'object' || value === null) return value;
+    const members = value as Record<string, unknown>;
+    for (const key of Object.keys(members))
+      members[key] = exact(members[key], (digits as typeof members)[key]);
+    return value;
+  };
+  return exact(rounded, JSON.parse(quoted));
+}
+
+function isTooDeep(text: string, maxDepth: number): boolean {
+  let depth = 0;
+  let quoted = false;
+  for (let index = 0; index < text.length && depth <= maxDepth; index++) {
+    const character = text[index];
+    if (character === '"') quoted = !quoted;
+    else if (quoted) index += character === '\\' ? 1 : 0;
+    else if (character === '[' || character === '{') depth++;
+    else if (character === ']' || character === '}') depth--;
+  }
+  return depth > maxDepth;
+}
