@@ -1,0 +1,118 @@
+import { TOO_LARGE } from '../compile/up/reconcile.js';
+import { findLeaves } from '../compile/up/inspect.js';
+import type { Received, Upgrader } from '../compile/up/upgrader.js';
+import { BackcastError, invalidBody } from '../errors.js';
+import { bytesOf } from '../formats/chunks.js';
+import type { FormatReader } from '../formats/format.js';
+import { decodeText } from '../formats/text.js';
+import type { Context } from '../model/types/model.js';
+import { pointerOf } from '../values.js';
+import { readBytes, tooLarge } from './body-bytes.js';
+import type { RequestHead } from './readers.js';
+import type { Settings } from './settings.js';
+
+/**
+ * A request's body: its bytes as they arrive, or what the app's own parser made of them. That is
+ * a JSON value, or else the decompressed bytes or decoded text.
+ */
+export type BodySource =
+  | AsyncIterable<Uint8Array>
+  | { readonly parsed: unknown }
+  | { readonly raw: Uint8Array | string }
+  | undefined;
+
+export type Body = { readonly parsed: unknown } | { readonly bytes: Uint8Array; readonly isText?: boolean };
+
+export async function readBody(
+  head: RequestHead,
+  open: (() => BodySource) | undefined,
+  { bytes: limit }: Settings['limits'],
+): Promise<Body> {
+  if (Number(head.header('content-length')) > limit) throw tooLarge(limit);
+  const source = head.header('content-length') === '0' ? undefined : open?.();
+  if (source && 'parsed' in source) return source;
+  const bytes = source && ('raw' in source ? bytesOf(source.raw) : await readBytes(head, source, limit));
+  if (!bytes?.length)
+    throw new BackcastError(
+      'MalformedBody',
+      'This route needs a body, and the request has none. Send one, with its Content-Type.',
+    );
+  if (bytes.length > limit) throw tooLarge(limit);
+  return { bytes, isText: 'raw' in source! && typeof source.raw === 'string' };
+}
+
+export function decodeBody(
+  body: Body,
+  read: FormatReader,
+  declared: string | undefined,
+  maxDepth: number,
+  upgrader: Upgrader,
+): Received {
+  if ('parsed' in body) {
+    const received = upgrader.receive(body.parsed);
+    // Another parser has rounded these already, so not even a stored value can vouch for them.
+    const rounded = findLeaves(
+      received.value,
+      (leaf) => Number.isInteger(leaf) && !Number.isSafeInteger(leaf) && Math.abs(leaf as number) < 1e21,
+    );
+    if (rounded.length > 0)
+      throw invalidBody(
+        'The body',
+        rounded.map(({ path }) => ({ pointer: pointerOf(path), detail: TOO_LARGE })),
+      );
+    return received;
+  }
+  const { bytes } = body;
+  const charset = body.isText ? 'utf-8' : declared;
+  let value: unknown;
+  try {
+    value = read({ bytes, charset, maxDepth, text: (fallback) => decodeText(bytes, charset ?? fallback) });
+  } catch (cause) {
+    throw cause instanceof BackcastError
+      ? cause
+      : new BackcastError(
+          'MalformedBody',
+          `The body cannot be read: ${String((cause as Error | undefined)?.message).slice(0, 300)}`,
+          { cause },
+        );
+  }
+  return upgrader.receive(value);
+}
+
+/** A body, as a handler gets it. */
+export interface Write {
+  readonly body: unknown;
+  applyTo(stored: unknown): unknown;
+  /** Why the body cannot create anything, although it may still update something. */
+  readonly incomplete?: BackcastError;
+}
+
+export function prepareWrite(
+  method: string,
+  received: Received,
+  upgrader: Upgrader,
+  context: Context,
+): Write {
+  if (method === 'PATCH')
+    return { body: undefined, applyTo: (stored) => upgrader.patch(received, stored, context) };
+  const applyTo = (stored: unknown): unknown => upgrader.replace(received, stored, context);
+  try {
+    return { body: upgrader.create(received, context), applyTo };
+  } catch (error) {
+    if (method !== 'PUT' || !(error instanceof BackcastError)) throw error;
+    // A password left out, say, is fine if one is stored. Only the handler knows whether it is.
+    if (!upgrader.couldReplace(received)) throw error;
+    return { body: unusable(error), applyTo, incomplete: error };
+  }
+}
+
+/** A body that can be passed around, and throws when anything is read from it. */
+function unusable(error: BackcastError): unknown {
+  const refuse = (): never => {
+    throw error;
+  };
+  return new Proxy(
+    {},
+    { get: refuse, set: refuse, has: refuse, ownKeys: refuse, getOwnPropertyDescriptor: refuse },
+  );
+}

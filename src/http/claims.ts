@@ -1,0 +1,36 @@
+import { parseLabel } from '../versions/label.js';
+import type { ListedVersion, VersionList } from '../versions/version-list.js';
+import type { RequestHead } from './readers.js';
+import type { Settings } from './settings.js';
+
+/** A version as one source names it. */
+export interface Claim {
+  readonly text: string;
+  readonly source: string;
+}
+
+/** What the readers find in a request. */
+export function readClaims(request: RequestHead, { readers, versions, onConflict }: Settings): Claim[] {
+  const claims: Claim[] = [];
+  for (const reader of readers) {
+    const found = reader.read(request);
+    if (found === undefined || found === null) continue;
+    for (const text of new Set([found].flat().map((each) => String(each).trim()))) {
+      if (text !== '' && (!reader.locate || versions.looksLikeVersion(text)))
+        claims.push({ text, source: reader.source });
+    }
+    if (onConflict === 'first' && claims.length > 0) break;
+  }
+  return claims;
+}
+
+/** The versions on which all the texts agree, best first. A bare major gives way to a text that names its minor. */
+export function agreeOn(texts: readonly string[], versions: VersionList): ListedVersion[] {
+  const isBare = (text: string): boolean => parseLabel(text).kind === 'number' && /^v?\d+$/i.test(text);
+  const leading = texts.find((text) => !isBare(text)) ?? texts[0]!;
+  return versions
+    .candidates(leading)
+    .filter((version) =>
+      texts.every((text) => text === leading || versions.agreeingWith(text).includes(version)),
+    );
+}

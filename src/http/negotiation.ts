@@ -1,0 +1,99 @@
+import { BoundedCache, remember } from '../values.js';
+import type { ListedVersion } from '../versions/version-list.js';
+import { readBodyType, type BodyType } from './body-type.js';
+import { Choice } from './choice.js';
+import { readClaims, type Claim } from './claims.js';
+import { Decision, NEEDS_PIN, type Fallback } from './decision.js';
+import { nextChange, servedVersions } from './lifecycle.js';
+import type { RequestHead } from './readers.js';
+import type { Problem } from './results.js';
+import type { RoutePlan } from './route-plan.js';
+import { andThen, type MaybePromise, type NativeRequest } from './settings.js';
+
+const NO_CLAIMS: readonly Claim[] = [];
+
+type Answer = Choice | Problem | typeof NEEDS_PIN;
+
+/** Negotiates a route's requests, and remembers the answers until a version's status changes. */
+export class Negotiation {
+  /** For requests in which only Accept has a say: the header itself is the key. */
+  private byAccept = new BoundedCache<Answer>();
+  private bySources = new BoundedCache<Answer>();
+  private bodyTypes = new BoundedCache<BodyType | Problem>();
+  private readonly fallback: Fallback | undefined;
+  private readonly hasDates: boolean;
+  private validFrom = Infinity;
+  private validUntil = -Infinity;
+
+  constructor(private readonly route: RoutePlan) {
+    const { defaultVersion, versions } = route.settings;
+    this.fallback =
+      typeof defaultVersion === 'string' ? { text: defaultVersion, source: 'default' } : undefined;
+    this.hasDates = versions.all.some(({ deprecated, sunset }) => (deprecated ?? sunset) !== undefined);
+  }
+
+  /** @param bodyVersion The version that Content-Type names, which stands in for the default. */
+  choose(
+    head: RequestHead,
+    request: NativeRequest,
+    bodyVersion?: ListedVersion,
+  ): MaybePromise<Choice | Problem> {
+    const { settings } = this.route;
+    if (head.method === 'OPTIONS') return this.unnegotiated();
+    const accept = head.header('accept') ?? '';
+    const claims = settings.readers.length === 0 ? NO_CLAIMS : readClaims(head, settings);
+    const answer = this.answer(
+      accept,
+      claims,
+      bodyVersion ? { text: bodyVersion.label, source: 'content-type' } : this.fallback,
+    );
+    if (answer !== NEEDS_PIN) return answer;
+    const pinned =
+      typeof settings.defaultVersion === 'function' ? settings.defaultVersion(request) : undefined;
+    return andThen(
+      pinned,
+      (label) =>
+        this.answer(accept, claims, { text: String(label ?? 'oldest'), source: 'default' }) as
+          Choice | Problem,
+    );
+  }
+
+  bodyType(header: string, isPatch: boolean): BodyType | Problem {
+    const now = this.now();
+    return remember(this.bodyTypes, `${isPatch} ${header}`, () =>
+      readBodyType(this.route, header, isPatch, now),
+    );
+  }
+
+  private answer(accept: string, claims: readonly Claim[], fallback: Fallback | undefined): Answer {
+    const now = this.now();
+    const isSimple = claims.length === 0 && fallback === this.fallback;
+    const cache = isSimple ? this.byAccept : this.bySources;
+    const key = isSimple ? accept : JSON.stringify([accept, claims, fallback]);
+    let answer = cache.get(key);
+    if (!answer) cache.set(key, (answer = new Decision(this.route, claims, fallback, now).decide(accept)));
+    return answer;
+  }
+
+  /** A CORS preflight carries none of the client's headers, so it is never refused. */
+  private unnegotiated(): Choice {
+    const { route } = this;
+    const version = servedVersions(route, this.now())[0] ?? route.versions.at(-1)!;
+    const format = route.formatsIn(version, 'response')[0] ?? route.formats[0]!;
+    return new Choice(route, version, format, format.mediaTypes[0]!, 'default', this.now());
+  }
+
+  private now(): number {
+    if (!this.hasDates) return 0;
+    const now = Date.now();
+    if (now >= this.validUntil || now < this.validFrom) {
+      [this.byAccept, this.bySources, this.bodyTypes] = [
+        new BoundedCache(),
+        new BoundedCache(),
+        new BoundedCache(),
+      ];
+      [this.validFrom, this.validUntil] = [now, nextChange(this.route.settings.versions.all, now)];
+    }
+    return now;
+  }
+}

@@ -1,0 +1,220 @@
+import { plain } from '../compile/runtime.js';
+import { stringifyWire } from '../compile/exact-json.js';
+import { responseError } from '../compile/fault.js';
+import { BackcastError } from '../errors.js';
+import { bytesOf } from '../formats/chunks.js';
+import type { Encoder } from '../formats/encoder.js';
+import type { Chunk } from '../formats/format.js';
+import type { Context } from '../model/types/model.js';
+import type { Choice } from './choice.js';
+import { isFresh, representationTag } from './etag.js';
+import { headerText, mergeVary, toHeaderMap, type HeaderMap } from './headers.js';
+import { problemText, type Problem } from './results.js';
+import type { RoutePlan } from './route-plan.js';
+import type { MaybePromise } from './settings.js';
+import { discard, isAsyncIterable, ListStream } from './stream.js';
+import type { ExchangeRequest, ExchangeResponse } from './types.js';
+
+/** A response before it has a body. */
+interface Head {
+  status: number;
+  readonly headers: HeaderMap;
+  omit?: string[];
+  body: ExchangeResponse['body'];
+}
+
+/** Builds the responses of one request. Until negotiation succeeds it has no choice, and builds only problems. */
+export class Responder {
+  choice: Choice | undefined;
+  /** The body was converted, so what is stored is not what the client sent. */
+  transformedBody = false;
+
+  constructor(
+    private readonly route: RoutePlan,
+    private readonly request: ExchangeRequest,
+    private readonly onLateError: (error: unknown) => void,
+  ) {}
+
+  /** The route's own headers, merged with the handler's and with those on the response already. */
+  headers(given?: HeaderMap): HeaderMap {
+    const { choice, route, request } = this;
+    const own = choice?.headers ?? { vary: route.vary };
+    const headers = given ? { ...given, ...own } : { ...own };
+    const vary = headerText(request.responseHeader?.('vary'));
+    if (vary !== undefined || given?.vary)
+      headers.vary = mergeVary(vary, headerText(given?.vary), route.vary);
+    if (own.link ?? given?.link) {
+      const links = [request.responseHeader?.('link'), given?.link, own.link]
+        .map(headerText)
+        .filter((link) => link !== undefined);
+      headers.link = links
+        .filter((link, index) => !links.slice(0, index).some((earlier) => earlier.includes(link)))
+        .join(', ');
+    }
+    if (
+      choice?.source === 'default' &&
+      typeof route.settings.defaultVersion === 'function' &&
+      !route.options.neutral
+    ) {
+      headers['cache-control'] = privately(this.given('cache-control', given));
+    }
+    return headers;
+  }
+
+  problem(problem: Problem): ExchangeResponse {
+    const head = this.head(problem.status, problem.headers);
+    // They would describe the model, which is not what is sent.
+    head.omit = ['etag', 'last-modified'].filter((name) => !(name in head.headers));
+    return this.whole(head, 'application/problem+json', problemText(problem, head.status));
+  }
+
+  /** A `Response` of the handler's own, which gains only the route's headers. */
+  verbatim(response: Response): ExchangeResponse {
+    const body = (response.body as AsyncIterable<Uint8Array> | null)?.[
+      Symbol.asyncIterator
+    ]() as ExchangeResponse['body'];
+    if (this.request.method === 'HEAD') discard(body);
+    return {
+      status: response.status,
+      headers: this.headers(toHeaderMap(response.headers)),
+      body: this.request.method === 'HEAD' ? undefined : body,
+    };
+  }
+
+  value(
+    value: unknown,
+    given: number | undefined,
+    headers: HeaderMap | undefined,
+    context: Context,
+  ): MaybePromise<ExchangeResponse> {
+    const { route, request } = this;
+    const choice = this.choice!;
+    const { returns, errors } = route.options;
+    const isNothing = value === undefined || (value === null && returns === undefined);
+    const status =
+      given ?? (isNothing && (returns === undefined || request.method === 'OPTIONS') ? 204 : 200);
+    const head = this.head(status, headers);
+    if (status < 300 || status === 304) this.tag(head, headers);
+
+    if (head.status === 204 || head.status === 205 || head.status === 304) return this.empty(head, value);
+    if (isNothing && (status !== 200 || returns === undefined)) return this.empty(head, value);
+    if (status >= 300) return this.error(head, value, errors?.[status], context);
+    if (returns === undefined)
+      throw new BackcastError(
+        'InvalidResponse',
+        'The handler returned a value, but its route has no returns to filter it by. Add returns, or return nothing.',
+      );
+    if (isNothing)
+      throw new BackcastError(
+        'InvalidResponse',
+        'The handler returned nothing, but its route has returns. Return a value, or problem(404).',
+      );
+    if (route.returnsList && isAsyncIterable(value)) return this.list(head, value, choice.encoder, context);
+    return this.whole(head, choice.contentType, choice.encoder.encode(value, context));
+  }
+
+  private given(name: string, headers: HeaderMap | undefined): string | undefined {
+    return headerText(headers?.[name] ?? this.request.responseHeader?.(name));
+  }
+
+  private head(status: number, given: HeaderMap | undefined): Head {
+    const head: Head = { status, headers: this.headers(given), omit: undefined, body: undefined };
+    for (const { status: older, headers = {} } of this.choice?.olderAnswers ?? []) {
+      head.status =
+        (typeof older === 'number' ? (head.status < 300 ? older : undefined) : older?.[head.status]) ??
+        head.status;
+      for (const [name, value] of status < 300 ? Object.entries(headers) : []) {
+        if (value === null) omit(head, name.toLowerCase());
+        else head.headers[name.toLowerCase()] = value;
+      }
+    }
+    return head;
+  }
+
+  private tag(head: Head, given: HeaderMap | undefined): void {
+    const { request } = this;
+    // RFC 9110, 9.3.4: a validator would claim that the client holds what is stored.
+    if (request.method === 'PUT' && this.transformedBody) return omit(head, 'etag', 'last-modified');
+    const own = head.omit?.includes('etag') ? undefined : this.given('etag', given);
+    const tag = own === undefined ? undefined : (head.headers.etag = representationTag(own, this.choice!));
+    const isRead = request.method === 'GET' || request.method === 'HEAD';
+    if (tag !== undefined && isRead && head.status === 200 && isFresh(request.header('if-none-match'), tag))
+      head.status = 304;
+  }
+
+  private empty(head: Head, unsent: unknown): ExchangeResponse {
+    discard(unsent);
+    omit(head, 'content-type', 'content-length');
+    if (head.status === 204 || head.status === 304) return head;
+    head.omit!.pop();
+    head.headers['content-length'] = '0';
+    return head;
+  }
+
+  private error(head: Head, value: unknown, schema: unknown, context: Context): ExchangeResponse {
+    const { version, format, contentType } = this.choice!;
+    const { codecs, formats } = this.route.settings;
+    if (schema === undefined) {
+      const ownType = headerText(head.headers['content-type']);
+      if (ownType && (typeof value === 'string' || value instanceof Uint8Array))
+        return this.whole(head, ownType, value);
+      try {
+        return this.whole(head, ownType ?? 'application/json', stringifyWire(plain(value)));
+      } catch (error) {
+        throw responseError(error, `The handler's ${head.status} response`);
+      }
+    }
+    const able =
+      [format, ...formats].find(
+        (each) => each.supports?.(codecs.subject(schema, version, 'response')) ?? true,
+      ) ?? format;
+    return this.whole(
+      head,
+      able === format ? contentType : able.mediaTypes[0]!,
+      codecs.encoder(schema, version, able).encode(value, context),
+    );
+  }
+
+  private whole(head: Head, contentType: string, chunk: Chunk): ExchangeResponse {
+    const bytes = bytesOf(chunk);
+    head.headers['content-type'] = contentType;
+    head.headers['content-length'] = String(bytes.length);
+    if (this.request.method !== 'HEAD') head.body = bytes;
+    return head;
+  }
+
+  private async list(
+    head: Head,
+    list: AsyncIterable<unknown>,
+    encoder: Encoder,
+    context: Context,
+  ): Promise<ExchangeResponse> {
+    const { contentType } = this.choice!;
+    if (!encoder.streams) {
+      const items: unknown[] = [];
+      for await (const item of list) items.push(item);
+      return this.whole(head, contentType, encoder.encode(items, context));
+    }
+    const stream = new ListStream(list, encoder, context, this.onLateError);
+    await stream.start();
+    omit(head, 'content-length');
+    head.headers['content-type'] = contentType;
+    if (this.request.method === 'HEAD') await stream.return();
+    else head.body = stream;
+    return head;
+  }
+}
+
+function omit(head: Head, ...names: string[]): void {
+  for (const name of names) delete head.headers[name];
+  head.omit = [...(head.omit ?? []), ...names];
+}
+
+/** A pinned version depends on who asks, which no Vary header can tell a shared cache. */
+function privately(cacheControl: string | undefined): string {
+  const directives = (cacheControl ?? '').split(',').map((directive) => directive.trim());
+  return [
+    'private',
+    ...directives.filter((directive) => directive && !/^(public|private|s-maxage=.*)$/i.test(directive)),
+  ].join(', ');
+}

@@ -1,0 +1,133 @@
+import { BackcastError, type BodyIssue } from '../errors.js';
+import type { Context } from '../model/types/model.js';
+import { toHeaderMap, type HeaderMap, type HeadersInput } from './headers.js';
+
+export interface ReplyOptions<Status extends number = number> {
+  readonly status?: Status;
+  readonly headers?: HeadersInput;
+  /** What converters get for this response, in the place of the request's context. */
+  readonly context?: Context;
+}
+
+/** What {@link reply} returns. */
+export class Reply<Value> {
+  /** @internal */
+  readonly status: number | undefined;
+  /** @internal */
+  readonly headers: HeaderMap | undefined;
+  /** @internal */
+  readonly context: Context;
+  readonly '~reply': { readonly value: Value };
+
+  /** @internal */
+  constructor(value: Value, { status, headers, context }: ReplyOptions) {
+    if (status !== undefined) checkStatus('reply', status, 200);
+    this['~reply'] = { value };
+    this.status = status;
+    this.headers = headers && toHeaderMap(headers);
+    this.context = context;
+  }
+}
+
+type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
+type ToNumber<Text> = Text extends `${infer Status extends number}` ? Status : never;
+type WithoutModel = 204 | 205 | ToNumber<`${3 | 4 | 5}${Digit}${Digit}`>;
+
+/**
+ * A value with a status, headers or a context of its own.
+ *
+ * @example
+ * return reply(person, { status: 201, headers: { location: `/people/${person.id}` } });
+ */
+export function reply(
+  value: unknown,
+  options: ReplyOptions<WithoutModel> & { readonly status: WithoutModel },
+): Reply<never>;
+export function reply(
+  value: undefined,
+  options: ReplyOptions<201 | 202> & { readonly status: 201 | 202 },
+): Reply<never>;
+export function reply<Value>(value: Value, options?: ReplyOptions): Reply<Value>;
+export function reply(value: unknown, options: ReplyOptions = {}): Reply<unknown> {
+  return new Reply(value, options);
+}
+
+export interface ProblemOptions {
+  readonly detail?: string;
+  /** A stable name for programs to test. */
+  readonly code?: string;
+  readonly headers?: HeadersInput;
+}
+
+/** What {@link problem} returns. */
+export class Problem {
+  readonly status: number;
+  /** @internal */
+  readonly headers: HeaderMap | undefined;
+  readonly '~problem': {
+    readonly code?: string;
+    readonly detail?: string;
+    readonly supported?: readonly string[];
+    readonly errors?: readonly BodyIssue[];
+  };
+
+  /** @internal */
+  constructor(status: number, members: Problem['~problem'], headers?: HeaderMap) {
+    checkStatus('problem', status, 400);
+    this.status = status;
+    this.headers = headers;
+    this['~problem'] = members;
+  }
+}
+
+/**
+ * An error response in the form of RFC 9457. Return it or throw it.
+ *
+ * @example
+ * return people.get(id) ?? problem(404, { detail: 'No person has that id.' });
+ */
+export function problem(status: number, { detail, code, headers }: ProblemOptions = {}): Problem {
+  return new Problem(status, { code, detail }, headers && toHeaderMap(headers));
+}
+
+export function checkStatus(owner: string, status: number, least: number): void {
+  if (!Number.isInteger(status) || status < least || status > 599) {
+    throw new BackcastError(
+      'InvalidResponse',
+      `${owner} needs a status from ${least} to 599, not ${String(status)}.`,
+    );
+  }
+}
+
+const TITLES: Readonly<Record<number, string>> = {
+  400: 'Bad Request',
+  401: 'Unauthorized',
+  402: 'Payment Required',
+  403: 'Forbidden',
+  404: 'Not Found',
+  405: 'Method Not Allowed',
+  406: 'Not Acceptable',
+  408: 'Request Timeout',
+  409: 'Conflict',
+  410: 'Gone',
+  412: 'Precondition Failed',
+  413: 'Content Too Large',
+  415: 'Unsupported Media Type',
+  422: 'Unprocessable Content',
+  423: 'Locked',
+  428: 'Precondition Required',
+  429: 'Too Many Requests',
+  500: 'Internal Server Error',
+  501: 'Not Implemented',
+  502: 'Bad Gateway',
+  503: 'Service Unavailable',
+  504: 'Gateway Timeout',
+};
+
+export function problemText(given: Problem, status: number): string {
+  return JSON.stringify({
+    title: TITLES[status] ?? (status < 500 ? 'Client Error' : 'Server Error'),
+    status,
+    ...given['~problem'],
+  });
+}

@@ -1,0 +1,30 @@
+import { OpenExchange } from './exchange.js';
+import { Negotiation } from './negotiation.js';
+import type { RoutePlan } from './route-plan.js';
+import { andThen, isThenable, type MaybePromise } from './settings.js';
+import type { Exchange, ExchangeResponse, Handler, Route, RouteTypes } from './types.js';
+
+function answer<Request>(
+  exchange: Exchange<RouteTypes, Request>,
+  handler: Handler<RouteTypes, Request>,
+): MaybePromise<ExchangeResponse> {
+  try {
+    const result = handler(exchange.input);
+    if (!isThenable(result)) return exchange.respond(result);
+    return Promise.resolve(result).then(
+      (value) => exchange.respond(value),
+      (error: unknown) => exchange.fail(error),
+    );
+  } catch (error) {
+    return exchange.fail(error);
+  }
+}
+
+export function createRoute(plan: RoutePlan): Route {
+  const negotiation = new Negotiation(plan);
+  const open: Route['open'] = (request) => new OpenExchange(plan, request).open(negotiation);
+  return {
+    open,
+    run: (request, handler) => andThen(open(request), (opened) => opened.refusal ?? answer(opened, handler)),
+  };
+}

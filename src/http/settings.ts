@@ -1,0 +1,59 @@
+import type { Codecs } from '../formats/codecs.js';
+import type { Format } from '../formats/format.js';
+import type { Register } from '../model/types/model.js';
+import type { VendorTypes } from '../versions/vendor-types.js';
+import type { VersionList } from '../versions/version-list.js';
+import type { VersionReader } from './readers.js';
+
+export type MaybePromise<T> = T | Promise<T>;
+
+/** The framework's own request. Give its type in `Register`, or annotate the callback's parameter. */
+export type NativeRequest = Register extends { request: infer Type } ? Type : unknown;
+
+/** Written as a method, so that a callback may annotate its parameter more narrowly. */
+export type Pin = { pin(request: NativeRequest): MaybePromise<string | undefined> }['pin'];
+
+/** Which request to which route. */
+export interface RequestReport {
+  /** The route's own `method` and `path`, if it gave them. */
+  readonly route: { readonly method?: string; readonly path?: string };
+  readonly request: NativeRequest;
+}
+
+/** What `onExchange` hears. A refusal has no version, format or source. */
+export interface ExchangeReport extends RequestReport {
+  readonly version: string | undefined;
+  readonly format: string | undefined;
+  /** What named the version: `accept`, `content-type`, `default`, or a reader's `source`. */
+  readonly source: string | undefined;
+  readonly status: number;
+}
+
+/** `createApi`'s options, checked and with their defaults. */
+export interface Settings {
+  readonly vendor: string;
+  readonly versions: VersionList;
+  readonly vendorTypes: VendorTypes;
+  readonly formats: readonly Format[];
+  readonly codecs: Codecs;
+  readonly readers: readonly VersionReader[];
+  readonly defaultVersion: string | Pin;
+  readonly onConflict: 'reject' | 'first';
+  readonly versionHeader: string;
+  readonly reportVersions: boolean;
+  readonly limits: { readonly bytes: number; readonly depth: number };
+  readonly onError: (error: unknown, report: RequestReport) => unknown;
+  readonly onExchange: ((report: ExchangeReport) => unknown) | undefined;
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as { then?: unknown } | undefined)?.then === 'function';
+}
+
+/** Goes on at once if it can: most requests then never wait for the microtask queue. */
+export function andThen<T, U>(
+  value: T | PromiseLike<T>,
+  next: (value: T) => MaybePromise<U>,
+): MaybePromise<U> {
+  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
+}

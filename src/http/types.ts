@@ -1,0 +1,113 @@
+import type { Version } from '../versions/version-list.js';
+import type { BodySource } from './body.js';
+import type { HeaderMap, HeaderValue } from './headers.js';
+import type { RequestHead } from './readers.js';
+import type { Problem, Reply } from './results.js';
+import type { MaybePromise } from './settings.js';
+import type { Context } from '../model/types/model.js';
+
+/** A framework's request, as an adapter presents it. */
+export interface ExchangeRequest<Request = unknown> extends RequestHead {
+  /** The framework's own request, for the handler and for `createApi`'s callbacks. */
+  readonly request: Request;
+  /** Called at most once, and only if the route needs the body. */
+  body?(): BodySource;
+  /** What converters get. Called once the request is negotiated. */
+  context?(): MaybePromise<Context>;
+  /** A header that the response has already, from middleware or the handler. `name` is in lower case. */
+  responseHeader?(name: string): HeaderValue;
+}
+
+/** What to send. */
+export interface ExchangeResponse {
+  readonly status: number;
+  /** To be set over the response's own. Names are in lower case, and Vary and Link are merged already. */
+  readonly headers: HeaderMap;
+  /** Headers to take off the response, if it has them. */
+  readonly omit?: readonly string[];
+  /** If it is an iterator, call `return` when the client leaves, and break the connection if `next` throws. */
+  readonly body: Uint8Array | AsyncIterableIterator<Uint8Array> | undefined;
+}
+
+/** The types that a route's options give its handler. */
+export interface RouteTypes {
+  /** What the handler may return for a success. */
+  readonly returns: unknown;
+  readonly body: unknown;
+  /** The accepted model, as it may be stored. */
+  readonly stored: unknown;
+  /** The accepted model in its newest shape. */
+  readonly updated: unknown;
+}
+
+/** Writes the body over a stored value, and keeps what the client's version cannot see. Changes neither. */
+export interface ApplyTo<Types extends RouteTypes> {
+  <Stored extends Types['stored']>(
+    stored: Stored,
+  ): Stored extends readonly unknown[]
+    ? Types['updated']
+    : Omit<Stored, keyof Types['updated']> & Types['updated'];
+  (stored: Types['stored'] | null | undefined): Types['updated'];
+}
+
+/** What a handler is given. */
+export interface HandlerInput<Types extends RouteTypes = RouteTypes, Request = unknown> {
+  readonly request: Request;
+  readonly version: Version;
+  /** The body in the newest shape: enough to create. A PATCH has none. */
+  readonly body: Types['body'];
+  readonly applyTo: ApplyTo<Types>;
+  /** Whether If-Match lets the request go on, given the handler's own current tag; undefined if nothing is stored. */
+  readonly ifMatch: (tag: string | undefined) => boolean;
+}
+
+/** What a handler may return. */
+export type HandlerResult<Types extends RouteTypes = RouteTypes> =
+  Types['returns'] | Reply<Types['returns']> | Problem | Response;
+
+export type Handler<Types extends RouteTypes = RouteTypes, Request = unknown> = (
+  input: HandlerInput<Types, Request>,
+) => MaybePromise<HandlerResult<Types>>;
+
+/** A request that has been negotiated and read, and awaits its handler's answer. */
+export interface Exchange<Types extends RouteTypes = RouteTypes, Request = unknown> {
+  readonly refusal?: undefined;
+  readonly input: HandlerInput<Types, Request>;
+  /**
+   * Turns a handler's result into the response. It never throws: a fault gives a 500 problem.
+   *
+   * @param status The status that the handler set on the framework's response, if any.
+   */
+  respond(result: unknown, status?: number): MaybePromise<ExchangeResponse>;
+  /** The response for whatever a handler threw. */
+  fail(error: unknown): ExchangeResponse;
+  /** Whether an error is a thrown `problem` or came from the body, and so is for `fail` rather than for the framework. */
+  owns(error: unknown): boolean;
+  /** The headers to set on a response that the framework writes itself, such as a redirect or an error page. */
+  headers(): HeaderMap;
+  /** Tells `onExchange` of such a response. Only an exchange's first report counts. */
+  report(status: number): void;
+}
+
+/** A request that must not reach the handler. */
+export interface Refused {
+  readonly refusal: ExchangeResponse;
+}
+
+/** What `api.route` returns. Give it to an adapter, or write one with `open` or `run`. */
+export interface Route<Types extends RouteTypes = RouteTypes> {
+  readonly '~types'?: Types;
+  /** Negotiates, and reads the body if the route accepts one. It never throws. */
+  open<Request>(request: ExchangeRequest<Request>): MaybePromise<Exchange<Types, Request> | Refused>;
+  /** The whole exchange: `open`, the handler, then `respond` or `fail`. It never throws. */
+  run<Request>(
+    request: ExchangeRequest<Request>,
+    handler: Handler<Types, Request>,
+  ): MaybePromise<ExchangeResponse>;
+}
+
+/** An adapter's options. */
+export interface HandlerOptions<Request> {
+  /** What converters get as their second argument. */
+  readonly context?: (request: Request) => MaybePromise<Context>;
+}
