@@ -1,0 +1,15 @@
+import { createApi, listOf } from 'backcast';
+import { Order, Person, Product } from './models.js';
+
+const api = createApi({ vendor: 'acme', versions: ['1', '2', '3'], models: [Person, Product, Order] });
+
+export const routes = {
+  listPeople: api.route({ method: 'GET', path: '/people', returns: listOf(Person) }),
+  createPerson: api.route({ method: 'POST', path: '/people', accepts: Person, returns: Person }),
+  getPerson: api.route({ method: 'GET', path: '/people/{id}', returns: Person }),
+  replacePerson: api.route({ method: 'PUT', path: '/people/{id}', accepts: Person, returns: Person }),
+  patchPerson: api.route({ method: 'PATCH', path: '/people/{id}', accepts: Person, returns: Person }),
+  getOrder: api.route({ method: 'GET', path: '/orders/{id}', returns: Order }),
+};
+
+export default api;
