@@ -47,7 +47,7 @@ export function reply(
   value: undefined,
   options: ReplyOptions<201 | 202> & { readonly status: 201 | 202 },
 ): Reply<never>;
-export function reply<Value>(value: Value, options?: ReplyOptions): Reply<Value>;
+export function reply<const Value>(value: Value, options?: ReplyOptions): Reply<Value>;
 export function reply(value: unknown, options: ReplyOptions = {}): Reply<unknown> {
   return new Reply(value, options);
 }

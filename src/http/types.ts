@@ -29,10 +29,22 @@ export interface ExchangeResponse {
   readonly body: Uint8Array | AsyncIterableIterator<Uint8Array> | undefined;
 }
 
+/** Any value. The literals in it keep the compiler from widening those in a handler that takes no parameter. */
+type AnyValue =
+  | ''
+  | 0
+  | true
+  | { readonly [key: string]: AnyValue }
+  | readonly AnyValue[]
+  | NonNullable<unknown>
+  | null
+  | undefined
+  | void;
+
 /** The types that a route's options give its handler. */
 export interface RouteTypes {
   /** What the handler may return for a success. */
-  readonly returns: unknown;
+  readonly returns: AnyValue;
   readonly body: unknown;
   /** The accepted model, as it may be stored. */
   readonly stored: unknown;

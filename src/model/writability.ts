@@ -1,7 +1,7 @@
 import {
   childrenOf,
-  COMPUTED,
   flagged,
+  isTaken,
   KEYLESS,
   keyOf,
   type Definition,
@@ -23,8 +23,6 @@ export interface Writability {
   /** A schema library has refinements or defaults to apply. */
   readonly usesLibrary: boolean;
 }
-
-const isTaken = (shape: Shape): boolean => !flagged(shape, 'readOnly') && !flagged(shape, COMPUTED);
 
 /** Every shape that a client can write below `start`, with the definition that holds it. */
 function writableShapes(

@@ -1,7 +1,9 @@
 import { isRecord, remember, type Fields } from '../values.js';
 import {
+  ANYTHING,
   childrenOf,
   flagged,
+  isTaken,
   isNothing,
   isRequired,
   PRIVATE_PREFIX,
@@ -25,7 +27,7 @@ export interface PublishOptions {
   readonly writeOnlyOptional?: boolean;
   /** For a merged value, which may carry stored fields that nothing declares. */
   readonly allowsUndeclared?: boolean;
-  /** Ajv skips a property named `__proto__`, though not a pattern that matches it. */
+  /** For validating: a field that is not taken may hold anything. */
   readonly forAjv?: boolean;
 }
 
@@ -105,9 +107,14 @@ export class Publisher {
     const schema: JsonSchema = {};
     if (shape.types) schema.type = shape.types.length === 1 ? shape.types[0] : [...shape.types];
     if (shape.values) schema.enum = structuredClone(shape.values);
-    if (shape.fields) schema.properties = named(shape.fields);
+    const isIgnored = (field: Shape): boolean => !!forAjv && side === 'request' && !isTaken(field);
+    if (shape.fields)
+      schema.properties = named(
+        [...shape.fields].map(([name, field]) => [name, isIgnored(field) ? ANYTHING : field]),
+      );
     if (required.length > 0) schema.required = required;
     if (shape.patterns) schema.patternProperties = named(shape.patterns);
+    // Ajv skips a property named `__proto__`, though not a pattern that matches it.
     const proto = forAjv ? shape.fields?.get('__proto__') : undefined;
     if (proto) schema.patternProperties = named([...(shape.patterns ?? []), ['^__proto__$', proto]]);
     if (shape.rest && !(allowsUndeclared && isNothing(shape.rest)))

@@ -225,13 +225,16 @@ export function keyOf(shape: ValueShape): readonly string[] | undefined {
   return shape.fields?.has('id') ? ['id'] : undefined;
 }
 
+/** Whether a client's value for a field counts. */
+export function isTaken(field: Shape): boolean {
+  return !flagged(field, 'readOnly') && !flagged(field, COMPUTED);
+}
+
 /** Whether a message that travels on `side` must hold the field. */
 export function isRequired(shape: ValueShape, name: string, side: Side): boolean {
   if (!shape.required?.has(name)) return false;
   const field = shape.fields?.get(name) ?? ANYTHING;
-  return side === 'response'
-    ? !flagged(field, 'writeOnly')
-    : !flagged(field, 'readOnly') && !flagged(field, COMPUTED);
+  return side === 'response' ? !flagged(field, 'writeOnly') : isTaken(field);
 }
 
 /** The shapes of the values directly inside a shape, or of its branches. References are not followed. */

@@ -74,11 +74,11 @@ type Free<State, Path> = [Found<State, Path>] extends [never]
     : `The newer version already has a field ${Shown<Path>}`;
 type FreeName<State, Name extends string> =
   Free<State, [Name]> extends string ? `The newer version already has a field ${Name}` : Name;
-type ExistingNames<State, Names> = {
-  [K in keyof Names]: [Found<State, [Names[K]]>] extends [never]
-    ? `The newer version has no field ${Shown<Names[K]>}`
-    : Names[K];
-};
+type ExistingName<State, Name> = Name extends unknown
+  ? [Found<State, [Name]>] extends [never]
+    ? `The newer version has no field ${Shown<Name>}`
+    : Name
+  : never;
 type TypeAt<State, Path> = ValueAt<Focus<State, Head<Path>>, Keys<Path>>;
 type SetAt<State, Path, Type> = Refocus<
   State,
@@ -111,11 +111,9 @@ type Mapped<Value, Table> = Value extends unknown
     ? Table[Spelled<Value>]
     : Value
   : never;
-type Mapping<Type, Table> = {
-  readonly [K in keyof Table]: `${K & (string | number)}` extends Spellings<Type>
-    ? Scalar
-    : `The newer version has no value ${K & (string | number)}`;
-};
+type KnownValues<Unknown extends string> = [Unknown] extends [never]
+  ? unknown
+  : `The newer version has no value ${Unknown}`;
 
 /** `up` is needed once a route accepts the model. */
 interface Both<Newer, Older> {
@@ -168,7 +166,12 @@ export interface Verbs<State> {
   /** Some values were spelled otherwise: `{ newer: older }`. Many may map to one. */
   mapValues<const Path extends FieldPath, const Table extends Readonly<Record<string, Scalar>>>(
     path: Existing<State, Path>,
-    table: Table & Mapping<View<TypeAt<State, NoInfer<Path>>, 'seen'>, Table>,
+    table: Table &
+      NoInfer<
+        KnownValues<
+          Exclude<`${keyof Table & (string | number)}`, Spellings<View<TypeAt<State, Path>, 'seen'>>>
+        >
+      >,
   ): Then<SetAt<State, Path, Mapped<View<TypeAt<State, Path>, 'seen'>, Table> | Table[keyof Table]>>;
 
   /** The field had another type. */
@@ -179,11 +182,11 @@ export interface Verbs<State> {
   ): Then<SetAt<State, Path, Infer<S>>>;
 
   /** The fields of `schemas` stood for those in `names`: a split or a merge. */
-  replace<const Names extends readonly string[], const Schemas extends Readonly<Record<string, Schema>>>(
-    names: Names & ExistingNames<State, Names>,
+  replace<const Name extends string, const Schemas extends Readonly<Record<string, Schema>>>(
+    names: readonly ExistingName<State, Name>[],
     schemas: Schemas,
-    converters: NoInfer<Both<Inputs<State, Names[number]>, OlderFields<State, Names[number], Schemas>>>,
-  ): Then<Added<State, Names[number], OlderFields<State, Names[number], Schemas>>>;
+    converters: NoInfer<Both<Inputs<State, Name>, OlderFields<State, Name, Schemas>>>,
+  ): Then<Added<State, Name, OlderFields<State, Name, Schemas>>>;
 
   /** The whole value was different. */
   convert<const S extends Schema>(
