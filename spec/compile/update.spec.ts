@@ -1,0 +1,205 @@
+import { model } from 'backcast';
+import { expect } from 'chai';
+import { integer, list, object, refusal, text, thing } from '../support/models.js';
+
+const joinName = (v) =>
+  v.replace(
+    ['first', 'last'],
+    { name: text },
+    {
+      down: ({ first, last }) => ({ name: `${first} ${last}` }),
+      up: ({ name }) => ({ first: name.split(' ')[0], last: name.split(' ').slice(1).join(' ') }),
+    },
+  );
+const itemModel = (options?: object, key = 'id') =>
+  model('Item', object({ [key]: integer, n: text, 'secret?': text }), options).version('1', (v: any) =>
+    v.without('secret').rename(key, 'ref'),
+  );
+
+describe('an update', () => {
+  it('keeps a stored email when a version 1 client replaces the person', () => {
+    const { up } = thing(object({ name: text, 'nick?': text, 'email?': text }), (v) => v.without('email'));
+    expect(up({ name: 'B' }, Object.freeze({ name: 'A', nick: 'a', email: 'e', tenant: 7 }))).to.eql({
+      name: 'B',
+      email: 'e',
+      tenant: 7,
+    });
+  });
+
+  it('returns a copy even when nothing changed', () => {
+    const stored = { name: 'A' };
+    expect(thing(object({ name: text })).up({ name: 'A' }, stored))
+      .to.eql(stored)
+      .and.not.equal(stored);
+  });
+
+  it('leaves a lossy split alone until the client edits it', () => {
+    const { up } = thing(object({ first: text, last: text, age: integer }), joinName);
+    const stored = { first: 'Mary Ann', last: 'Evans', age: 1 };
+    expect(up({ name: 'Mary Ann Evans', age: 2 }, stored)).to.eql({ ...stored, age: 2 });
+    expect(up({ name: 'Mary Ann Cross', age: 1 }, stored)).to.eql({
+      first: 'Mary',
+      last: 'Ann Cross',
+      age: 1,
+    });
+  });
+
+  it('keeps what a whole-value converter leaves out, also in the elements of a list', () => {
+    const { up } = thing(
+      object({ title: text, 'note?': text, rows: list(object({ id: integer, 'cost?': integer })) }),
+      (v) =>
+        v.convert(object({ name: text, ids: list(integer) }), {
+          down: ({ title, rows }) => ({ name: title, ids: rows.map(({ id }) => id) }),
+          up: ({ name, ids }) => ({ title: name, rows: ids.map((id) => ({ id })) }),
+        }),
+    );
+    const stored = {
+      title: 'a',
+      note: 'n',
+      rows: [
+        { id: 1, cost: 10 },
+        { id: 2, cost: 20 },
+      ],
+    };
+    expect(up({ name: 'b', ids: [2, 3] }, stored)).to.eql({
+      title: 'b',
+      note: 'n',
+      rows: [{ id: 2, cost: 20 }, { id: 3 }],
+    });
+  });
+
+  it('keeps a stored Date and bigint that came back as they were sent', () => {
+    const stored = { at: new Date('2020-01-02T03:04:05Z'), big: 2n ** 64n, n: 1 };
+    const { up } = thing(object({ at: { ...text, format: 'date' }, big: integer, n: integer }));
+    expect(up({ at: '2020-01-02', big: 2n ** 64n, n: 2 }, stored)).to.eql({ ...stored, n: 2 });
+    refusal(
+      () => up({ at: '2020-01-02', big: 2n ** 64n + 1n, n: 2 }, stored),
+      'InvalidBody',
+      '/big is an integer too large',
+    );
+  });
+
+  it('takes back a string that breaks its format only if it was sent so', () => {
+    const { up } = thing(object({ email: { ...text, format: 'email' }, n: integer }));
+    expect(up({ email: 'legacy', n: 2 }, { email: 'legacy', n: 1 })).to.eql({ email: 'legacy', n: 2 });
+    refusal(() => up({ email: 'new', n: 2 }, { email: 'legacy', n: 1 }), 'InvalidBody', 'format "email"');
+  });
+
+  it('does not take readOnly fields, and needs a writeOnly one only when nothing is stored', () => {
+    const { up } = thing(
+      object({ id: { ...integer, readOnly: true }, password: { ...text, writeOnly: true } }),
+    );
+    expect(up({ id: 9, password: 'p' })).to.eql({ password: 'p' });
+    expect(up({ id: 9 }, { id: 1, password: 'p' })).to.eql({ id: 1, password: 'p' });
+    expect(up({ password: 'q' }, { id: 1, password: 'p' })).to.eql({ id: 1, password: 'q' });
+    refusal(() => up({}), 'InvalidBody', '/password is required');
+  });
+
+  it('reads a stored class instance, and keeps what its toJSON hides', () => {
+    class Row {
+      hash = 'h';
+      get name() {
+        return 'A';
+      }
+      toJSON() {
+        return { name: this.name, n: 1 };
+      }
+    }
+    const { up } = thing(object({ name: text, n: integer, hash: { ...text, writeOnly: true } }), (v) =>
+      v.rename('n', 'm'),
+    );
+    expect(up({ name: 'A', m: 2 }, new Row())).to.eql({ name: 'A', n: 2, hash: 'h' });
+  });
+
+  for (const [title, Item, key] of [
+    ['id', itemModel(), 'id'],
+    ['the named key', itemModel({ key: 'sku' }, 'sku'), 'sku'],
+  ] as const) {
+    it(`matches the elements of a list by ${title}, under its older name`, () => {
+      const stored = [1, 2, 3].map((id) => ({ [key]: id, n: 'x', secret: `s${id}` }));
+      const updated = thing(list(Item), undefined, [Item]).up(
+        [
+          { ref: 4, n: 'x' },
+          { ref: 3, n: 'edited' },
+          { ref: 1, n: 'x' },
+        ],
+        stored,
+      );
+      expect(updated).to.eql([{ [key]: 4, n: 'x' }, { ...stored[2], n: 'edited' }, stored[0]]);
+    });
+  }
+
+  it('matches keyless elements by their older form, never by position', () => {
+    const Item = itemModel({ key: null });
+    const stored = [1, 2].map((id) => ({ id, n: 'x', secret: `s${id}` }));
+    expect(
+      thing(list(Item), undefined, [Item]).up(
+        [
+          { ref: 2, n: 'x', own: 1 },
+          { ref: 1, n: 'edited' },
+        ],
+        stored,
+      ),
+    ).to.eql([stored[1], { id: 1, n: 'edited' }]);
+  });
+
+  it('gives the hidden fields to one element only, when a client repeats a key', () => {
+    const Item = itemModel();
+    const stored = [{ id: 1, n: 'x', secret: 's' }];
+    expect(
+      thing(list(Item), undefined, [Item]).up(
+        [
+          { ref: 1, n: 'copy' },
+          { ref: 1, n: 'x' },
+        ],
+        stored,
+      ),
+    ).to.eql([{ id: 1, n: 'copy' }, stored[0]]);
+  });
+
+  it('matches the values of a map by their keys', () => {
+    const Item = itemModel();
+    const { up } = thing({ type: 'object', additionalProperties: Item }, undefined, [Item]);
+    const stored = { a: { id: 1, n: 'x', secret: 's' }, gone: { id: 2, n: 'x' } };
+    expect(up({ a: { ref: 1, n: 'y' }, b: { ref: 3, n: 'z' } }, stored)).to.eql({
+      a: { id: 1, n: 'y', secret: 's' },
+      b: { id: 3, n: 'z' },
+    });
+  });
+
+  it("does not give one nested entity another's hidden fields", () => {
+    const Item = itemModel();
+    expect(
+      thing(object({ item: Item }), undefined, [Item]).up(
+        { item: { ref: 2, n: 'x' } },
+        { item: { id: 1, n: 'x', secret: 's' } },
+      ),
+    ).to.eql({ item: { id: 2, n: 'x' } });
+  });
+
+  it('stays in the stored branch when a step hid what told the branches apart', () => {
+    const { up } = thing(
+      { oneOf: ['cat', 'dog'].map((kind) => object({ kind: { const: kind }, name: text })) },
+      (v) => v.without('kind'),
+    );
+    expect(up({ name: 'Rex' }, { kind: 'dog', name: 'Fido' })).to.eql({ kind: 'dog', name: 'Rex' });
+  });
+
+  it('keeps the common hidden fields when the client moves to another branch', () => {
+    const { up } = thing(
+      object({ 'note?': text }, { oneOf: [object({ card: text }), object({ iban: text })] }),
+      (v) => v.without('note'),
+    );
+    expect(up({ iban: 'i' }, { card: 'c', note: 'n' })).to.eql({ iban: 'i', note: 'n' });
+  });
+
+  it('drops a field that the version lacks, or refuses it where the object is closed', () => {
+    const hide = (more?: object) => thing(object({ 'role?': text }, more), (v) => v.without('role'));
+    expect(hide().up({ role: 'admin' }, { role: 'guest' })).to.eql({ role: 'guest' });
+    refusal(
+      () => hide({ additionalProperties: false }).up({ role: 'admin' }),
+      'InvalidBody',
+      '/role is not a field of this version',
+    );
+  });
+});
