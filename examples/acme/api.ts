@@ -1,7 +1,15 @@
-import { createApi, listOf } from 'backcast';
+import { createApi, json, listOf } from 'backcast';
+import { msgpack } from 'backcast/msgpack';
+import { ndjson } from 'backcast/ndjson';
+import { xml } from 'backcast/xml';
 import { Order, Person, Product } from './models.js';
 
-const api = createApi({ vendor: 'acme', versions: ['1', '2', '3'], models: [Person, Product, Order] });
+const api = createApi({
+  vendor: 'acme',
+  versions: ['1', '2', '3'],
+  models: [Person, Product, Order],
+  formats: [json(), xml(), ndjson(), msgpack()],
+});
 
 export const routes = {
   listPeople: api.route({ method: 'GET', path: '/people', returns: listOf(Person) }),

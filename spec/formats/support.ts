@@ -1,0 +1,54 @@
+import { BackcastError, createApi, json, model, type Format } from 'backcast';
+import { handler } from 'backcast/fetch';
+import { internalsOf } from '../../src/api.js';
+import { decodeText } from '../../src/formats/text.js';
+import { callFetch } from '../support/serve.js';
+
+/** Writes and reads a model, or a schema as the model `Thing`, in one format. */
+export function codec(format: Format, schema: any, { models = [], ...options }: any = {}) {
+  const subject = models.includes(schema) || models.includes(schema.items) ? schema : model('Thing', schema);
+  const api: any = createApi({
+    vendor: 'acme',
+    versions: ['1'],
+    models: subject === schema ? models : [subject, ...models],
+    formats: format.name === 'json' ? [format] : [json(), format],
+    ...options,
+  });
+  const type = `application/vnd.acme.v1+${format.name}`;
+  const bytes = (value: unknown): Uint8Array => api.serialize(subject, value, type);
+  return {
+    bytes,
+    text: (value: unknown): string => api.stringify(subject, value, type),
+    /** What the format's reader gives, before any validation. */
+    read: (body: string | Uint8Array) => readWith(api, subject, format, body),
+    /** Posts to a route that answers with the body that it got, as JSON. */
+    post: (body: string | Uint8Array, contentType = type) =>
+      callFetch(
+        handler(api.route({ accepts: subject, returns: subject }), (input: any) => input.body),
+        { method: 'POST', headers: { 'content-type': contentType, accept: 'application/json' }, body },
+      ),
+  };
+}
+
+export function readWith(api: unknown, schema: unknown, format: Format, body: string | Uint8Array): any {
+  const { codecs, versions } = internalsOf(api).settings;
+  const bytes = Buffer.from(body as string);
+  const read = codecs.reader(schema, versions.all[0]!, format);
+  return read({ bytes, charset: undefined, maxDepth: 64, text: (fallback) => decodeText(bytes, fallback) });
+}
+
+export function errorOf(action: () => unknown): BackcastError {
+  try {
+    action();
+  } catch (error) {
+    if (error instanceof BackcastError) return error;
+    throw error;
+  }
+  throw new Error('Nothing was thrown.');
+}
+
+export const object = (properties: object, more: object = {}) => ({ type: 'object', properties, ...more });
+export const list = (items: unknown, more: object = {}) => ({ type: 'array', items, ...more });
+export const [string, integer, number, boolean] = ['string', 'integer', 'number', 'boolean'].map((type) => ({
+  type,
+})) as [object, object, object, object];

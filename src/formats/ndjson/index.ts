@@ -1,0 +1,63 @@
+import { stringifyWire } from '../../compile/exact-json.js';
+import { BackcastError } from '../../errors.js';
+import { refTo, resolve } from '../../schema/shape.js';
+import type { Format, FormatSubject } from '../format.js';
+import { parseJson } from '../json/parse.js';
+
+/** Whether the subject is always a list, whose items are then the lines. Any other value is one line. */
+function isAlwaysList({ compiler, definition }: FormatSubject): boolean {
+  const shape = resolve(refTo(definition), (target) => compiler.stage(target).shape);
+  return shape.kind === 'value' && shape.types?.join() === 'array';
+}
+
+function writeLines(values: readonly unknown[]): string {
+  let text = '';
+  for (const value of values) text += `${stringifyWire(value)}\n`;
+  return text;
+}
+
+function readLines(text: string, maxDepth: number): unknown[] {
+  const values: unknown[] = [];
+  // JSON has no literal CR or LF within a string, so each ends a line.
+  for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
+    try {
+      if (/[^ \t]/.test(line)) values.push(parseJson(line, maxDepth));
+    } catch (error) {
+      if ((error as BackcastError).code === 'BodyTooLarge') throw error;
+      throw new BackcastError(
+        'MalformedBody',
+        `Line ${index + 1} of the body is not valid JSON. Send one whole JSON value on each line, with no comma after it.`,
+      );
+    }
+  }
+  return values;
+}
+
+/**
+ * Newline-delimited JSON: a line for each item of a list, or one line for any other value.
+ *
+ * @example
+ * createApi({ vendor, versions, models, formats: [json(), ndjson()] });
+ */
+export function ndjson(): Format {
+  return {
+    name: 'ndjson',
+    mediaTypes: ['application/x-ndjson', 'application/ndjson', 'application/jsonl'],
+    writer: (subject) =>
+      isAlwaysList(subject)
+        ? { write: (list) => writeLines(list as unknown[]), list: { start: '', items: writeLines, end: '' } }
+        : { write: (value) => writeLines([value]) },
+    reader(subject) {
+      const isList = isAlwaysList(subject);
+      return (input) => {
+        const values = readLines(input.text(), input.maxDepth);
+        if (isList) return values;
+        if (values.length === 1) return values[0];
+        throw new BackcastError(
+          'MalformedBody',
+          `The body has ${values.length} lines of JSON, and this route takes one value. Send one line.`,
+        );
+      };
+    },
+  };
+}

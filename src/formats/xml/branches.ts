@@ -1,0 +1,89 @@
+import { fieldsOf, isRequired, type ValueShape } from '../../schema/shape.js';
+import { Layout, type Member } from './layout.js';
+import { keyFor, nameFor } from './names.js';
+import type { Places } from './place.js';
+
+/** A field's trimmed text: empty for null or a container, and `undefined` if the field is absent. */
+export type Peek = (key: string) => string | undefined;
+
+interface Branch {
+  readonly layout: Layout;
+  readonly declared: readonly string[];
+  readonly required: readonly string[];
+  readonly constants: readonly (readonly [key: string, spellings: ReadonlySet<string>])[];
+}
+
+export function spellingOf(value: unknown): string {
+  return typeof value === 'object' ? '' : String(value).trim();
+}
+
+/**
+ * Picks the layout of an object among a union's branches. It sees only names and text, which a
+ * value and its element share; so the reader picks what the writer picked, and no marker is needed.
+ */
+export class Branches {
+  /** All branches at once: the layout where none stands out. */
+  readonly merged: Layout;
+  private readonly branches: readonly Branch[];
+
+  constructor(shapes: readonly ValueShape[], places: Places) {
+    this.merged = new Layout(shapes, places);
+    const layouts = shapes.length > 1 ? shapes.map((shape) => new Layout([shape], places)) : [];
+    const unreliable = unreliableKeys(layouts);
+    this.branches = layouts.map((layout, index) => {
+      const shape = shapes[index]!;
+      const declared = [...layout.members.keys()].filter((key) => !unreliable.has(key));
+      return {
+        layout,
+        declared,
+        required: declared.filter(
+          (key) => isRequired(shape, key, 'request') && isRequired(shape, key, 'response'),
+        ),
+        constants: declared.flatMap((key) => {
+          const alternatives = places.vocabulary.alternativesOf(fieldsOf(shape).get(key)!);
+          if (alternatives.some(({ values }) => !values) || this.merged.placeOf(key).describesObject)
+            return [];
+          return [[key, new Set(alternatives.flatMap(({ values }) => values!.map(spellingOf)))] as const];
+        }),
+      };
+    });
+  }
+
+  get isUnion(): boolean {
+    return this.branches.length > 0;
+  }
+
+  /** Of the branches whose constants and required fields fit, the one that declares most of the fields. */
+  pick(peek: Peek): Layout {
+    let [best, most] = [this.merged, -1];
+    for (const { layout, declared, required, constants } of this.branches) {
+      const fits = constants.every(([key, spellings]) => {
+        const text = peek(key);
+        return text === undefined || spellings.has(text);
+      });
+      if (!fits || required.some((key) => peek(key) === undefined)) continue;
+      const count = declared.filter((key) => peek(key) !== undefined).length;
+      if (count >= most) [best, most] = [count > most ? layout : this.merged, count];
+    }
+    return best;
+  }
+}
+
+/** The keys whose presence a reader cannot see before it knows the branch, since the branches spell them differently. */
+function unreliableKeys(layouts: readonly Layout[]): Set<string> {
+  const spelling = (member: Member | undefined): string =>
+    member ? `${member.form} ${member.tag.local} ${member.tag.namespace}` : '';
+  const keys = new Set<string>();
+  for (const member of layouts.flatMap(({ members }) => [...members.values()])) {
+    const { key, form, tag } = member;
+    const isNamed = form === 'element' || form === 'attribute';
+    const isPlain = tag.local === nameFor(key) && tag.name === tag.local;
+    if (
+      isNamed &&
+      (isPlain || layouts.every(({ members }) => spelling(members.get(key)) === spelling(member)))
+    )
+      continue;
+    keys.add(key).add(keyFor(tag.local));
+  }
+  return keys;
+}

@@ -1,0 +1,126 @@
+import { extraOf, fieldOf, fieldsOf, type Shape, type ValueShape } from '../../schema/shape.js';
+import { lazy } from '../../values.js';
+import { EMPTY_LISTS, nameFor, NULL_LISTS, spareNameFor, TYPE } from './names.js';
+import type { Place, Places } from './place.js';
+import { isAttribute, plainTag, type Tag } from './vocabulary.js';
+
+export const ITEM = plainTag('item');
+const RESERVED_ATTRIBUTES = ['xmlns', TYPE, EMPTY_LISTS, NULL_LISTS];
+
+/** How one declared field is written. An `unwrapped` list is one element for each item. */
+export interface Member {
+  readonly key: string;
+  readonly form: 'element' | 'attribute' | 'text' | 'unwrapped';
+  readonly tag: Tag;
+  /** For the items of its list, if they have no name of their own. */
+  readonly itemTag: Tag;
+  readonly isRequired: boolean;
+  readonly place: () => Place;
+}
+
+/** Finds members by name. The namespace matters only where it alone tells two apart. */
+class Names {
+  private readonly members = new Map<string, Member[]>();
+
+  find(local: string, namespace: string | undefined): Member | undefined {
+    const found = this.members.get(local);
+    if (!found || found.length === 1) return found?.[0];
+    const within = (wanted: string | undefined): Member | undefined =>
+      found.find(({ tag }) => tag.namespace === wanted);
+    return within(namespace) ?? within(undefined) ?? found[0];
+  }
+
+  has(local: string): boolean {
+    return this.members.has(local);
+  }
+
+  add(member: Member): void {
+    this.members.set(member.tag.local, [...(this.members.get(member.tag.local) ?? []), member]);
+  }
+}
+
+/** The names and forms of an object's fields; of several shapes' at once, where a union leaves open which it has. */
+export class Layout {
+  readonly members = new Map<string, Member>();
+  readonly elements = new Names();
+  readonly attributes = new Names();
+  readonly text: Member | undefined;
+  /** Required, so that no element at all means an empty list. */
+  readonly impliedLists: readonly Member[];
+  private readonly rest: (() => Place) | undefined;
+
+  constructor(
+    private readonly shapes: readonly ValueShape[],
+    private readonly places: Places,
+  ) {
+    const keys = new Set(shapes.flatMap((shape) => [...fieldsOf(shape).keys()]));
+    const wishes = [...keys].map((key) => this.wish(key));
+    const claims = new Map<string, number>(RESERVED_ATTRIBUTES.map((name) => [`@${name} `, 1]));
+    for (const claim of wishes.map(claimOf)) claims.set(claim, (claims.get(claim) ?? 0) + 1);
+    const isContested = (wish: Member): boolean => claims.get(claimOf(wish))! > 1;
+
+    for (const wish of wishes) if (!isContested(wish)) this.add(wish);
+    // Fields that want one name, such as two of a model that names itself, go by their keys instead.
+    for (const wish of wishes.filter(isContested))
+      this.add({
+        ...wish,
+        form: wish.form === 'unwrapped' ? wish.form : 'element',
+        tag: this.tagFor(wish.key),
+      });
+
+    const members = [...this.members.values()];
+    this.text = members.find(({ form }) => form === 'text');
+    this.impliedLists = members.filter(({ form, isRequired }) => form === 'unwrapped' && isRequired);
+    if (!shapes.some((shape) => shape.patterns ?? shape.reserved))
+      this.rest = lazy(() => this.places.of(shapes.flatMap((shape) => extraOf(shape, '') ?? [])));
+  }
+
+  /** The element for a key that is no member, or for a value that its member's form cannot hold. */
+  tagFor(key: string): Tag {
+    const name = nameFor(key);
+    return plainTag(this.elements.has(name) ? spareNameFor(key) : name);
+  }
+
+  placeOf(key: string): Place {
+    return this.members.get(key)?.place() ?? this.rest?.() ?? this.places.of(this.shapesOf(key));
+  }
+
+  private shapesOf(key: string): Shape[] {
+    return this.shapes.flatMap((shape) => fieldOf(shape, key) ?? []);
+  }
+
+  private add(member: Member): void {
+    this.members.set(member.key, member);
+    if (member.form !== 'text') (member.form === 'attribute' ? this.attributes : this.elements).add(member);
+  }
+
+  private wish(key: string): Member {
+    const { vocabulary } = this.places;
+    const [shape] = this.shapes.flatMap((owner) => fieldsOf(owner).get(key) ?? []) as [Shape];
+    const keyword = vocabulary.keywordOf(shape);
+    const tag = vocabulary.tag(keyword, nameFor(keyword.name ?? key));
+    const member: Member = {
+      key,
+      form: 'element',
+      tag,
+      // OpenAPI names the items after their wrapper.
+      itemTag: keyword.wrapped === true || keyword.nodeType === 'element' ? tag : ITEM,
+      isRequired: this.shapes.every(({ required }) => required?.has(key)),
+      place: lazy(() => this.places.of(this.shapesOf(key))),
+    };
+    if (isAttribute(keyword)) return { ...member, form: 'attribute' };
+    if (keyword.nodeType === 'text' || keyword.nodeType === 'cdata') return { ...member, form: 'text' };
+    if (!vocabulary.isUnwrapped(shape)) return member;
+    const items = vocabulary.alternativesOf(shape).find((list) => list.items)?.items;
+    const item = { ...keyword, name: key, ...(items && vocabulary.keywordOf(items)) };
+    return { ...member, form: 'unwrapped', tag: vocabulary.tag(item, nameFor(item.name)) };
+  }
+}
+
+/** Equal for two members that a reader could not tell apart. */
+function claimOf({ form, tag }: Member): string {
+  if (form === 'text') return '#text';
+  // An element with no prefix may inherit any default namespace, so its own does not set it apart.
+  const namespace = tag.name === tag.local ? '' : tag.namespace;
+  return `${form === 'attribute' ? '@' : ''}${tag.local} ${namespace}`;
+}

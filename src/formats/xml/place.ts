@@ -1,0 +1,125 @@
+import { allows, ANYTHING, itemOf, type JsonType, type Shape, type ValueShape } from '../../schema/shape.js';
+import { lazy, remember } from '../../values.js';
+import { Branches } from './branches.js';
+import { nameFor } from './names.js';
+import { booleanIn, isBlank, numberIn } from './text.js';
+import type { Tag, Vocabulary } from './vocabulary.js';
+
+/** White space around these is layout, as in XML Schema, and none of them is a bare number. */
+const COLLAPSED_FORMATS = /^(date|time|date-time|duration|uuid|email|uri|ipv4|ipv6)$/;
+
+export interface Item {
+  readonly place: Place;
+  /** Absent if neither the `xml` keyword nor a model names it. */
+  readonly tag: Tag | undefined;
+}
+
+/** Makes each place once, so that a cyclic schema has a finite number of them. */
+export class Places {
+  private readonly ids = new Map<ValueShape, number>();
+  private readonly made = new Map<string, Place>();
+
+  constructor(readonly vocabulary: Vocabulary) {}
+
+  /** The place of a value that has any one of `shapes`; with none, of an undescribed value. */
+  of(shapes: readonly Shape[]): Place {
+    const found = shapes.flatMap((shape) => this.vocabulary.alternativesOf(shape));
+    const alternatives = found.length > 0 ? [...new Set(found)] : [ANYTHING];
+    const key = alternatives.map((shape) => remember(this.ids, shape, () => this.ids.size)).join();
+    return remember(this.made, key, () => new Place(alternatives, this));
+  }
+}
+
+/**
+ * What an element with no `_type` means at one place in a schema. The reader goes by it, and the
+ * writer adds `_type` wherever it would mislead the reader; so any value reads back as it was.
+ */
+export class Place {
+  /** Any text is a string here, as it stands. */
+  readonly isText: boolean;
+  readonly isObject: boolean;
+  readonly isList: boolean;
+  readonly takesObject: boolean;
+  readonly takesList: boolean;
+  readonly describesObject: boolean;
+  readonly describesList: boolean;
+  /** Every number reads as one. */
+  readonly isNumeric: boolean;
+  readonly branches: () => Branches;
+
+  readonly takesNumber: boolean;
+  readonly takesBoolean: boolean;
+  private readonly takesAnyString: boolean;
+  private readonly strings: ReadonlySet<unknown>;
+  private readonly blank: 'object' | 'array' | undefined;
+  private readonly items: Item[] = [];
+  private readonly tupleLength: number;
+
+  constructor(
+    private readonly alternatives: readonly ValueShape[],
+    private readonly places: Places,
+  ) {
+    const taking = (type: JsonType): ValueShape[] => alternatives.filter((shape) => allows(shape, type));
+    const names = (type: JsonType): boolean => alternatives.some(({ types }) => types?.includes(type));
+    const isOnly = (type: JsonType): boolean =>
+      names(type) &&
+      alternatives.every(({ types }) => types?.every((each) => each === type || each === 'null'));
+    const strings = taking('string');
+
+    this.isObject = isOnly('object');
+    this.isList = isOnly('array');
+    this.takesObject = taking('object').length > 0;
+    this.takesList = taking('array').length > 0;
+    this.takesNumber = taking('integer').length > 0;
+    this.takesBoolean = taking('boolean').length > 0;
+    this.describesObject = names('object') || taking('object').some((shape) => shape.fields ?? shape.rest);
+    this.describesList = names('array') || taking('array').some((shape) => shape.items ?? shape.tuple);
+    this.strings = new Set(strings.flatMap(({ values }) => values ?? []));
+    this.takesAnyString = strings.some(
+      ({ values, keywords }) => !values && !COLLAPSED_FORMATS.test(String(keywords.format)),
+    );
+    if (!names('string'))
+      this.blank = this.describesObject ? 'object' : this.describesList ? 'array' : undefined;
+    this.isText = this.takesAnyString && !this.blank;
+    this.isNumeric = this.takesNumber && strings.length === 0;
+    this.tupleLength = Math.max(...alternatives.map(({ tuple }) => tuple?.length ?? 0));
+    this.branches = lazy(() => new Branches(this.takesObject ? taking('object') : [ANYTHING], places));
+  }
+
+  /** The container that an element with no content stands for, if it is not an empty string. */
+  emptyAs(text: string): 'object' | 'array' | undefined {
+    return this.blank && isBlank(text) ? this.blank : undefined;
+  }
+
+  /** Text of no allowed type stays text, so that validation refuses it with its pointer. */
+  scalar(text: string): unknown {
+    if (this.takesAnyString || this.strings.has(text)) return text;
+    const trimmed = text.trim();
+    if (this.strings.has(trimmed)) return trimmed;
+    return (
+      (this.takesNumber ? numberIn(trimmed) : undefined) ??
+      (this.takesBoolean ? booleanIn(trimmed) : undefined) ??
+      trimmed
+    );
+  }
+
+  item(index: number): Item {
+    return (this.items[Math.min(index, this.tupleLength)] ??= this.createItem(index));
+  }
+
+  private createItem(index: number): Item {
+    const { vocabulary } = this.places;
+    const shapes = this.alternatives.flatMap((shape) => (allows(shape, 'array') ? itemOf(shape, index) : []));
+    const [shape = ANYTHING] = shapes;
+    const keyword = vocabulary.keywordOf(shape);
+    const name =
+      keyword.name ??
+      vocabulary.modelOf(shape) ??
+      ((keyword.namespace ?? keyword.prefix) ? 'item' : undefined);
+    const isShared = shapes.every((other) => vocabulary.modelOf(other) === vocabulary.modelOf(shape));
+    return {
+      place: this.places.of(shapes),
+      tag: name !== undefined && isShared ? vocabulary.tag(keyword, nameFor(name)) : undefined,
+    };
+  }
+}
