@@ -14,7 +14,7 @@ interface Branch {
 }
 
 export function spellingOf(value: unknown): string {
-  return typeof value === 'object' ? '' : String(value).trim();
+  return typeof value === 'object' ? '' : `${value as string}`.trim();
 }
 
 /**

@@ -47,7 +47,7 @@ export function writeItems(items: readonly unknown[], list: Place, tag: Tag, isF
 
 /** Whether a value's bare text would be read as that value. */
 function readsBack(value: unknown, place: Place): boolean {
-  return typeof value !== 'object' && !place.isObject && place.scalar(String(value)) === value;
+  return typeof value !== 'object' && !place.isObject && place.scalar(`${value as string}`) === value;
 }
 
 function layoutOf(object: Fields, place: Place): Layout {
