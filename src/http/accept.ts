@@ -1,6 +1,6 @@
 import Negotiator from 'negotiator';
 import type { Format } from '../formats/format.js';
-import { parseMediaType, splitOutsideQuotes } from '../versions/media-type.js';
+import { parseMediaType, splitOutsideQuotes, type MediaType } from '../versions/media-type.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
 import { readMediaType, type Reading } from './offers.js';
 
@@ -10,6 +10,8 @@ export interface AcceptEntry extends Reading {
 
 const WEIGHT = /^(\d+(\.\d*)?|\.\d+)$/;
 
+const weightOf = ({ parameters }: MediaType): string => parameters.find(([name]) => name === 'q')?.[1] ?? '1';
+
 /** The entries of an Accept header that mean something here, in header order. */
 export function parseAccept(
   header: string,
@@ -18,13 +20,14 @@ export function parseAccept(
 ): AcceptEntry[] {
   const texts = [...new Set(splitOutsideQuotes(header, ','))].filter(Boolean);
   const types = (texts.length === 0 ? ['*/*'] : texts).flatMap((text) => parseMediaType(text) ?? []);
-  const has = (essence: string): boolean => types.some((type) => type.essence === essence);
+  const has = (essence: string): boolean =>
+    types.some((type) => type.essence === essence && Number(weightOf(type)) > 0);
   // A browser prefers XML to everything else only by tradition.
   const isBrowser =
     has('text/html') && has('*/*') && !formats.some((format) => format.mediaTypes.includes('text/html'));
 
   return types.flatMap((type) => {
-    const weight = type.parameters.find(([name]) => name === 'q')?.[1] ?? '1';
+    const weight = weightOf(type);
     const reading = WEIGHT.test(weight) ? readMediaType(type, formats, vendorTypes) : undefined;
     const q = Math.min(Number(weight), 1);
     if (!reading || (isBrowser && q > 0 && reading.specificity > 0 && reading.versionTexts.length === 0))

@@ -1,5 +1,6 @@
 import { misconfigured } from '../errors.js';
 import { remember } from '../values.js';
+import { parseLabel } from '../versions/label.js';
 import type { ListedVersion, Version } from '../versions/version-list.js';
 import { problem, type Problem } from './results.js';
 
@@ -17,6 +18,9 @@ export function byVersion<Input extends { readonly version: Version }, Rest exte
   if (entries.length === 0 || entries.some(([, handler]) => typeof handler !== 'function')) {
     misconfigured(`byVersion needs a function for each version, as in { '1': oldHandler, '3': newHandler }.`);
   }
+  const keys = entries.map(([label]) => parseLabel(label).key);
+  const twin = entries.find((_, index) => keys.indexOf(keys[index]!) < index);
+  if (twin) misconfigured(`byVersion has two handlers for version ${twin[0]}. Keep one.`);
   const nearest = new WeakMap<Version, (input: Input, ...rest: Rest) => Result | Problem>();
   const find = ({
     list,

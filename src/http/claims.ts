@@ -1,7 +1,8 @@
+import { misconfigured } from '../errors.js';
 import { parseLabel } from '../versions/label.js';
 import type { ListedVersion, VersionList } from '../versions/version-list.js';
 import type { RequestHead } from './readers.js';
-import type { Settings } from './settings.js';
+import { isThenable, type Settings } from './settings.js';
 
 /** A version as one source names it. */
 export interface Claim {
@@ -15,6 +16,10 @@ export function readClaims(request: RequestHead, { readers, versions, onConflict
   for (const reader of readers) {
     const found = reader.read(request);
     if (found === undefined || found === null) continue;
+    if (isThenable(found))
+      misconfigured(
+        `The ${reader.source} reader returned a promise. Read at once, or look the version up in defaultVersion.`,
+      );
     for (const text of new Set([found].flat().map((each) => String(each).trim()))) {
       if (text !== '' && (!reader.locate || versions.looksLikeVersion(text)))
         claims.push({ text, source: reader.source });

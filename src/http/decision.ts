@@ -43,9 +43,9 @@ export class Decision {
     const { route, claims } = this;
     const { versions } = route.settings;
     let entries = parseAccept(accept, route.formats, route.vendorTypes.response);
-    // With no model to send, there is no format to disagree about.
-    if (entries.length === 0 && route.options.returns === undefined)
-      entries = parseAccept('*/*', route.formats, route.vendorTypes.response);
+    // With no model to send, there is no format to disagree about; a version that was named still counts.
+    for (const looser of route.options.returns === undefined ? [accept.replace(/\+[\w.-]+/g, ''), '*/*'] : [])
+      if (entries.length === 0) entries = parseAccept(looser, route.formats, route.vendorTypes.response);
     const wanted = entries.filter(({ q }) => q > 0);
 
     if (!route.options.neutral) {
@@ -162,7 +162,7 @@ export class Decision {
       }
     }
     return (entry, version, { format, spell }) =>
-      named.has(`${version.label} ${format.name}`) ||
+      (!this.route.options.neutral && named.has(`${version.label} ${format.name}`)) ||
       (entry.versionTexts.length === 0 && (specificities.get(spell('')) ?? -1) >= entry.specificity);
   }
 

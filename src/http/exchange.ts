@@ -35,6 +35,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   private bodyErrors: Set<unknown> | undefined;
   private isApplied = false;
   private isReported = false;
+  private refusedVersion: string | undefined;
 
   constructor(
     private readonly route: RoutePlan,
@@ -93,7 +94,9 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     if (!onExchange || this.isReported) return;
     this.isReported = true;
     const { choice } = this.responder;
-    const version = this.route.options.neutral ? undefined : choice?.version.label;
+    // A preflight's version is nobody's choice, and must not count as a use of it.
+    const hasVersion = !this.route.options.neutral && this.request.method !== 'OPTIONS';
+    const version = hasVersion ? (choice?.version.label ?? this.refusedVersion) : undefined;
     safely(() =>
       onExchange({ ...this.about, version, format: choice?.format.name, source: choice?.source, status }),
     );
@@ -108,12 +111,15 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     const bodyType = contentType ? negotiation.bodyType(contentType, request.method === 'PATCH') : undefined;
     if (bodyType instanceof Problem) return this.refuse(bodyType);
 
-    return andThen(negotiation.choose(request, request.request, bodyType?.version), (choice) => {
-      if (choice instanceof Problem) return this.refuse(choice);
-      this.responder.choice = choice;
-      if (contentType !== null) return this.receive(choice, bodyType);
-      return andThen(request.context?.(), (context) => this.ready(choice, context));
-    });
+    return andThen(
+      negotiation.choose(request, request.request, this.responder, bodyType?.version),
+      (choice) => {
+        if (choice instanceof Problem) return this.refuse(choice);
+        this.responder.choice = choice;
+        if (contentType !== null) return this.receive(choice, bodyType);
+        return andThen(request.context?.(), (context) => this.ready(choice, context));
+      },
+    );
   }
 
   private async receive(choice: Choice, type: BodyType | undefined): Promise<this | Refused> {
@@ -195,6 +201,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   }
 
   private refuse(reason: unknown): Refused {
+    if (reason instanceof Problem) this.refusedVersion = reason.version;
     return { refusal: this.fail(reason) };
   }
 

@@ -32,10 +32,14 @@ export class Negotiation {
     this.hasDates = versions.all.some(({ deprecated, sunset }) => (deprecated ?? sunset) !== undefined);
   }
 
-  /** @param bodyVersion The version that Content-Type names, which stands in for the default. */
+  /**
+   * @param response Is told when the pin is asked.
+   * @param bodyVersion The version that Content-Type names, which stands in for the default.
+   */
   choose(
     head: RequestHead,
     request: NativeRequest,
+    response: { isPinned: boolean },
     bodyVersion?: ListedVersion,
   ): MaybePromise<Choice | Problem> {
     const { settings } = this.route;
@@ -48,6 +52,7 @@ export class Negotiation {
       bodyVersion ? { text: bodyVersion.label, source: 'content-type' } : this.fallback,
     );
     if (answer !== NEEDS_PIN) return answer;
+    response.isPinned = true;
     const pinned =
       typeof settings.defaultVersion === 'function' ? settings.defaultVersion(request) : undefined;
     return andThen(

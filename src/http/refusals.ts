@@ -1,5 +1,6 @@
 import type { BackcastError } from '../errors.js';
 import type { Side } from '../schema/shape.js';
+import { fillVersion } from '../versions/label.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import type { HeaderMap } from './headers.js';
 import { lifecycleHeaders, servedVersions, versionListHeaders } from './lifecycle.js';
@@ -38,17 +39,16 @@ export class Refusals {
 
   /** Undefined if the route serves the version. */
   unserved(version: ListedVersion): Problem | undefined {
+    const { label, sunset } = version;
     if (version.isRetired(this.now)) {
-      const detail = `Version ${version.label} was retired on ${new Date(version.sunset!).toISOString().slice(0, 10)}. ${this.served}`;
-      return this.make(410, 'RetiredApiVersion', detail, lifecycleHeaders(version));
+      const detail = `Version ${label} was retired on ${new Date(sunset!).toISOString().slice(0, 10)}. ${this.served}`;
+      return Object.assign(this.make(410, 'RetiredApiVersion', detail, lifecycleHeaders(version)), {
+        version: label,
+      });
     }
-    return this.route.versions.includes(version)
-      ? undefined
-      : this.make(
-          404,
-          'UnsupportedApiVersion',
-          `Version ${version.label} does not have this route. ${this.served}`,
-        );
+    if (this.route.versions.includes(version)) return undefined;
+    const detail = `Version ${label} does not have this route. ${this.served}`;
+    return Object.assign(this.make(404, 'UnsupportedApiVersion', detail), { version: label });
   }
 
   ambiguous(texts: readonly string[]): Problem {
@@ -63,7 +63,7 @@ export class Refusals {
     const { route } = this;
     const { label } = servedVersions(route, this.now).at(-1) ?? route.versions.at(-1)!;
     const accept = `the header Accept: ${route.vendorTypes.response.spell(route.formats[0]!.name, label)}`;
-    const ways = [accept, ...route.settings.readers.map(({ hint }) => hint.replaceAll('{version}', label))];
+    const ways = [accept, ...route.settings.readers.map(({ hint }) => fillVersion(hint, label))];
     return this.make(
       400,
       'ApiVersionUnspecified',

@@ -6,11 +6,13 @@ import { bytesOf } from '../formats/chunks.js';
 import type { Encoder } from '../formats/encoder.js';
 import type { Chunk } from '../formats/format.js';
 import type { Context } from '../model/types/model.js';
+import { refTo } from '../schema/shape.js';
 import type { Choice } from './choice.js';
 import { isFresh, representationTag } from './etag.js';
 import { headerText, mergeVary, toHeaderMap, type HeaderMap } from './headers.js';
+import { withCharset } from './offers.js';
 import { problemText, type Problem } from './results.js';
-import type { RoutePlan } from './route-plan.js';
+import { modelIn, type RoutePlan } from './route-plan.js';
 import type { MaybePromise } from './settings.js';
 import { discard, isAsyncIterable, ListStream } from './stream.js';
 import type { ExchangeRequest, ExchangeResponse } from './types.js';
@@ -28,6 +30,8 @@ export class Responder {
   choice: Choice | undefined;
   /** The body was converted, so what is stored is not what the client sent. */
   transformedBody = false;
+  /** The client's pin had a say, be it in a refusal. */
+  isPinned = false;
 
   constructor(
     private readonly route: RoutePlan,
@@ -51,13 +55,7 @@ export class Responder {
         .filter((link, index) => !links.slice(0, index).some((earlier) => earlier.includes(link)))
         .join(', ');
     }
-    if (
-      choice?.source === 'default' &&
-      typeof route.settings.defaultVersion === 'function' &&
-      !route.options.neutral
-    ) {
-      headers['cache-control'] = privately(this.given('cache-control', given));
-    }
+    if (this.isPinned) headers['cache-control'] = privately(this.given('cache-control', given));
     return headers;
   }
 
@@ -138,8 +136,7 @@ export class Responder {
     const own = head.omit?.includes('etag') ? undefined : this.given('etag', given);
     const tag = own === undefined ? undefined : (head.headers.etag = representationTag(own, this.choice!));
     const isRead = request.method === 'GET' || request.method === 'HEAD';
-    if (tag !== undefined && isRead && head.status === 200 && isFresh(request.header('if-none-match'), tag))
-      head.status = 304;
+    if (isRead && head.status === 200 && isFresh(request.header('if-none-match'), tag)) head.status = 304;
   }
 
   private empty(head: Head, unsent: unknown): ExchangeResponse {
@@ -168,9 +165,15 @@ export class Responder {
       [format, ...formats].find(
         (each) => each.supports?.(codecs.subject(schema, version, 'response')) ?? true,
       ) ?? format;
+    const { vendorTypes } = this.route.settings;
+    const name = modelIn(refTo(codecs.catalog('response').subject(schema)));
+    const namesModel = vendorTypes.namesModel && !format.mediaTypes.includes(contentType.split(';')[0]!);
+    const typed = namesModel
+      ? withCharset(vendorTypes.forModel(name).spell(format.name, version.label), format)
+      : contentType;
     return this.whole(
       head,
-      able === format ? contentType : able.mediaTypes[0]!,
+      able === format ? typed : able.mediaTypes[0]!,
       codecs.encoder(schema, version, able).encode(value, context),
     );
   }

@@ -64,6 +64,8 @@ export class Problem {
   readonly status: number;
   /** @internal */
   readonly headers: HeaderMap | undefined;
+  /** @internal The listed version that was asked for and is not served. */
+  version?: string;
   readonly '~problem': {
     readonly code?: string;
     readonly detail?: string;

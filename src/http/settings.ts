@@ -20,7 +20,7 @@ export interface RequestReport {
   readonly request: NativeRequest;
 }
 
-/** What `onExchange` hears. A refusal has no version, format or source. */
+/** What `onExchange` hears. A refusal has no format or source, and a version only if that is retired or lacks the route. */
 export interface ExchangeReport extends RequestReport {
   readonly version: string | undefined;
   readonly format: string | undefined;

@@ -12,7 +12,7 @@ export const MAX_LABEL_LENGTH = 64;
 
 const DATE = /^v?(\d{4})-(0[1-9]|1[0-2])(?:-(0[1-9]|[12]\d|3[01]))?(?:[.-]([a-z][\w.-]*))?$/;
 const NUMBER = /^v?(\d{1,15}(?:\.\d{1,15})*)(?:[.-]?((?:alpha|beta|rc)[\w.-]*)|[.-]([a-z][\w.-]*))?$/;
-const RANGE = /^(?:[~^]v?(\d+(?:\.\d+)?)|v?(\d+(?:\.\d+)?)(?:\.[x*])+)$/;
+const RANGE = /^(?:[~^]v?(\d+(?:\.\d+){0,2})|v?(\d+(?:\.\d+)?)(?:\.[x*])+)$/;
 
 export function parseLabel(text: string): Label {
   const lower = text.trim().toLowerCase();
@@ -26,12 +26,27 @@ export function parseLabel(text: string): Label {
   return { key: `${digits} ${status}`, numbers, kind: date ? 'date' : 'number', status };
 }
 
-/** The leading numbers that `2.x`, `~2` or `^2.1` fix, and the least version that it takes. */
+/** The leading numbers that `2.x`, `~2.1.0`, `^2.1` or `*` fix, and the least version that it takes. */
 export function parseRange(text: string): { prefix: number[]; least: number[] } | undefined {
+  if (text === '*') return { prefix: [], least: [] };
   const match = RANGE.exec(text.trim().toLowerCase());
   if (!match) return undefined;
   const least = (match[1] ?? match[2]!).split('.').map(Number);
-  return { prefix: match[0].startsWith('^') ? least.slice(0, 1) : least, least };
+  // As in npm, a caret fixes the numbers up to the first that is not 0.
+  const fixed = match[0].startsWith('^') ? least.findIndex(Boolean) + 1 || least.length : 2;
+  return { prefix: least.slice(0, fixed), least };
+}
+
+/** Any status of a number; of a date only some, since `2025-09-30.clover` is a release. */
+export function isPrerelease({ kind, status }: Label): boolean {
+  return kind === 'number' ? status !== '' : /^(alpha|beta|rc|preview)/.test(status);
+}
+
+/** Puts a label into a template. `v2` in `v{version}` keeps one `v`. */
+export function fillVersion(template: string, label: string): string {
+  return template.replace(/(v?)\{version\}/gi, (_, v: string) =>
+    v ? v + label.replace(/^v(?=\d)/i, '') : label,
+  );
 }
 
 export function compareNumbers(left: readonly number[], right: readonly number[]): number {

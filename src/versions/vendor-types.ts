@@ -1,4 +1,5 @@
 import { misconfigured } from '../errors.js';
+import { fillVersion } from './label.js';
 import { parseMediaType, type MediaType } from './media-type.js';
 import type { VersionList } from './version-list.js';
 
@@ -60,9 +61,11 @@ export class VendorTypes {
     this.namesModel = stem.includes(ANY_MODEL);
     this.versioned = stem.replaceAll('{vendor}', vendor).replaceAll(ANY_MODEL, model);
     this.versionless = this.versioned.replace(VERSION_SLOT, '');
+    // A model's name may hold the separator too, so only what can begin a version ends it.
+    const starts = ['v?\\d', '[~^*]', ...versions.all.map(({ label }) => escape(label))].join('|');
     this.patterns = [this.versioned, this.versionless].map((template) => {
       const source = escape(template)
-        .replace('{version}', '(?<version>[^+]+)')
+        .replace('{version}', `(?=${starts})(?<version>[^+]+)`)
         .replaceAll(ANY_MODEL, '[^+]+?');
       return new RegExp(`^${source}(?:\\+(?<suffix>[^+]+))?$`, 'i');
     });
@@ -82,7 +85,7 @@ export class VendorTypes {
     if (label === undefined) return `${this.versionless}+${format}`;
     if (this.versioned === this.versionless)
       return `${this.versionless}+${format}; ${this.parameters[0]}=${label}`;
-    return `${this.versioned.replace('{version}', label)}+${format}`;
+    return `${fillVersion(this.versioned, label)}+${format}`;
   }
 
   match(essence: string): VendorMatch | undefined {

@@ -1,5 +1,12 @@
 import { BackcastError, misconfigured, refuseUnknownOptions } from '../errors.js';
-import { compareNumbers, MAX_LABEL_LENGTH, parseLabel, parseRange, type Label } from './label.js';
+import {
+  compareNumbers,
+  isPrerelease,
+  MAX_LABEL_LENGTH,
+  parseLabel,
+  parseRange,
+  type Label,
+} from './label.js';
 
 /** A version with its lifecycle. A date is a `Date`, or ISO 8601 text: a day, or a time with its zone. */
 export interface VersionOptions {
@@ -51,6 +58,8 @@ export class ListedVersion implements Version {
     this.sunset = timeOf(options, 'sunset');
     if (this.sunset! < this.deprecated!)
       misconfigured(`Version ${label}: its sunset is before its deprecation. Move one of the dates.`);
+    if (link !== undefined && typeof link !== 'string')
+      misconfigured(`Version ${label}: link is no text. Write a URL as a string.`);
     // A header can hold neither spaces, angle brackets nor other scripts.
     this.link = link?.replace(/[^!#-;=?-~]+/gu, encodeURIComponent);
   }
@@ -81,7 +90,9 @@ function timeOf(options: VersionOptions, name: 'deprecated' | 'sunset'): number 
   if (date === undefined) return undefined;
   // A time with no zone would depend on the host.
   const isExact = date instanceof Date || /^\d{4}-\d\d-\d\d(T.+(Z|[+-]\d\d:\d\d))?$/.test(date);
-  const time = isExact ? new Date(date).getTime() : NaN;
+  // Date would read 31 February as a day in March.
+  const isDay = (day: string): boolean => new Date(day).toJSON()?.startsWith(day);
+  const time = isExact && (date instanceof Date || isDay(date.slice(0, 10))) ? new Date(date).getTime() : NaN;
   if (Number.isNaN(time))
     misconfigured(
       `Version ${options.label}: ${name} is no date. Write '2027-01-31', '2027-01-31T12:00:00Z' or a Date.`,
@@ -103,7 +114,7 @@ export class VersionList {
       misconfigured(`createApi needs versions, oldest first, such as ['1', '2'].`);
     this.all = versions.map(
       (version, index) =>
-        new ListedVersion(typeof version === 'object' ? version : { label: version }, index, this),
+        new ListedVersion(typeof version === 'object' && version ? version : { label: version }, index, this),
     );
     this.newest = this.all.at(-1)!;
     for (const version of this.all) {
@@ -160,7 +171,10 @@ export class VersionList {
     if (!this.fallsBack || asked.kind === 'name') return [];
     return this.all
       .filter(
-        ({ parsed }) => parsed.kind === asked.kind && compareNumbers(parsed.numbers, asked.numbers) <= 0,
+        ({ parsed }) =>
+          parsed.kind === asked.kind &&
+          !isPrerelease(parsed) &&
+          compareNumbers(parsed.numbers, asked.numbers) <= 0,
       )
       .slice(-1);
   }
