@@ -1,0 +1,183 @@
+import { BackcastError } from '../../errors.js';
+import { lettersOf, malformed, splitRows, type Row } from './rows.js';
+import type { Column, Group, Table } from './table.js';
+import { needsQuotes, unguard } from './text.js';
+
+const SEPARATORS = [',', ';', '\t'];
+/** Tells Excel the separator. Saved again, the line may have gained quotes and empty cells. */
+const SEPARATOR_LINE = /^"?sep=([,;\t|])"?[,;\t|]*[\r\n]/i;
+/** How far down the header may stand, in rows that are not empty and in characters. */
+const MAX_TITLE_ROWS = 20;
+const MAX_TITLE_LENGTH = 8192;
+
+/** A body's table, with whatever stood around it taken off. */
+export interface Sheet {
+  readonly separator: string;
+  /** The index of each column that the body has. */
+  readonly positions: ReadonlyMap<Column, number>;
+  /** Those with a cell that is filled. In a file that quotes every cell, `""` is blank. */
+  readonly rows: readonly Row[];
+}
+
+/** The same for `firstName`, `First Name` and `FIRST_NAME`. */
+const loosely = (name: string): string =>
+  name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_.-]/g, '');
+
+const groupsIn = (group: Group): Group[] => [
+  group,
+  ...group.members.flatMap((member) => (member.members ? groupsIn(member) : [])),
+];
+const filledIn = ({ cells }: Row): number => cells.filter(Boolean).length;
+
+/** Finds a table's header in a body, and by it the separator and the columns. */
+export class Headers {
+  private readonly exact: ReadonlyMap<string, Column>;
+  private readonly loose = new Map<string, Column[]>();
+  private readonly groups: readonly Group[];
+  private readonly groupNames: ReadonlySet<string>;
+  private readonly headLength: number;
+
+  constructor(private readonly table: Table) {
+    const { columns, row } = table;
+    this.exact = new Map(columns.map((column) => [column.name, column]));
+    for (const column of columns) {
+      const key = loosely(column.name) || column.name;
+      this.loose.set(key, [...(this.loose.get(key) ?? []), column]);
+    }
+    this.groups = groupsIn(row);
+    this.groupNames = new Set(this.groups.slice(1).map(({ name }) => loosely(name)));
+    this.headLength = columns.reduce((sum, { name }) => sum + 2 * name.length + 4, MAX_TITLE_LENGTH);
+  }
+
+  sheetOf(text: string): Sheet {
+    const separator = SEPARATOR_LINE.exec(text)?.[1] ?? this.separatorOf(text);
+    const { rows, error } = splitRows(text, separator);
+    const { index, score } = this.bestRow(rows);
+    if (error) throw error;
+    if (score === 0) throw this.missing();
+    const header = rows[index]!;
+    const above = rows[index - 1];
+    // Sorting a sheet can move its header down among the records.
+    if (above?.number === header.number - 1 && filledIn(above) > Math.max(2, filledIn(header) / 2))
+      throw malformed(
+        above.number,
+        undefined,
+        `looks like a record, but stands above the header in row ${header.number}. Move the header to the top, or leave an empty row above it`,
+      );
+
+    const positions = this.positionsIn(header);
+    let records = rows.slice(index + 1);
+    if (header.quotedCount > header.cells.filter((name) => name !== undefined && needsQuotes(name)).length)
+      records = records
+        .filter((row) => filledIn(row) > 0)
+        .map((row) => ({ ...row, cells: row.cells.map((cell) => cell || undefined) }));
+    checkWidths(header, records);
+    return { separator, positions, rows: records };
+  }
+
+  /** The one under which a row names most columns. */
+  private separatorOf(text: string): string {
+    const head = text.slice(0, this.headLength);
+    let best = { separator: ',', score: 0 };
+    for (const separator of SEPARATORS.filter((each) => head.includes(each))) {
+      const { rows } = splitRows(head, separator);
+      const { index, score } = this.bestRow(rows);
+      // Of two that name as many, the one that leaves fewer cells unsplit.
+      const rank = score && score - 1 / (1 + rows[index]!.cells.length);
+      if (rank > best.score) best = { separator, score: rank };
+      if (score === this.table.columns.length && score > 1) break;
+    }
+    return best.separator;
+  }
+
+  private bestRow(rows: readonly Row[]): { index: number; score: number } {
+    const scores = rows
+      .slice(0, MAX_TITLE_ROWS + 1)
+      .map(
+        ({ cells }) =>
+          new Set(cells.flatMap((cell) => (cell ? this.columnsNamed(cell).slice(0, 1) : []))).size,
+      );
+    const score = Math.max(0, ...scores);
+    return { index: scores.indexOf(score), score };
+  }
+
+  private columnsNamed(cell: string): readonly Column[] {
+    const name = unguard(cell);
+    const exact = this.exact.get(name);
+    return exact ? [exact] : (this.loose.get(loosely(name)) ?? []);
+  }
+
+  private positionsIn({ number, cells }: Row): Map<Column, number> {
+    const positions = new Map<Column, number>();
+    cells.forEach((cell, index) => {
+      if (!cell) return;
+      const [column, rival] = this.columnsNamed(cell);
+      const cause = !column
+        ? this.whyNotIgnored(cell)
+        : rival
+          ? `could be ${column.name} or ${rival.name}. Spell its name exactly`
+          : positions.has(column) &&
+            `is ${column.name}, as column ${lettersOf(positions.get(column)!)} is. Remove one of them`;
+      if (cause) throw malformed(number, index, cause);
+      if (column) positions.set(column, index);
+    });
+    return positions;
+  }
+
+  /** An unknown column is dropped as an unknown field is, unless it holds a known field in another layout. */
+  private whyNotIgnored(name: string): string | undefined {
+    if (this.groupNames.has(loosely(name))) {
+      const group = this.groups.findLast((each) => loosely(each.name) === loosely(name))!;
+      const { name: example } = this.table.columns.find((each) => each.name.startsWith(`${group.name}.`))!;
+      return `is the object ${group.name}. Give each of its fields a column, as in ${example}`;
+    }
+    let owner = this.table.row;
+    // Names have few parts; a client's may have any number.
+    for (const { index } of name.slice(0, 256).matchAll(/[.[]/g)) {
+      const prefix = name.slice(0, index);
+      const [whole] = this.columnsNamed(prefix);
+      if (whole?.kind === 'json')
+        return `is a part of ${whole.name}. Send all of ${whole.name} as JSON in one column`;
+      if (this.groupNames.has(loosely(prefix)))
+        owner = this.groups.findLast((each) => loosely(each.name) === loosely(prefix))!;
+    }
+    return owner.isClosed ? `is no column of this version. Remove it. ${this.listing}` : undefined;
+  }
+
+  private missing(): BackcastError {
+    return new BackcastError(
+      'MalformedBody',
+      `The body has no header. Begin it with a row of column names, separated by commas, semicolons or tabs. ${this.listing}.`,
+    );
+  }
+
+  private get listing(): string {
+    const names = this.table.columns.map(({ name }) => name);
+    return `The columns are ${names.slice(0, 20).join(', ')}${names.length > 20 ? ', …' : ''}`;
+  }
+}
+
+/** A cell too few or too many means that the others may have slipped into the wrong columns. */
+function checkWidths(header: Row, records: readonly Row[]): void {
+  // Columns with no name may come first, as the row labels of R and pandas do.
+  const first = header.cells.findIndex(Boolean);
+  const width = header.cells.findLastIndex(Boolean) + 1;
+  for (const { number, cells } of records) {
+    if (cells.length < width)
+      throw malformed(
+        number,
+        cells.length,
+        `is missing: the header has ${width} cells and this row has ${cells.length}. Give it a cell, empty or not, for every column`,
+      );
+    const stray = cells.findIndex((cell, index) => cell && index > first && !header.cells[index]);
+    if (stray >= 0)
+      throw malformed(
+        number,
+        stray,
+        'has a value but no name in the header. Name the column, or put quotes around a cell that holds the separator',
+      );
+  }
+}

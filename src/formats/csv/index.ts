@@ -1,0 +1,56 @@
+import { misconfigured, refuseUnknownOptions } from '../../errors.js';
+import type { Format } from '../format.js';
+import { decode } from './decode.js';
+import { Headers } from './header.js';
+import { Reading } from './read.js';
+import { tableOf } from './table.js';
+import { tableWriter } from './write.js';
+
+/**
+ * What {@link csv} takes.
+ *
+ * @example
+ * const forExcel: CsvOptions = { bom: true, fallbackCharset: 'windows-1252' };
+ */
+export interface CsvOptions {
+  /** Begins each response with a byte-order mark, without which Excel does not read it as UTF-8. */
+  readonly bom?: boolean;
+  /** The code page of a body that is not UTF-8 and declares no charset. Without it, such a body is refused. */
+  readonly fallbackCharset?: string;
+}
+
+function checkOptions(options: CsvOptions): CsvOptions {
+  refuseUnknownOptions('csv()', options, ['bom', 'fallbackCharset']);
+  if (typeof (options.bom ?? false) !== 'boolean') misconfigured('csv(): bom must be true or false.');
+  try {
+    new TextDecoder(options.fallbackCharset);
+  } catch {
+    misconfigured(`csv() knows no charset '${options.fallbackCharset}'. Name one such as 'windows-1252'.`);
+  }
+  return options;
+}
+
+/**
+ * The CSV format, for an object or a list of objects. A nested object has dotted columns, and a list
+ * is JSON in one cell. In an envelope, `'x-csv-rows': true` marks the list that gives the rows.
+ *
+ * @example
+ * createApi({ vendor, versions, models, formats: [json(), csv({ bom: true })] });
+ */
+export function csv(options: CsvOptions = {}): Format {
+  const { bom = false, fallbackCharset } = checkOptions(options);
+  return {
+    name: 'csv',
+    mediaTypes: ['text/csv'],
+    declaresCharset: true,
+    supports: (subject) => tableOf(subject) !== undefined,
+    writer: (subject) => tableWriter(tableOf(subject)!, bom),
+    reader(subject) {
+      const table = tableOf(subject)!;
+      const headers = new Headers(table);
+      const label = `${subject.name}, version ${subject.compiler.version.label}`;
+      return (input) =>
+        new Reading(table, headers.sheetOf(decode(input, fallbackCharset)), input.maxDepth).value(label);
+    },
+  };
+}

@@ -1,0 +1,98 @@
+import { BackcastError, invalidBody, type BodyIssue } from '../../errors.js';
+import { pointerOf, setField, type Fields, type Path } from '../../values.js';
+import { readCell, type Conventions } from './cells.js';
+import type { Sheet } from './header.js';
+import { markProvedBy, Unreadable, type Mark } from './numbers.js';
+import { lettersOf, malformed, type Row } from './rows.js';
+import type { Column, Group, Table } from './table.js';
+
+const MAX_ISSUES = 50;
+
+/** The group with only the columns that a body has, so that a row costs no more than its own cells. */
+function pruned(group: Group, positions: Sheet['positions']): Group {
+  const members = group.members
+    .map((member) => (member.members ? pruned(member, positions) : member))
+    .filter((member) => (member.members ? member.members.length > 0 : positions.has(member)));
+  return { ...group, members };
+}
+
+/** The one mark that the numbers prove. A file with commas between its cells has points, unless they prove otherwise. */
+function decimalMark({ rows, positions, separator }: Sheet): Mark | undefined {
+  const proved = new Set<Mark | undefined>();
+  for (const [{ kind }, index] of positions)
+    if (kind === 'number') for (const { cells } of rows) proved.add(markProvedBy(cells[index]?.trim() ?? ''));
+  if (proved.has(',')) return proved.has('.') ? undefined : ',';
+  return proved.has('.') || separator === ',' ? '.' : undefined;
+}
+
+/** Turns one body's rows into a value. */
+export class Reading {
+  private readonly issues: BodyIssue[] = [];
+  private readonly conventions: Conventions;
+  private readonly row: Group;
+
+  constructor(
+    private readonly table: Table,
+    private readonly sheet: Sheet,
+    maxDepth: number,
+  ) {
+    this.conventions = { mark: decimalMark(sheet), maxDepth };
+    this.row = pruned(table.row, sheet.positions);
+  }
+
+  /** @param subject As in `Person, version 1`. */
+  value(subject: string): unknown {
+    const { list } = this.table;
+    const { rows } = this.sheet;
+    if (!list && rows.length === 0)
+      throw new BackcastError('MalformedBody', 'The body has a header but no record. Add one row below it.');
+    if (!list && rows.length > 1)
+      throw malformed(
+        rows[1]!.number,
+        undefined,
+        'is a second record, but this route takes one. Send one row at a time',
+      );
+
+    const records: Fields[] = [];
+    for (const row of rows) {
+      records.push(this.object(this.row, row, list ? [...list, records.length] : []).fields);
+      if (this.issues.length >= MAX_ISSUES) break;
+    }
+    if (this.issues.length > 0) throw invalidBody(subject, this.issues);
+    return list ? list.reduceRight<unknown>((inner, key) => ({ [key]: inner }), records) : records[0];
+  }
+
+  private object({ members }: Group, row: Row, path: Path): { fields: Fields; isBlank: boolean } {
+    const fields: Fields = {};
+    let isBlank = true;
+    for (const member of members) {
+      const inner = member.members && this.object(member, row, [...path, member.key]);
+      let value = member.members
+        ? inner!.isBlank
+          ? undefined
+          : inner!.fields
+        : this.cell(member, row, path);
+      if (value !== undefined) isBlank = false;
+      else if (member.blank === 'null') value = null;
+      else if (member.blank === 'empty')
+        value = member.members ? inner!.fields : member.types.has('string') ? '' : undefined;
+      if (value !== undefined) setField(fields, member.key, value);
+    }
+    return { fields, isBlank };
+  }
+
+  private cell(column: Column, row: Row, path: Path): unknown {
+    const cell = row.cells[this.sheet.positions.get(column)!];
+    const value = cell === undefined ? undefined : readCell(cell, column, this.conventions);
+    if (!(value instanceof Unreadable)) return value;
+    this.issues.push({
+      pointer: pointerOf([...path, column.key]),
+      detail: `${this.place(row, column)} ${value.detail}`,
+    });
+    return undefined;
+  }
+
+  private place({ number }: Row, column: Column): string {
+    return `(row ${number}, column ${lettersOf(this.sheet.positions.get(column)!)})`;
+  }
+}

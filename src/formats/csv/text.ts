@@ -1,0 +1,26 @@
+import type { Column } from './table.js';
+
+/** What a spreadsheet would run. Apostrophes before it count too, so that one can always be taken off again. */
+const FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
+/** Semicolons and tabs separate cells in some spreadsheets, and white space around a bare cell is padding. */
+const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
+const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+
+export const guard = (text: string): string => (FORMULA.test(text) ? `'${text}` : text);
+export const unguard = (text: string): string =>
+  text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text;
+
+export const needsQuotes = (text: string): boolean => NEEDS_QUOTES.test(text);
+export const quote = (text: string): string => `"${text.replaceAll('"', '""')}"`;
+
+/** In a column that takes strings and other types, whether a cell is JSON rather than bare text. */
+export function readsAsJson(text: string, { types }: Column): boolean {
+  return (
+    text === 'null' ||
+    text.startsWith('"') ||
+    (types.has('array') && text.startsWith('[')) ||
+    (types.has('object') && text.startsWith('{')) ||
+    (types.has('boolean') && /^(?:true|false)$/i.test(text)) ||
+    (types.has('integer') && JSON_NUMBER.test(text))
+  );
+}
