@@ -82,6 +82,16 @@ describe('a nested model', () => {
     expect(down({ ...ada, pay: 1 })).to.eql({ ...old, wage: 1 });
   });
 
+  it('may be refined in the schema of one of its own steps', () => {
+    const boss = { allOf: [{ $ref: 'Thing' }, object({ rank: integer })] };
+    const { down } = thing(object({ a: text }), (v) =>
+      v
+        .rename('a', 'b')
+        .had('boss', boss, ({ b }: any) => (b === 'x' ? { a: 'y', rank: 1 } : undefined), { optional: true }),
+    );
+    expect(down({ a: 'x' })).to.eql({ b: 'x', boss: { b: 'y', rank: 1 } });
+  });
+
   it('goes wherever a model goes, in a list or a schema', () => {
     const api = apiOf([Person]);
     expect(api.convert(listOf(Person), [ada], '1')).to.eql([old]);

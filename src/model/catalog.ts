@@ -154,8 +154,12 @@ export class Catalog implements Models {
     const make = (): Shape =>
       withKey(markNested(parser().parseRoot(), options.nested ?? {}, this), options.key);
     const definition: Definition = new Definition(name, 'model', () => blame('InvalidSchema', name, make));
+    // Each refinement runs the steps again, so a step's schema that refines the model must not make a new one.
+    const parsed = new Map<unknown, Shape>();
     const parse = (older: unknown): Shape =>
-      new SchemaParser(older, { models: this, side: this.side, outer: parser() }).parseRoot();
+      remember(parsed, older, () =>
+        new SchemaParser(older, { models: this, side: this.side, outer: parser() }).parseRoot(),
+      );
 
     this.models.set(name, definition);
     this.declarations.set(definition, declaration);
