@@ -41,7 +41,7 @@ describe('types', () => {
     try {
       writeFileSync(`${folder}/long-chain.ts`, longChain());
       errors = typeErrors([
-        ...['json-schema', 'libraries', 'mistakes'].map(fixture),
+        ...['json-schema', 'libraries', 'by-version', 'mistakes'].map(fixture),
         `${folder}/long-chain.ts`,
       ]);
     } finally {
@@ -53,6 +53,7 @@ describe('types', () => {
     expect(errorsIn('json-schema.ts')).to.eql([]));
   it('follow the chain of Zod, Valibot and ArkType models', () =>
     expect(errorsIn('libraries.ts')).to.eql([]));
+  it('reach each handler of byVersion', () => expect(errorsIn('by-version.ts')).to.eql([]));
   it('follow fifty steps on thirty fields', () => expect(errorsIn('long-chain.ts')).to.eql([]));
 
   const lines = readFileSync(fixture('mistakes'), 'utf8').split('\n');

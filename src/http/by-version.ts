@@ -4,6 +4,9 @@ import { parseLabel } from '../versions/label.js';
 import type { ListedVersion, Version } from '../versions/version-list.js';
 import { problem, type Problem } from './results.js';
 
+/** Written as a method, so that a handler may take more of its input than `version`. */
+type AnyHandler = { handle(input: { readonly version: Version }, ...rest: unknown[]): unknown }['handle'];
+
 /**
  * Where behaviour differs: the handler of the version asked, or else of the nearest older one.
  * A version older than all of them gets a 404.
@@ -11,9 +14,9 @@ import { problem, type Problem } from './results.js';
  * @example
  * handler(route, byVersion({ '1': listEverything, '3': listOnePage }));
  */
-export function byVersion<Input extends { readonly version: Version }, Rest extends unknown[], Result>(
-  handlers: Readonly<Record<string, (input: Input, ...rest: Rest) => Result>>,
-): (input: Input, ...rest: Rest) => Result | Problem {
+export function byVersion<Handle extends AnyHandler>(
+  handlers: Readonly<Record<string, Handle>>,
+): Handle | (() => Problem) {
   const entries = Object.entries(handlers);
   if (entries.length === 0 || entries.some(([, handler]) => typeof handler !== 'function')) {
     misconfigured(`byVersion needs a function for each version, as in { '1': oldHandler, '3': newHandler }.`);
@@ -21,12 +24,8 @@ export function byVersion<Input extends { readonly version: Version }, Rest exte
   const keys = entries.map(([label]) => parseLabel(label).key);
   const twin = entries.find((_, index) => keys.indexOf(keys[index]!) < index);
   if (twin) misconfigured(`byVersion has two handlers for version ${twin[0]}. Keep one.`);
-  const nearest = new WeakMap<Version, (input: Input, ...rest: Rest) => Result | Problem>();
-  const find = ({
-    list,
-    index,
-    label,
-  }: ListedVersion): ((input: Input, ...rest: Rest) => Result | Problem) => {
+  const nearest = new WeakMap<Version, AnyHandler>();
+  const find = ({ list, index, label }: ListedVersion): AnyHandler => {
     const byAge = entries
       .map(([key, handler]) => ({ since: list.require(key), handler }))
       .sort((left, right) => right.since.index - left.since.index);
@@ -36,6 +35,7 @@ export function byVersion<Input extends { readonly version: Version }, Rest exte
       (() => problem(404, { code: 'UnsupportedApiVersion', detail }))
     );
   };
-  return (input, ...rest) =>
+  const dispatch: AnyHandler = (input, ...rest) =>
     remember(nearest, input.version, () => find(input.version as ListedVersion))(input, ...rest);
+  return dispatch as Handle;
 }
