@@ -1,0 +1,91 @@
+import assert from 'node:assert/strict';
+import { existsSync, readFileSync } from 'node:fs';
+import { createApi, model } from 'backcast';
+import { apiFor, labelAt, spreadChain, stepsOf, VERSIONS } from '../support/chain.js';
+import { isSameJson } from '../support/equal.js';
+import { atMost } from '../support/targets.js';
+import { kept, liveBytes, processorMs, race } from '../support/timing.js';
+import { orders } from '../support/workloads.js';
+
+const STRIPE = new URL('../../../shared/data/stripe/2019-03/spec3.json', import.meta.url);
+const label = labelAt(10);
+
+function writer(count) {
+  const workload = orders(count);
+  const steps = stepsOf(workload);
+  const {
+    api,
+    documents: [{ subject, value, places }],
+  } = apiFor(workload, steps);
+  const write = () => api.serialize(subject, value, label);
+  assert.ok(isSameJson(write(), JSON.stringify(spreadChain(steps.slice(0, 10), places)(value))));
+  return write;
+}
+
+function updater(count) {
+  const workload = orders(count);
+  const {
+    api,
+    documents: [{ subject, value: current }],
+  } = apiFor(workload, stepsOf(workload));
+  const edit = (rows) =>
+    rows.toReversed().map((row, index) => (index % 10 ? row : { ...row, paid: !row.paid }));
+  const body = edit(api.convert(subject, current, label));
+  const update = () => api.upgrade(subject, body, label, { current });
+  assert.deepEqual(update(), edit(current));
+  return update;
+}
+
+const growth = (create, count) => async () => ({
+  ratio: (await race({ small: create(count), large: create(count * 10) }, 11))('large', 'small'),
+});
+
+/** All that a call allocates, the working buffer included: the collector has taken the last one's. */
+async function memory() {
+  const allocated = async (write) => {
+    await new Promise((resolve) => setTimeout(resolve));
+    const before = liveBytes();
+    kept.result = write();
+    const { heapUsed, arrayBuffers } = process.memoryUsage();
+    kept.result = undefined;
+    return heapUsed + arrayBuffers - before;
+  };
+  const small = await allocated(writer(5000));
+  return { ratio: (await allocated(writer(50_000))) / small };
+}
+
+/** Both are cold, as at start-up. */
+function startUp() {
+  if (!existsSync(STRIPE)) return { ratio: 'needs ../shared' };
+  const text = readFileSync(STRIPE, 'utf8');
+  const start = processorMs();
+  const { schemas } = JSON.parse(text).components;
+  const parsed = processorMs();
+  const names = Object.keys(schemas).filter((name) => schemas[name].properties?.livemode);
+  const models = Object.entries(schemas).map(([name, schema]) => {
+    const step = names.indexOf(name);
+    return step < 0
+      ? model(name, schema)
+      : model(name, schema).version(VERSIONS[step % 49], (v) => v.rename('livemode', 'live'));
+  });
+  const api = createApi({ vendor: 'stripe', versions: VERSIONS.slice(0, 50), models });
+  const ratio = (processorMs() - parsed) / (parsed - start);
+  const first = models.find((_, index) => Object.keys(schemas)[index] === names[0]);
+  assert.ok(JSON.stringify(api.schema(first, '1')).includes('"live"'));
+  return { ratio };
+}
+
+const cases = {
+  'time to write ten times the rows': [12, growth(writer, 2000)],
+  'memory to write ten times the rows': [12, memory],
+  'time of applyTo on ten times the rows': [12, growth(updater, 500)],
+  "createApi on Stripe's schemas with 50 versions, against parsing them": [10, startUp],
+};
+
+export const tables = {
+  scaling: {
+    title: 'Scaling and start-up',
+    cases: Object.fromEntries(Object.entries(cases).map(([name, [, run]]) => [name, run])),
+    targets: (rows) => Object.entries(cases).map(([name, [limit]]) => atMost(name, limit, rows[name].ratio)),
+  },
+};
