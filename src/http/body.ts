@@ -113,6 +113,13 @@ function unusable(error: BackcastError): unknown {
   };
   return new Proxy(
     {},
-    { get: refuse, set: refuse, has: refuse, ownKeys: refuse, getOwnPropertyDescriptor: refuse },
+    // Frameworks await whatever they pass to a handler.
+    {
+      get: (_, key) => (key === 'then' ? undefined : refuse()),
+      set: refuse,
+      has: refuse,
+      ownKeys: refuse,
+      getOwnPropertyDescriptor: refuse,
+    },
   );
 }

@@ -74,6 +74,16 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     }
   }
 
+  describes(result: unknown, status: number): boolean {
+    return (
+      status < 300 || result instanceof Reply || result instanceof Problem || this.responder.knows(status)
+    );
+  }
+
+  tag(response: ExchangeResponse, tag: string): ExchangeResponse {
+    return this.responder.tagged(response, tag);
+  }
+
   fail(error: unknown): ExchangeResponse {
     const problem =
       error instanceof Problem ? error : (this.bodyProblem(error) ?? ownProblem(error) ?? SERVER_ERROR);

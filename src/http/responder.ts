@@ -55,6 +55,11 @@ export class Responder {
         .filter((link, index) => !links.slice(0, index).some((earlier) => earlier.includes(link)))
         .join(', ');
     }
+    const cookies = given?.['set-cookie'];
+    if (cookies)
+      headers['set-cookie'] = [
+        ...new Set([request.responseHeader?.('set-cookie') ?? [], cookies].flat().map(String)),
+      ];
     if (this.isPinned) headers['cache-control'] = privately(this.given('cache-control', given));
     return headers;
   }
@@ -109,6 +114,22 @@ export class Responder {
       );
     if (route.returnsList && isAsyncIterable(value)) return this.list(head, value, choice.encoder, context);
     return this.whole(head, choice.contentType, choice.encoder.encode(value, context));
+  }
+
+  /** Whether the route has a model, or an older status, for an error or redirect. */
+  knows(status: number): boolean {
+    return (
+      this.route.options.errors?.[status] !== undefined ||
+      this.choice!.olderAnswers.some((older) => typeof older.status === 'object' && status in older.status)
+    );
+  }
+
+  tagged(response: ExchangeResponse, tag: string): ExchangeResponse {
+    const { status, headers, omit: omitted, body } = response;
+    if (status >= 300 || 'etag' in headers || omitted?.includes('etag')) return response;
+    const head: Head = { status, headers: { ...headers }, omit: omitted?.slice(), body };
+    this.tag(head, { etag: tag });
+    return head.status === 304 ? this.empty({ ...head, body: undefined }, body) : head;
   }
 
   private given(name: string, headers: HeaderMap | undefined): string | undefined {
@@ -182,7 +203,7 @@ export class Responder {
     const bytes = bytesOf(chunk);
     head.headers['content-type'] = contentType;
     head.headers['content-length'] = String(bytes.length);
-    if (this.request.method !== 'HEAD') head.body = bytes;
+    if (this.request.method !== 'HEAD' || this.request.dropsHeadBody) head.body = bytes;
     return head;
   }
 

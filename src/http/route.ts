@@ -1,4 +1,5 @@
 import { OpenExchange } from './exchange.js';
+import { headerText, mergeVary } from './headers.js';
 import { Negotiation } from './negotiation.js';
 import type { RoutePlan } from './route-plan.js';
 import { andThen, isThenable, type MaybePromise } from './settings.js';
@@ -24,6 +25,8 @@ export function createRoute(plan: RoutePlan): Route {
   const negotiation = new Negotiation(plan);
   const open: Route['open'] = (request) => new OpenExchange(plan, request).open(negotiation);
   return {
+    acceptsBody: plan.options.accepts !== undefined,
+    vary: (existing) => mergeVary(headerText(existing), plan.vary),
     open,
     run: (request, handler) => andThen(open(request), (opened) => opened.refusal ?? answer(opened, handler)),
   };

@@ -16,12 +16,14 @@ export interface ExchangeRequest<Request = unknown> extends RequestHead {
   context?(): MaybePromise<Context>;
   /** A header that the response has already, from middleware or the handler. `name` is in lower case. */
   responseHeader?(name: string): HeaderValue;
+  /** The framework drops the body of a HEAD itself, and its middleware should see the bytes that a GET has. */
+  readonly dropsHeadBody?: boolean;
 }
 
 /** What to send. */
 export interface ExchangeResponse {
   readonly status: number;
-  /** To be set over the response's own. Names are in lower case, and Vary and Link are merged already. */
+  /** To be set over the response's own. Names are in lower case, and Vary, Link and Set-Cookie are merged already. */
   readonly headers: HeaderMap;
   /** Headers to take off the response, if it has them. */
   readonly omit?: readonly string[];
@@ -91,6 +93,10 @@ export interface Exchange<Types extends RouteTypes = RouteTypes, Request = unkno
    * @param status The status that the handler set on the framework's response, if any.
    */
   respond(result: unknown, status?: number): MaybePromise<ExchangeResponse>;
+  /** Whether a result is for `respond`. An error or redirect that the route says nothing of is the framework's to write. */
+  describes(result: unknown, status: number): boolean;
+  /** The response with an ETag that the framework made from its bytes, fitted to the version and format; or its 304. */
+  tag(response: ExchangeResponse, tag: string): ExchangeResponse;
   /** The response for whatever a handler threw. */
   fail(error: unknown): ExchangeResponse;
   /** Whether an error is a thrown `problem` or came from the body, and so is for `fail` rather than for the framework. */
@@ -109,6 +115,10 @@ export interface Refused {
 /** What `api.route` returns. Give it to an adapter, or write one with `open` or `run`. */
 export interface Route<Types extends RouteTypes = RouteTypes> {
   readonly '~types'?: Types;
+  /** Whether the route has `accepts`, so that the framework need not parse the body. */
+  readonly acceptsBody: boolean;
+  /** Vary for a response that is sent before `open`, such as a guard's, merged with the one that it has. */
+  vary(existing?: HeaderValue): string;
   /** Negotiates, and reads the body if the route accepts one. It never throws. */
   open<Request>(request: ExchangeRequest<Request>): MaybePromise<Exchange<Types, Request> | Refused>;
   /** The whole exchange: `open`, the handler, then `respond` or `fail`. It never throws. */
