@@ -63,6 +63,6 @@ export default defineConfig(
     rules: { 'no-new-func': 'error', '@typescript-eslint/explicit-module-boundary-types': 'error' },
   },
   layerRules,
-  restrict(['src/adapters/fetch.ts'], [publicOnly, noNode]),
+  restrict(['src/adapters/{fetch,fetch-messages,hono}.ts'], [publicOnly, noNode]),
   { files: ['spec/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
 );
