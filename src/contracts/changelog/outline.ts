@@ -1,0 +1,51 @@
+import { fieldsOf, flagged, isNothing, type Shape, type ValueShape } from '../../schema/shape.js';
+import { canonical } from '../../values.js';
+
+const MAX_VALUES = 12;
+
+/** A shape in a few words, such as `string`, `Person[]` or `"on" | "off"`. */
+export function typeName(shape: Shape): string {
+  return write(shape, [], () => 'object');
+}
+
+/** A shape for people to read, one field a line. Other models stand by their names. */
+export function outline(shape: Shape): string[] {
+  const writeObject: WriteObject = (object, trail) => {
+    const lines = [...fieldsOf(object)].map(([name, field]) => {
+      const access = ['readOnly', 'writeOnly'].find((flag) => flagged(field, flag));
+      const key = /^[\p{L}\p{N}_$-]+$/u.test(name) ? name : JSON.stringify(name);
+      const label = `${access ? `${access} ` : ''}${key}${object.required?.has(name) ? '' : '?'}`;
+      return `${label}: ${write(field, trail, writeObject)}`;
+    });
+    if (object.rest && !isNothing(object.rest))
+      lines.push(`[key]: ${write(object.rest, trail, writeObject)}`);
+    return lines.length === 0 ? 'object' : `{\n${lines.join('\n').replace(/^/gm, '  ')}\n}`;
+  };
+  return write(shape, [], writeObject).split('\n');
+}
+
+type WriteObject = (object: ValueShape, trail: readonly object[]) => string;
+
+/** @param trail The local definitions being written, which may hold themselves. */
+function write(shape: Shape, trail: readonly object[], writeObject: WriteObject): string {
+  const inner = (child: Shape): string => write(child, trail, writeObject);
+  if (shape.kind === 'union') return [...new Set(shape.branches.map(inner))].join(' | ');
+  if (shape.kind === 'ref') {
+    const { target } = shape;
+    const isNamed = target.isModel || trail.length > 1 || trail.includes(target);
+    return isNamed ? target.name : write(target.shape, [...trail, target], writeObject);
+  }
+  if (shape.values) {
+    const shown = shape.values.slice(0, MAX_VALUES).map(canonical);
+    return [...shown, ...(shape.values.length > MAX_VALUES ? ['…'] : [])].join(' | ');
+  }
+  const { format } = shape.keywords;
+  const names = (shape.types ?? [shape.fields ? 'object' : 'any']).map((type) => {
+    if (type === 'object') return writeObject(shape, trail);
+    if (type !== 'array') return typeof format === 'string' && type !== 'null' ? `${type} (${format})` : type;
+    if (shape.tuple) return `[${shape.tuple.map(inner).join(', ')}]`;
+    const item = shape.items ? inner(shape.items) : 'any';
+    return /^\S+$|^\{[^]*\}$/.test(item) ? `${item}[]` : `(${item})[]`;
+  });
+  return names.join(' | ') || 'never';
+}

@@ -1,0 +1,220 @@
+import type { Settings } from '../../http/settings.js';
+import { Publisher, SAMPLES, type JsonSchema, type PublishOptions } from '../../schema/publish.js';
+import { annotate, isTaken, refTo, type Definition, type Shape, type Side } from '../../schema/shape.js';
+import { canonical, isList, isRecord, lazy, pathOf, remember, type Fields } from '../../values.js';
+import type { ListedVersion } from '../../versions/version-list.js';
+import type { Samples } from './samples.js';
+import { deeply, fieldsIn, mapDocument, mapFields, modernise, orNull, refsIn } from './schemas.js';
+
+/** A model has a form for each use. In this order they claim its name; a form that differs adds its suffix. */
+const SUFFIXES = { response: '', create: 'Input', replace: 'Update', patch: 'Patch' };
+export type Use = keyof typeof SUFFIXES;
+
+export const SCHEMAS = '#/components/schemas/';
+/** Until every form is known, a reference holds the use and the publisher's name. */
+const PENDING = /^backcast:(\w+)(\/.*)$/;
+
+export const sideOf = (use: Use): Side => (use === 'response' ? 'response' : 'request');
+
+interface Form {
+  readonly use: Use;
+  readonly name: string;
+  readonly schema: JsonSchema;
+  readonly refs: readonly string[];
+}
+
+interface Source {
+  readonly options: PublishOptions;
+  readonly publisher: Publisher;
+  readonly definitions: () => Record<string, JsonSchema>;
+}
+
+/** One version's schemas, which end up in `components.schemas` under their models' names. */
+export class Components {
+  private readonly sources = new Map<Use, Source>();
+  private readonly listed: string[] = [];
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly version: ListedVersion,
+    private readonly samples: Samples,
+  ) {}
+
+  /** A model, a list of one or any schema, to stand in the document until `complete` names its references. */
+  schema(given: unknown, use: Use): JsonSchema {
+    if (use === 'patch') return asPatch(this.schema(given, 'replace'));
+    const subject = this.settings.codecs.catalog(sideOf(use)).subject(given);
+    const { publisher, options } = this.source(use);
+    return publishable(
+      publisher.write(subject.kind === 'model' ? refTo(subject) : options.shapeOf(subject)),
+      use,
+    );
+  }
+
+  /** Publishes a model although no operation may refer to it. */
+  list(model: Definition): void {
+    this.listed.push(...refsIn(this.source('response').publisher.write(refTo(model))));
+  }
+
+  /** The document with every schema that it needs. */
+  complete(document: Fields): Fields {
+    const used = new Set<string>();
+    mapDocument(document, (schema) => {
+      for (const ref of refsIn(schema)) used.add(ref);
+      return schema;
+    });
+    const forms = this.formsOf(used);
+    const present = new Set([...forms.values()].map(({ name }) => name));
+    for (const [ref, form] of this.formsOf(this.listed.filter((each) => !present.has(parse(each).name))))
+      forms.set(ref, form);
+
+    const own = fieldsIn(fieldsIn(document.components).schemas);
+    const { names, named } = this.name(forms, Object.keys(own));
+    const schemas = { ...own };
+    for (const [name, form] of named) schemas[name] = this.present(form, name);
+    const rename = deeply((schema) =>
+      names.has(schema.$ref) ? { ...schema, $ref: SCHEMAS + names.get(schema.$ref)! } : schema,
+    );
+    return mapDocument({ ...document, components: { ...fieldsIn(document.components), schemas } }, rename);
+  }
+
+  private source(use: Use): Source {
+    return remember(this.sources, use, () => {
+      const catalog = this.settings.codecs.catalog(sideOf(use));
+      const standard = catalog.publishing(this.version);
+      const options: PublishOptions = {
+        ...standard,
+        writeOnlyOptional: use === 'replace',
+        shapeOf: (definition) => markIgnored(standard.shapeOf(definition)),
+      };
+      const publisher = new Publisher(options, `backcast:${use}/`);
+      // Models get their names before any local definition can.
+      for (const model of catalog.definitions) publisher.write(refTo(model));
+      return { options, publisher, definitions: lazy(() => publisher.definitions()) };
+    });
+  }
+
+  private formsOf(roots: Iterable<string>): Map<string, Form> {
+    const forms = new Map<string, Form>();
+    const refs = new Set([...roots].filter((ref) => PENDING.test(ref)));
+    for (const ref of refs) {
+      const { use, name } = parse(ref);
+      const whole = publishable(this.source(use === 'patch' ? 'replace' : use).definitions()[name]!, use);
+      const schema = use === 'patch' ? asPatch(whole) : whole;
+      forms.set(ref, { use, name, schema, refs: refsIn(schema) });
+      for (const inner of forms.get(ref)!.refs) refs.add(inner);
+    }
+    return forms;
+  }
+
+  private name(
+    forms: ReadonlyMap<string, Form>,
+    own: readonly string[],
+  ): { names: Map<unknown, string>; named: Map<string, Form> } {
+    const models = this.settings.codecs.catalog('response').definitions.map(({ name }) => name);
+    const reserved = new Set(models);
+    const kinds = kindsOf(forms);
+    const byKind = new Map<number, string>();
+    const names = new Map<unknown, string>();
+    const named = new Map<string, Form>();
+    for (const [use, suffix] of Object.entries(SUFFIXES)) {
+      for (const [ref, form] of [...forms].filter(([, each]) => each.use === use)) {
+        const isTaken = (name: string): boolean =>
+          named.has(name) || own.includes(name) || (reserved.has(name) && name !== form.name);
+        const name = remember(byKind, kinds.get(ref)!, () => {
+          const plain = form.name.replace(/[^\w.-]+|^__proto__$/g, '_');
+          const free = freeName(isTaken(plain) || use === 'patch' ? plain + suffix : plain, isTaken);
+          named.set(free, form);
+          return free;
+        });
+        names.set(ref, name);
+      }
+    }
+    return { names, named: new Map([...named].sort(([left], [right]) => (left < right ? -1 : 1))) };
+  }
+
+  private present({ use, name, schema }: Form, published: string): JsonSchema {
+    const model = this.settings.codecs.catalog(sideOf(use)).named(name);
+    const examples = model ? this.samples.examplesOf(model, sideOf(use)) : [];
+    return {
+      // OpenAPI allows few characters in a component's name.
+      ...(!published.startsWith(name) && { title: name + SUFFIXES[use] }),
+      ...schema,
+      ...(examples.length > 0 && { examples, example: undefined }),
+    };
+  }
+}
+
+export function freeName(wanted: string, isTaken: (name: string) => boolean): string {
+  let name = wanted;
+  for (let count = 2; isTaken(name); count++) name = `${wanted}_${count}`;
+  return name;
+}
+
+function parse(ref: string): { use: Use; name: string } {
+  const [, use, pointer] = PENDING.exec(ref)!;
+  return { use: use as Use, name: pathOf(decodeURIComponent(pointer!))[0]! };
+}
+
+/** Numbers the forms so that two share a number only if they, and all that they refer to, say the same. */
+function kindsOf(forms: ReadonlyMap<string, Form>): Map<string, number> {
+  const number = (describe: (form: Form, ref: string) => string): Map<string, number> => {
+    const numbers = new Map<string, number>();
+    return new Map(
+      [...forms].map(([ref, form]) => [ref, remember(numbers, describe(form, ref), () => numbers.size)]),
+    );
+  };
+  const blank = deeply((schema) => ('$ref' in schema ? { ...schema, $ref: '' } : schema));
+  let kinds = number(({ name, schema }) => canonical([name, blank(schema)]));
+  for (;;) {
+    const known = kinds;
+    kinds = number(({ refs }, ref) => [ref, ...refs].map((each) => known.get(each)).join());
+    if (new Set(kinds.values()).size === new Set(known.values()).size) return kinds;
+  }
+}
+
+/** A field that `had` computes is ignored in a request, which to a client is `readOnly`. */
+function markIgnored(shape: Shape): Shape {
+  if (shape.kind === 'union') return { ...shape, branches: shape.branches.map(markIgnored) };
+  if (shape.kind === 'ref' || !shape.fields) return shape;
+  const fields = [...shape.fields].map(
+    ([name, field]) => [name, isTaken(field) ? field : annotate(field, { readOnly: true })] as const,
+  );
+  return { ...shape, fields: new Map(fields) };
+}
+
+const withoutSecrets = deeply((schema) => {
+  if (!isRecord(schema.properties)) return schema;
+  const sent = Object.entries(schema.properties).filter(([, field]) => fieldsIn(field).writeOnly !== true);
+  return { ...schema, properties: Object.fromEntries(sent) };
+});
+
+function publishable(schema: JsonSchema, use: Use): JsonSchema {
+  return modernise(use === 'response' ? withoutSecrets(schema) : schema);
+}
+
+/** What a merge patch may hold: any part of an object, null for what may be absent, and lists only whole. */
+function asPatch(whole: JsonSchema): JsonSchema {
+  if (typeof whole.$ref === 'string') return { ...whole, $ref: whole.$ref.replace(':replace/', ':patch/') };
+  const { oneOf, anyOf = oneOf, ...rest } = whole;
+  if (isList(anyOf)) return { anyOf: anyOf.map((branch) => asPatch(fieldsIn(branch))), ...rest };
+  if (![whole.type].flat().includes('object') && !whole.properties) return whole;
+
+  const required = isList(whole.required) ? whole.required : [];
+  const member = (field: unknown, name?: string): unknown => {
+    if (!isRecord(field) || field.readOnly) return field;
+    // Tools take a default for a value to send.
+    const patch = { ...asPatch(field), default: undefined };
+    return required.includes(name) ? patch : orNull(patch);
+  };
+  const kept = Object.entries(whole).filter(
+    ([keyword]) => !SAMPLES.includes(keyword) && !WHOLE_OBJECT_RULES.test(keyword),
+  );
+  return mapFields(Object.fromEntries(kept), (value, keyword) => {
+    if (keyword === 'properties' || keyword === 'patternProperties')
+      return mapFields(fieldsIn(value), member);
+    return keyword === 'additionalProperties' ? member(value) : value;
+  });
+}
+
+const WHOLE_OBJECT_RULES = /^(required|m..Properties|dependent.*|if|then|else|not|allOf|enum)$/;

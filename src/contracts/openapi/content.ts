@@ -1,0 +1,56 @@
+import { textOf } from '../../formats/chunks.js';
+import type { Format } from '../../formats/format.js';
+import { modelIn, type RoutePlan } from '../../http/route-plan.js';
+import { refTo } from '../../schema/shape.js';
+import type { Fields } from '../../values.js';
+import { sideOf, type Use } from './components.js';
+import type { Scope } from './scope.js';
+
+export function useOf(method: string): Use {
+  return method === 'patch' ? 'patch' : method === 'put' ? 'replace' : 'create';
+}
+
+/** OpenAPI's `content` for one schema of a route: every media type that carries it in this version. */
+export function contentOf(scope: Scope, route: RoutePlan, given: unknown, use: Use): Fields {
+  const { settings, version, components, versioning } = scope;
+  const side = sideOf(use);
+  const supports = (format: Format): boolean =>
+    format.supports?.(settings.codecs.subject(given, version, side)) ?? true;
+  const schema = components.schema(given, use);
+  const isError = side === 'response' && given !== route.options.returns;
+  const vendorTypes = isError
+    ? settings.vendorTypes.forModel(modelIn(refTo(settings.codecs.catalog(side).subject(given))))
+    : route.vendorTypes[side];
+
+  const entries = route.formatsIn(version, side).flatMap((format): [string, Fields][] => {
+    if (use === 'patch' && format.name !== 'json') return [];
+    // An error's model that the client's format cannot express is sent in the first that can.
+    if (!supports(format)) {
+      const able = settings.formats.find(supports);
+      return able ? [[able.mediaTypes[0]!, { schema, example: exampleOf(scope, given, use, able) }]] : [];
+    }
+    const media = { schema, example: exampleOf(scope, given, use, format) };
+    return versioning
+      .mediaTypes(format, vendorTypes, !!route.options.neutral, use === 'patch')
+      .map((type) => [type, media]);
+  });
+  return Object.fromEntries(entries);
+}
+
+/** A schema shows what JSON looks like. Other formats have layouts of their own, so their writers show it. */
+function exampleOf(
+  { settings, version, samples }: Scope,
+  given: unknown,
+  use: Use,
+  format: Format,
+): string | undefined {
+  if (format.name === 'json' || format.isBinary) return undefined;
+  const subject = settings.codecs.subject(given, version, sideOf(use));
+  const sample = samples.of(subject.definition, sideOf(use));
+  try {
+    return sample === undefined ? undefined : textOf(format.writer(subject).write(sample));
+  } catch {
+    // A sample may hold what a format cannot. The document is right without it.
+    return undefined;
+  }
+}

@@ -1,0 +1,89 @@
+import { internalsOf, type Api } from '../../api.js';
+import { refuseUnknownOptions } from '../../errors.js';
+import { sameValue, type Fields } from '../../values.js';
+import { statusOf } from '../lifecycle.js';
+import { Usage } from '../usage.js';
+import { Components, freeName } from './components.js';
+import { Paths } from './paths.js';
+import { PROBLEM } from './problem.js';
+import { keepDescriptions, placeModels } from './rewrite.js';
+import { Samples } from './samples.js';
+import { fieldsIn } from './schemas.js';
+import type { Scope } from './scope.js';
+import { asJson, TeamDocument } from './team-document.js';
+import { Versioning } from './versioning.js';
+
+export interface OpenApiOptions {
+  /**
+   * Your own OpenAPI 3.0 or 3.1 document for the newest version, to be rewritten. One with no `openapi`
+   * field only adds to what the routes say: `info`, `servers`, `security`, an operation's `summary`.
+   */
+  readonly document?: object;
+}
+
+/** An OpenAPI 3.1 document: plain JSON, and the caller's to change. */
+export interface OpenApiDocument {
+  openapi: string;
+  info: { title: string; version: string; description: string; [field: string]: unknown };
+  paths: Record<string, Fields>;
+  components: { schemas: Record<string, Fields>; [section: string]: unknown };
+  [field: string]: unknown;
+}
+
+/**
+ * One version's OpenAPI 3.1 document, with each route that has a `path`.
+ *
+ * @example
+ * const generated = openapi(api, '1');
+ * const rewritten = openapi(api, '1', { document: fastify.swagger() });
+ */
+export function openapi(
+  api: Pick<Api<unknown, unknown>, 'route'>,
+  version: string,
+  options: OpenApiOptions = {},
+): OpenApiDocument {
+  refuseUnknownOptions('openapi()', options, ['document']);
+  const internals = internalsOf(api);
+  const { settings, routes } = internals;
+  const listed = settings.versions.require(version);
+  const catalog = settings.codecs.catalog('response');
+  const team = new TeamDocument(options.document ?? {}, catalog);
+  const own = fieldsIn(team.document.components);
+  const samples = new Samples(settings, listed);
+  const scope: Scope = {
+    settings,
+    version: listed,
+    isDeprecated: statusOf(listed, Date.now()) !== 'current',
+    samples,
+    components: new Components(settings, listed, samples),
+    versioning: new Versioning(settings, listed),
+    problemName: freeName(
+      'Problem',
+      (name) => !!catalog.named(name) || !sameValue(fieldsIn(own.schemas)[name] ?? PROBLEM, PROBLEM),
+    ),
+  };
+
+  const paths = new Paths(scope, team);
+  const info = fieldsIn(team.document.info);
+  const head = {
+    openapi: '3.1.0',
+    info: {
+      title: `${settings.vendor[0]!.toUpperCase()}${settings.vendor.slice(1)} API`,
+      ...info,
+      version: listed.label,
+      description: [info.description, scope.versioning.introduction()].filter(Boolean).join('\n\n'),
+    },
+    servers: paths.servers(),
+  };
+  const draft = placeModels(scope, team, {
+    ...head,
+    ...team.document,
+    ...head,
+    paths: paths.write(routes),
+    components: { ...own, schemas: { ...fieldsIn(own.schemas), [scope.problemName]: PROBLEM } },
+  });
+  if (!team.isWhole) for (const model of new Usage(internals).modelsIn(listed)) scope.components.list(model);
+  const document = scope.components.complete(draft);
+  keepDescriptions(team, document);
+  return asJson(document) as OpenApiDocument;
+}

@@ -1,0 +1,151 @@
+import { modelIn, type RoutePlan } from '../../http/route-plan.js';
+import { refTo } from '../../schema/shape.js';
+import type { Fields } from '../../values.js';
+import { markdownText } from '../markdown.js';
+import { SCHEMAS } from './components.js';
+import { contentOf, useOf } from './content.js';
+import { BODY_REFUSALS, PROBLEM_TYPE } from './problem.js';
+import { fieldsIn, mapFields, recordsIn } from './schemas.js';
+import type { Scope } from './scope.js';
+
+type Answer = [status: string, response: Fields];
+
+export const isSuccess = (status: string): boolean => status.startsWith('2');
+
+/** A route's operation. What `given` says stays, unless the route knows better. */
+export function describeRoute(scope: Scope, route: RoutePlan, method: string, given: Fields): Fields {
+  const { accepts, neutral } = route.options;
+  const operation = { ...given };
+  const hasBody = accepts !== undefined && !['get', 'head', 'options'].includes(method);
+  if (hasBody) {
+    operation.requestBody = {
+      ...(method === 'patch' && {
+        description: 'A merge patch (RFC 7396): only what changes; null deletes.',
+      }),
+      ...fieldsIn(given.requestBody),
+      required: true,
+      content: contentOf(scope, route, accepts, useOf(method)),
+    };
+  }
+  const own = Object.entries(fieldsIn(given.responses)) as Answer[];
+  const errors = Object.entries(route.options.errors ?? {}).map(([status, schema]): Answer => {
+    const content = { ...contentOf(scope, route, schema, 'response'), ...problemContent(scope) };
+    const description = nameOf(scope, schema, 'An error.');
+    return [status, { description, ...fieldsIn(fieldsIn(given.responses)[status]), content }];
+  });
+  const answers = [
+    ...successes(scope, route, method, own),
+    ...errors,
+    ...own.filter(([status]) => !isSuccess(status) && !errors.some(([known]) => known === status)),
+    ...(hasBody ? problems(scope, BODY_REFUSALS) : []),
+  ];
+  operation.responses = merge([
+    ...answers.map((answer) => asOlder(scope, route, answer)),
+    ...refusals(scope, hasBody, route.options.returns !== undefined, !!neutral),
+  ]);
+  return neutral ? operation : inVersion(scope, operation);
+}
+
+/** Adds what every operation of a version has: the parameters that name it, and its deprecation. */
+export function inVersion({ versioning, isDeprecated }: Scope, operation: Fields): Fields {
+  const keyOf = (parameter: Fields): string => [parameter.in, parameter.name].join().toLowerCase();
+  const added = versioning.parameters();
+  const own = recordsIn(operation.parameters).filter((each) => !added.map(keyOf).includes(keyOf(each)));
+  return {
+    ...operation,
+    parameters: own.length + added.length > 0 ? [...own, ...added] : undefined,
+    ...(isDeprecated && { deprecated: true }),
+  };
+}
+
+/** The problems that are sent before a version is chosen, and any other. */
+export function refusals(scope: Scope, hasBody: boolean, hasModel: boolean, isNeutral: boolean): Answer[] {
+  return problems(scope, {
+    ...(hasModel && { 406: 'Accept allows nothing that can be sent. `supported` lists what can.' }),
+    ...(scope.version.sunset !== undefined &&
+      !isNeutral && { 410: 'The version is past its sunset (`RetiredApiVersion`).' }),
+    ...(hasBody && { 415: 'Content-Type names nothing that can be read. `supported` lists what can.' }),
+    default: 'Any other problem.',
+  });
+}
+
+/** Responses that share a status become one, with the first's description and the media types of all. */
+export function merge(responses: Answer[]): Fields {
+  const merged: Record<string, Fields> = {};
+  for (const [status, response] of responses) {
+    const first = merged[status] ?? {};
+    const content = { ...fieldsIn(first.content), ...fieldsIn(response.content), ...fieldsIn(first.content) };
+    merged[status] = {
+      ...response,
+      ...first,
+      content: Object.keys(content).length > 0 ? content : undefined,
+    };
+  }
+  return merged;
+}
+
+function problemContent({ problemName }: Scope): Fields {
+  return { [PROBLEM_TYPE]: { schema: { $ref: SCHEMAS + problemName } } };
+}
+
+export function problems(scope: Scope, descriptions: Readonly<Record<string, string>>): Answer[] {
+  return Object.entries(descriptions).map(([status, description]) => [
+    status,
+    { description, content: problemContent(scope) },
+  ]);
+}
+
+function successes(scope: Scope, route: RoutePlan, method: string, own: Answer[]): Answer[] {
+  const { returns, neutral } = route.options;
+  const known = own.filter(([status]) => isSuccess(status));
+  const content = returns === undefined ? undefined : contentOf(scope, route, returns, 'response');
+  const name = returns === undefined ? 'Done.' : nameOf(scope, returns, 'The result.');
+  const statuses =
+    known.length > 0 ? known : newestStatuses(route, method).map((status) => [status, {}] as const);
+  return statuses.map(([status, response]: readonly [string, Fields]) => [
+    status,
+    {
+      ...response,
+      description: response.description || name,
+      headers: neutral ? response.headers : { ...fieldsIn(response.headers), ...scope.versioning.headers() },
+      content: method === 'head' ? undefined : (content ?? response.content),
+    },
+  ]);
+}
+
+/** The handler chooses the status. A POST's may well be 200, 201 or 202, unless `older` gives it away. */
+function newestStatuses({ options: { returns, older = {} } }: RoutePlan, method: string): string[] {
+  const named = Object.values(older).flatMap(({ status }) => Object.keys(fieldsIn(status)).filter(isSuccess));
+  if (method === 'post') return named.length > 0 ? named : ['2XX'];
+  return [returns === undefined ? '204' : '200', ...named];
+}
+
+function asOlder({ version }: Scope, route: RoutePlan, [newest, given]: Answer): Answer {
+  let [status, response] = [newest, given];
+  for (const { status: older, headers = {} } of route.olderAnswers(version)) {
+    const changed =
+      typeof older === 'number' ? (isSuccess(status) ? older : undefined) : older?.[Number(status)];
+    status = String(changed ?? status);
+    if (!isSuccess(newest) || Object.keys(headers).length === 0) continue;
+    const names = Object.keys(headers).map((name) => name.toLowerCase());
+    response = {
+      ...response,
+      headers: {
+        ...mapFields(fieldsIn(response.headers), (header, name) =>
+          names.includes(name.toLowerCase()) ? undefined : header,
+        ),
+        ...mapFields(headers, (value) =>
+          value === null ? undefined : { schema: { type: 'string', enum: [value] } },
+        ),
+      },
+    };
+  }
+  return [status, ['204', '205', '304'].includes(status) ? { ...response, content: undefined } : response];
+}
+
+function nameOf({ settings }: Scope, schema: unknown, otherwise: string): string {
+  const subject = settings.codecs.catalog('response').subject(schema);
+  const model = modelIn(refTo(subject));
+  if (model === undefined) return otherwise;
+  return `${subject.shape.kind === 'value' && !subject.isModel ? 'A list of' : 'The'} ${markdownText(model)}.`;
+}

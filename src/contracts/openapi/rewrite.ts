@@ -1,0 +1,96 @@
+import { SAMPLES, type JsonSchema } from '../../schema/publish.js';
+import { isList, isRecord, type Fields } from '../../values.js';
+import type { Use } from './components.js';
+import { useOf } from './content.js';
+import { fieldsIn, mapChildren, mapDocument, mapFields, recordsIn, type Change } from './schemas.js';
+import type { Scope } from './scope.js';
+import { MODEL, reachedFrom, type TeamDocument } from './team-document.js';
+
+const SHARED = ['schemas', 'responses', 'requestBodies', 'parameters', 'headers', 'examples', 'pathItems'];
+
+const without = (object: Fields, keys: readonly string[]): Fields =>
+  Object.fromEntries(Object.entries(object).filter(([key]) => !keys.includes(key)));
+
+/** Puts this version's models where the team's document had the newest, and drops what described only those. */
+export function placeModels(scope: Scope, team: TeamDocument, given: Fields): Fields {
+  const { components, settings } = scope;
+  const catalog = settings.codecs.catalog('response');
+  const sent = reachedFrom(
+    operationsOf(given).map(({ responses }) => responses),
+    given,
+  );
+  const received = reachedFrom(
+    operationsOf(given).map(({ requestBody }) => requestBody),
+    given,
+  );
+  const holdsModel = (part: unknown): boolean => team.modelsIn(part).length > 0;
+
+  const place =
+    (use: Use): Change =>
+    (schema) => {
+      const { [MODEL]: model, ...rest } = schema;
+      if (typeof model === 'string') return { ...components.schema({ $ref: model }, use), ...rest };
+      const placed = mapChildren(schema, place(use));
+      if (!['oneOf', 'discriminator', ...SAMPLES].some((keyword) => keyword in schema) || !holdsModel(schema))
+        return placed;
+      // A step may erase what told the branches apart, and a model need not keep its component's name.
+      const { oneOf, ...others } = without(placed, ['discriminator', ...SAMPLES]);
+      return oneOf && !others.anyOf ? { anyOf: oneOf, ...others } : { oneOf, ...others };
+    };
+  const useAt = (schema: JsonSchema, trail: string[]): Use => {
+    if (trail[0] === 'paths' && trail[3] === 'requestBody') return useOf(trail[2]!);
+    return trail[0] === 'components' && received.has(schema) && !sent.has(schema) ? 'create' : 'response';
+  };
+
+  const document = prune(team, withoutExamples(given, holdsModel) as Fields);
+  for (const [name, { model }] of team.models)
+    if (!team.uses('schemas', name)) components.list(catalog.named(model)!);
+  const originals = fieldsIn(fieldsIn(given.components).schemas);
+  return mapDocument(document, (schema, trail) =>
+    place(useAt(trail[1] === 'schemas' ? fieldsIn(originals[trail[2]!]) : schema, trail))(schema),
+  );
+}
+
+export function operationsOf(document: Fields): Fields[] {
+  return recordsIn(Object.values(fieldsIn(document.paths)).flatMap((item) => Object.values(fieldsIn(item))));
+}
+
+/** The examples beside a schema with a model in it show the newest shape. */
+function withoutExamples(value: unknown, holdsModel: (part: unknown) => boolean): unknown {
+  if (isList(value)) return value.map((member) => withoutExamples(member, holdsModel));
+  if (!isRecord(value)) return value;
+  if (isRecord(value.schema) && (value.example ?? value.examples) !== undefined && holdsModel(value.schema))
+    return without(value, ['example', 'examples']);
+  return mapFields(value, (member, key) =>
+    /^schemas?$/.test(key) ? member : withoutExamples(member, holdsModel),
+  );
+}
+
+/** Drops the team's copies of models, and the components that only the newest version's operations used. */
+function prune(team: TeamDocument, document: Fields): Fields {
+  const sections = fieldsIn(document.components);
+  const standing = Object.entries(sections).flatMap(([section, members]) =>
+    Object.entries(fieldsIn(members)).flatMap(([name, member]) => (team.uses(section, name) ? [] : [member])),
+  );
+  const used = reachedFrom([without(document, ['components']), standing], document);
+  const components = mapFields(sections, (members, section) => {
+    if (!SHARED.includes(section)) return members;
+    const kept = Object.entries(fieldsIn(members)).filter(
+      ([name, member]) =>
+        (!isRecord(member) || used.has(member)) && !(section === 'schemas' && team.models.has(name)),
+    );
+    return Object.fromEntries(kept);
+  });
+  return { ...document, components };
+}
+
+/** Keeps the team's descriptions of a model and of the fields that this version has too, where the model has none. */
+export function keepDescriptions(team: TeamDocument, document: Fields): void {
+  const schemas = fieldsIn(fieldsIn(document.components).schemas);
+  for (const { model, schema: own } of team.models.values()) {
+    const published = fieldsIn(Object.hasOwn(schemas, model) ? schemas[model] : undefined);
+    published.description ??= own.description;
+    for (const [name, field] of Object.entries(fieldsIn(published.properties)))
+      fieldsIn(field).description ??= fieldsIn(fieldsIn(own.properties)[name]).description;
+  }
+}

@@ -1,0 +1,17 @@
+import type { Settings } from '../../http/settings.js';
+import type { ListedVersion } from '../../versions/version-list.js';
+import type { Components } from './components.js';
+import type { Samples } from './samples.js';
+import type { Versioning } from './versioning.js';
+
+/** What every part of one version's document is written with. */
+export interface Scope {
+  readonly settings: Settings;
+  readonly version: ListedVersion;
+  readonly isDeprecated: boolean;
+  readonly components: Components;
+  readonly samples: Samples;
+  readonly versioning: Versioning;
+  /** The name of the schema of problems, which no model has. */
+  readonly problemName: string;
+}

@@ -1,0 +1,167 @@
+import { misconfigured } from '../../errors.js';
+import type { Catalog } from '../../model/catalog.js';
+import { decode } from '../../schema/document.js';
+import type { JsonSchema } from '../../schema/publish.js';
+import { isList, isRecord, lazy, pathOf, valueAt, type Fields } from '../../values.js';
+import { SCHEMAS } from './components.js';
+import { recogniser, type Recogniser } from './recognise.js';
+import {
+  fieldsIn,
+  mapChildren,
+  mapDocument,
+  mapFields,
+  modernise,
+  recordsIn,
+  type Change,
+} from './schemas.js';
+
+/** Stands for a model until its use is known. */
+export const MODEL = 'x-backcast-model';
+
+/** What may stand beside a reference to a model. */
+const notesOn = ({ description, readOnly, writeOnly, deprecated }: JsonSchema): JsonSchema => ({
+  description,
+  readOnly,
+  writeOnly,
+  deprecated,
+});
+
+export const pointerIn = (ref: unknown): string[] | undefined =>
+  typeof ref === 'string' && ref.startsWith('#/') ? pathOf(decode(ref.slice(1))) : undefined;
+
+/** A team's document for the newest version: a copy in OpenAPI 3.1, with a mark in the place of each model. */
+export class TeamDocument {
+  readonly document: Fields;
+  /** It lists the API's operations itself. Otherwise it only adds to what the routes say. */
+  readonly isWhole: boolean;
+  /** The components that are models: the model's name and the team's schema, by the component's name. */
+  readonly models = new Map<string, { model: string; schema: JsonSchema }>();
+  /** Whether an operation reaches a component, in the document as it was given. */
+  readonly uses: (section: string, name: string) => boolean;
+  private readonly operationIds: () => Set<unknown>;
+
+  constructor(given: unknown, catalog: Catalog) {
+    const source = mapDocument(checked(given), modernise);
+    this.isWhole = 'openapi' in source && Object.keys(fieldsIn(source.paths)).length > 0;
+    const recognise = recogniser(catalog);
+    for (const [name, schema] of Object.entries(fieldsIn(fieldsIn(source.components).schemas))) {
+      const model = recognise(fieldsIn(schema), name);
+      if (model !== undefined) this.models.set(name, { model, schema: fieldsIn(schema) });
+    }
+    const mark = this.marker(source, recognise);
+    this.document = mapDocument(source, (schema, [, section, name]) =>
+      section === 'schemas' && this.models.has(name!)
+        ? { [MODEL]: this.models.get(name!)!.model }
+        : mark(schema),
+    );
+    const used = reachedFrom({ ...source, components: undefined }, source);
+    this.uses = (section, name) => used.has(valueAt(source, ['components', section, name]) as Fields);
+    this.operationIds = lazy(() => {
+      const items = Object.values(fieldsIn(source.paths));
+      return new Set(
+        items.flatMap((item) => Object.values(fieldsIn(item))).map((each) => fieldsIn(each).operationId),
+      );
+    });
+  }
+
+  hasOperationId(id: string): boolean {
+    return this.operationIds().has(id);
+  }
+
+  /** The path item, parameter, body or response behind any references. */
+  resolve(value: unknown): Fields {
+    const seen = new Set<unknown>();
+    let found = fieldsIn(value);
+    for (let pointer; (pointer = pointerIn(found.$ref)) && !seen.has(found.$ref);) {
+      const { $ref, ...beside } = found;
+      const target = valueAt(this.document, pointer);
+      if (!isRecord(target))
+        misconfigured(`The document's $ref '${String($ref)}' points to nothing. Correct it.`);
+      seen.add($ref);
+      found = { ...target, ...beside };
+    }
+    return found;
+  }
+
+  /** An operation with its shared parts written out, so that they can change for it alone. */
+  operation(value: unknown): Fields {
+    return mapFields(fieldsIn(value), (part, key) => {
+      if (key === 'parameters') return recordsIn(part).map((parameter) => this.resolve(parameter));
+      if (key === 'responses') return mapFields(fieldsIn(part), (response) => this.resolve(response));
+      return key === 'requestBody' ? this.resolve(part) : part;
+    });
+  }
+
+  /** The names of the models in a part of the document, and in all that it refers to. */
+  modelsIn(part: unknown): string[] {
+    return [...reachedFrom(part, this.document)].flatMap((each) => (each[MODEL] as string | undefined) ?? []);
+  }
+
+  private marker(source: Fields, recognise: Recogniser): Change {
+    const inlining = new Set<unknown>();
+    const mark: Change = (schema) => {
+      const { $ref, ...beside } = schema;
+      const pointer = typeof $ref === 'string' && $ref.startsWith(SCHEMAS) ? pointerIn($ref)! : [];
+      const named = this.models.get(pointer[2]!)?.model;
+      if (named !== undefined && pointer.length === 3) {
+        const reference = { [MODEL]: named, ...notesOn(schema) };
+        return beside.properties || beside.allOf ? { allOf: [reference, mark(beside)] } : reference;
+      }
+      // The field that it points to may be missing from an older version.
+      if (named !== undefined && !inlining.has($ref)) {
+        inlining.add($ref);
+        const inlined = mark({ ...fieldsIn(valueAt(source, pointer)), ...beside });
+        inlining.delete($ref);
+        return inlined;
+      }
+      const model = recognise(schema);
+      if (model === undefined) return mapChildren(named === undefined ? schema : beside, mark);
+      const isNullable = isList(schema.type) && schema.type.includes('null');
+      return {
+        ...(isNullable ? { anyOf: [{ [MODEL]: model }, { type: 'null' }] } : { [MODEL]: model }),
+        ...notesOn(schema),
+      };
+    };
+    return mark;
+  }
+}
+
+/** Every object in a part of a document, and in all that it refers to. */
+export function reachedFrom(part: unknown, document: Fields): Set<Fields> {
+  const values = new Set<unknown>([part]);
+  const found = new Set<Fields>();
+  for (const value of values) {
+    if (typeof value !== 'object' || value === null) continue;
+    for (const member of Object.values(value)) if (typeof member === 'object') values.add(member);
+    if (!isRecord(value)) continue;
+    found.add(value);
+    const mapped = Object.values(fieldsIn(fieldsIn(value.discriminator).mapping));
+    for (const pointer of [value.$ref, ...mapped].map(pointerIn)) {
+      // A reference into a component needs the whole of it.
+      if (pointer) values.add(valueAt(document, pointer[0] === 'components' ? pointer.slice(0, 3) : pointer));
+    }
+  }
+  return found;
+}
+
+export function asJson(value: unknown): unknown {
+  return JSON.parse(
+    JSON.stringify(value, (_, member: unknown) => (typeof member === 'bigint' ? Number(member) : member)),
+  );
+}
+
+function checked(given: unknown): Fields {
+  if (!isRecord(given) || typeof given.then === 'function')
+    misconfigured('document must be an OpenAPI document as an object. Parse it, or await it, first.');
+  if ('swagger' in given)
+    misconfigured(
+      `document is Swagger 2.0. Give OpenAPI 3.0 or 3.1; @fastify/swagger writes that with the option openapi: {}.`,
+    );
+  if ('openapi' in given && !/^3\.[01]\./.test(String(given.openapi)))
+    misconfigured(`document is OpenAPI ${String(given.openapi)}. Give OpenAPI 3.0 or 3.1, such as '3.1.0'.`);
+  try {
+    return asJson(given) as Fields;
+  } catch {
+    return misconfigured('document holds itself. Give it with its $ref as written, not dereferenced.');
+  }
+}
