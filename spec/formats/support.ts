@@ -1,8 +1,8 @@
-import { BackcastError, createApi, json, model, type Format } from 'backcast';
+import { createApi, json, model, type Format } from 'backcast';
 import { handler } from 'backcast/fetch';
 import { internalsOf } from '../../src/api.js';
 import { decodeText } from '../../src/formats/text.js';
-import { callFetch } from '../support/serve.js';
+import { callFetch, type Answer } from '../support/serve.js';
 
 /** Writes and reads a model, or a schema as the model `Thing`, in one format. */
 export function codec(format: Format, schema: any, { models = [], ...options }: any = {}) {
@@ -37,18 +37,10 @@ export function readWith(api: unknown, schema: unknown, format: Format, body: st
   return read({ bytes, charset: undefined, maxDepth: 64, text: (fallback) => decodeText(bytes, fallback) });
 }
 
-export function errorOf(action: () => unknown): BackcastError {
-  try {
-    action();
-  } catch (error) {
-    if (error instanceof BackcastError) return error;
-    throw error;
-  }
-  throw new Error('Nothing was thrown.');
-}
+export const number = { type: 'number' } as const;
+export const boolean = { type: 'boolean' } as const;
+export const nullable = (schema: any) => ({ ...schema, type: [schema.type, 'null'] });
 
-export const object = (properties: object, more: object = {}) => ({ type: 'object', properties, ...more });
-export const list = (items: unknown, more: object = {}) => ({ type: 'array', items, ...more });
-export const [string, integer, number, boolean] = ['string', 'integer', 'number', 'boolean'].map((type) => ({
-  type,
-})) as [object, object, object, object];
+/** The pointers of a 422, or else the status. */
+export const pointersOf = ({ status, json }: Answer) =>
+  status === 422 ? json.errors.map(({ pointer }: any) => pointer) : status;

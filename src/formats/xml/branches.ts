@@ -77,7 +77,7 @@ function unreliableKeys(layouts: readonly Layout[]): Set<string> {
   for (const member of layouts.flatMap(({ members }) => [...members.values()])) {
     const { key, form, tag } = member;
     const isNamed = form === 'element' || form === 'attribute';
-    const isPlain = tag.local === nameFor(key) && tag.name === tag.local;
+    const isPlain = tag.local === nameFor(key) && tag.prefix === undefined;
     if (
       isNamed &&
       (isPlain || layouts.every(({ members }) => spelling(members.get(key)) === spelling(member)))

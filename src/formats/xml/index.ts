@@ -3,11 +3,13 @@ import { refTo } from '../../schema/shape.js';
 import type { Format, FormatSubject } from '../format.js';
 import { ITEM } from './layout.js';
 import { nameFor } from './names.js';
+import { Markup, Output } from './output.js';
 import { parseXml } from './parse.js';
 import { Places, type Place } from './place.js';
 import { readElement } from './read.js';
-import { Vocabulary, type Tag } from './vocabulary.js';
-import { startList, writeElement, writeItems } from './write.js';
+import { Tag } from './tag.js';
+import { Vocabulary } from './vocabulary.js';
+import { listAttributes, writeElement, writeItems } from './write.js';
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
 
@@ -15,10 +17,10 @@ function rootOf({ name, compiler, definition }: FormatSubject): { place: Place; 
   const shape = refTo(definition);
   const vocabulary = new Vocabulary(compiler, shape);
   const keyword = vocabulary.keywordOf(shape);
-  const tag = vocabulary.tag(keyword, nameFor(keyword.name ?? name));
+  const { local, namespace, prefix, declarations } = vocabulary.tag(keyword, nameFor(keyword.name ?? name));
   return {
     place: new Places(vocabulary).of([shape]),
-    tag: { ...tag, open: tag.open + vocabulary.declarations },
+    tag: new Tag(local, namespace, prefix, declarations + vocabulary.declarations),
   };
 }
 
@@ -36,12 +38,17 @@ export function xml(): Format {
     declaresCharset: true,
     writer(subject) {
       const { place, tag } = rootOf(subject);
+      const declaration = new Markup(DECLARATION);
       return {
-        write: (value) => DECLARATION + writeElement(value, place, tag),
+        write: (value) =>
+          Output.collect((output) => {
+            output.markup(declaration);
+            writeElement(output, value, place, tag);
+          }),
         list: {
-          start: DECLARATION + startList(place, tag),
-          items: (batch) => writeItems(batch, place, ITEM),
-          end: tag.close,
+          start: DECLARATION + tag.startTag(listAttributes(place)),
+          items: (batch) => Output.collect((output) => writeItems(output, batch, place, ITEM)),
+          end: tag.endTag,
         },
       };
     },

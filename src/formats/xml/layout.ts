@@ -1,11 +1,13 @@
 import { extraOf, fieldOf, fieldsOf, type Shape, type ValueShape } from '../../schema/shape.js';
 import { lazy } from '../../values.js';
-import { EMPTY_LISTS, nameFor, NULL_LISTS, spareNameFor, TYPE } from './names.js';
+import { EMPTY_LISTS, nameFor, NULL_LISTS, spareNameFor, TYPE, XSI } from './names.js';
 import type { Place, Places } from './place.js';
-import { isAttribute, plainTag, type Tag } from './vocabulary.js';
+import { Tag } from './tag.js';
+import { isAttribute } from './vocabulary.js';
 
-export const ITEM = plainTag('item');
-const RESERVED_ATTRIBUTES = ['xmlns', TYPE, EMPTY_LISTS, NULL_LISTS];
+export const ITEM = new Tag('item');
+/** Attributes that no field can have, as `claimOf` spells them. */
+const RESERVED = [...['xmlns', TYPE, EMPTY_LISTS, NULL_LISTS].map((name) => `@${name} `), `@nil ${XSI}`];
 
 /** How one declared field is written. An `unwrapped` list is one element for each item. */
 export interface Member {
@@ -45,6 +47,7 @@ export class Layout {
   readonly elements = new Names();
   readonly attributes = new Names();
   readonly text: Member | undefined;
+  readonly hasOnlyElements: boolean;
   /** Required, so that no element at all means an empty list. */
   readonly impliedLists: readonly Member[];
   private readonly rest: (() => Place) | undefined;
@@ -55,9 +58,10 @@ export class Layout {
   ) {
     const keys = new Set(shapes.flatMap((shape) => [...fieldsOf(shape).keys()]));
     const wishes = [...keys].map((key) => this.wish(key));
-    const claims = new Map<string, number>(RESERVED_ATTRIBUTES.map((name) => [`@${name} `, 1]));
-    for (const claim of wishes.map(claimOf)) claims.set(claim, (claims.get(claim) ?? 0) + 1);
-    const isContested = (wish: Member): boolean => claims.get(claimOf(wish))! > 1;
+    const claims = new Map(RESERVED.map((claim) => [claim, 1]));
+    for (const claim of wishes.map((wish) => this.claimOf(wish)))
+      claims.set(claim, (claims.get(claim) ?? 0) + 1);
+    const isContested = (wish: Member): boolean => claims.get(this.claimOf(wish))! > 1;
 
     for (const wish of wishes) if (!isContested(wish)) this.add(wish);
     // Fields that want one name, such as two of a model that names itself, go by their keys instead.
@@ -70,6 +74,7 @@ export class Layout {
 
     const members = [...this.members.values()];
     this.text = members.find(({ form }) => form === 'text');
+    this.hasOnlyElements = members.every(({ form }) => form === 'element');
     this.impliedLists = members.filter(({ form, isRequired }) => form === 'unwrapped' && isRequired);
     if (!shapes.some((shape) => shape.patterns ?? shape.reserved))
       this.rest = lazy(() => this.places.of(shapes.flatMap((shape) => extraOf(shape, '') ?? [])));
@@ -78,7 +83,7 @@ export class Layout {
   /** The element for a key that is no member, or for a value that its member's form cannot hold. */
   tagFor(key: string): Tag {
     const name = nameFor(key);
-    return plainTag(this.elements.has(name) ? spareNameFor(key) : name);
+    return new Tag(this.elements.has(name) ? spareNameFor(key) : name);
   }
 
   placeOf(key: string): Place {
@@ -112,15 +117,18 @@ export class Layout {
     if (keyword.nodeType === 'text' || keyword.nodeType === 'cdata') return { ...member, form: 'text' };
     if (!vocabulary.isUnwrapped(shape)) return member;
     const items = vocabulary.alternativesOf(shape).find((list) => list.items)?.items;
-    const item = { ...keyword, name: key, ...(items && vocabulary.keywordOf(items)) };
-    return { ...member, form: 'unwrapped', tag: vocabulary.tag(item, nameFor(item.name)) };
+    const item = items ? vocabulary.keywordOf(items) : {};
+    const itemTag = vocabulary.tag(
+      (item.namespace ?? item.prefix) ? item : keyword,
+      nameFor(item.name ?? key),
+    );
+    return { ...member, form: 'unwrapped', tag: itemTag };
   }
-}
 
-/** Equal for two members that a reader could not tell apart. */
-function claimOf({ form, tag }: Member): string {
-  if (form === 'text') return '#text';
-  // An element with no prefix may inherit any default namespace, so its own does not set it apart.
-  const namespace = tag.name === tag.local ? '' : tag.namespace;
-  return `${form === 'attribute' ? '@' : ''}${tag.local} ${namespace}`;
+  /** Equal for two members that a reader could not tell apart. */
+  private claimOf({ form, tag: { local, namespace } }: Member): string {
+    if (form === 'text') return '#text';
+    if (form === 'attribute') return `@${local} ${namespace ?? ''}`;
+    return this.places.vocabulary.inheritable.has(namespace) ? local : `${local} ${namespace}`;
+  }
 }

@@ -2,7 +2,7 @@ import { SaxesParser, type SaxesTagNS } from 'saxes';
 import { tooDeep } from '../../compile/up/inspect.js';
 import { BackcastError } from '../../errors.js';
 import type { FormatInput } from '../format.js';
-import { EMPTY_LISTS, NULL_LISTS, TYPE, XML, XSI } from './names.js';
+import { EMPTY_LISTS, NULL_LISTS, TYPE, XSI } from './names.js';
 import { booleanIn, isBlank } from './text.js';
 
 export interface Attribute {
@@ -41,14 +41,12 @@ function declaredEncoding(bytes: Uint8Array): string | undefined {
 function elementOf({ local, uri, attributes }: SaxesTagNS): Element {
   const element: Element = { local, namespace: uri || undefined, attributes: [], children: [], text: '' };
   for (const { name, local, uri, value } of Object.values(attributes)) {
-    if (uri === XSI) {
-      if (local === 'nil') element.isNil = booleanIn(value.trim());
-      if (local === 'type') element.schemaType = value.slice(value.indexOf(':') + 1);
-    } else if (name === TYPE) element.type = value;
+    if (uri === XSI && local === 'type') element.schemaType = value.slice(value.indexOf(':') + 1);
+    if (uri === XSI && local === 'nil') element.isNil = booleanIn(value.trim());
+    else if (name === TYPE) element.type = value;
     else if (name === EMPTY_LISTS) element.emptyLists = value;
     else if (name === NULL_LISTS) element.nullLists = value;
-    else if (uri !== XMLNS && !(uri === XML && local === 'space'))
-      element.attributes.push({ local, namespace: uri || undefined, text: value });
+    else if (uri !== XMLNS) element.attributes.push({ local, namespace: uri || undefined, text: value });
   }
   return element;
 }

@@ -2,8 +2,9 @@ import { allows, ANYTHING, itemOf, type JsonType, type Shape, type ValueShape } 
 import { lazy, remember } from '../../values.js';
 import { Branches } from './branches.js';
 import { nameFor } from './names.js';
+import type { Tag } from './tag.js';
 import { booleanIn, isBlank, numberIn } from './text.js';
-import type { Tag, Vocabulary } from './vocabulary.js';
+import type { Vocabulary } from './vocabulary.js';
 
 /** White space around these is layout, as in XML Schema, and none of them is a bare number. */
 const COLLAPSED_FORMATS = /^(date|time|date-time|duration|uuid|email|uri|ipv4|ipv6)$/;
@@ -45,6 +46,7 @@ export class Place {
   readonly describesList: boolean;
   /** Every number reads as one. */
   readonly isNumeric: boolean;
+  readonly isBoolean: boolean;
   readonly branches: () => Branches;
 
   readonly takesNumber: boolean;
@@ -67,6 +69,7 @@ export class Place {
     const strings = taking('string');
 
     this.isObject = isOnly('object');
+    this.isBoolean = isOnly('boolean');
     this.isList = isOnly('array');
     this.takesObject = taking('object').length > 0;
     this.takesList = taking('array').length > 0;

@@ -1,7 +1,7 @@
 import { Fault, locate, type Site } from '../../compile/fault.js';
 import { remember, setField, type Fields } from '../../values.js';
 import { ITEM, type Layout } from './layout.js';
-import { keyFor, XML } from './names.js';
+import { isMeta, keyFor } from './names.js';
 import type { Attribute, Element } from './parse.js';
 import type { Place } from './place.js';
 import { booleanIn, isBlank, numberIn } from './text.js';
@@ -44,7 +44,7 @@ function impliedType(element: Element, place: Place): string | undefined {
     return !place.describesObject || children.every(({ local }) => local === itemName) ? 'array' : 'object';
   }
   if (place.isObject) return isBlank(text) || layoutOf(element, place).text ? 'object' : undefined;
-  if (place.takesObject && element.attributes.some(({ namespace }) => namespace !== XML)) return 'object';
+  if (place.takesObject && element.attributes.some(({ namespace }) => !isMeta(namespace))) return 'object';
   // How JAXB and .NET type a value whose schema does not.
   if (schemaType === 'boolean' && place.takesBoolean) return 'boolean';
   if (schemaType && place.takesNumber && SCHEMA_NUMBER.test(schemaType)) return 'number';
@@ -67,9 +67,9 @@ function at<T>(key: string | number, read: () => T): T {
 function nodesOf({ attributes, children }: Element, layout: Layout): Map<string, Node[]> {
   const nodes = new Map<string, Node[]>();
   for (const node of attributes) {
-    const key = layout.attributes.find(node.local, node.namespace)?.key;
-    if (key !== undefined || node.namespace !== XML)
-      remember(nodes, key ?? keyFor(node.local), () => []).push(node);
+    const member = layout.attributes.find(node.local, node.namespace);
+    if (!isMeta(node.namespace) || member?.tag.namespace === node.namespace)
+      remember(nodes, member?.key ?? keyFor(node.local), () => []).push(node);
   }
   for (const node of children) {
     const key = layout.elements.find(node.local, node.namespace)?.key ?? keyFor(node.local);

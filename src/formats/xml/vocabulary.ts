@@ -10,6 +10,7 @@ import {
 } from '../../schema/shape.js';
 import { isRecord, remember } from '../../values.js';
 import { nameFor, XML, XSI } from './names.js';
+import { Tag } from './tag.js';
 import { escapeAttribute } from './text.js';
 
 /** OpenAPI's `xml` keyword. `nodeType` is how 3.2 spells `attribute` and `wrapped`. */
@@ -22,21 +23,6 @@ export interface XmlKeyword {
   readonly nodeType?: string;
 }
 
-/** The name of an element or attribute. */
-export interface Tag {
-  readonly local: string;
-  readonly namespace: string | undefined;
-  /** With its prefix. */
-  readonly name: string;
-  /** An element's start tag, short of its `>`. */
-  readonly open: string;
-  readonly close: string;
-}
-
-export function plainTag(name: string): Tag {
-  return { local: name, namespace: undefined, name, open: `<${name}`, close: `</${name}>` };
-}
-
 const ownKeyword = ({ keywords: { xml } }: Shape): XmlKeyword | undefined =>
   isRecord(xml) ? xml : undefined;
 
@@ -44,6 +30,8 @@ const ownKeyword = ({ keywords: { xml } }: Shape): XmlKeyword | undefined =>
 export class Vocabulary {
   /** Prefix to namespace. All are declared on the root, which a stream writes before it has seen any value. */
   private readonly bindings = new Map<string, string>();
+  /** The namespaces that an element with no prefix may be in, wherever it stands. */
+  readonly inheritable = new Set<string | undefined>([undefined]);
 
   constructor(
     private readonly compiler: Compiler,
@@ -51,7 +39,8 @@ export class Vocabulary {
   ) {
     const shapes = new Set([root]);
     for (const shape of shapes) {
-      this.prefixOf(ownKeyword(shape) ?? {});
+      const keyword = this.keywordOf(shape);
+      if (this.prefixOf(keyword) === undefined) this.inheritable.add(keyword.namespace);
       if (shape.kind === 'value' && mayHoldNull(shape)) this.bindings.set('xsi', XSI);
       for (const inner of shape.kind === 'ref' ? [this.shapeOf(shape.target)] : childrenOf(shape))
         shapes.add(inner);
@@ -92,11 +81,10 @@ export class Vocabulary {
 
   tag(keyword: XmlKeyword, local: string): Tag {
     const prefix = this.prefixOf(keyword);
-    const name = prefix === undefined ? local : `${prefix}:${local}`;
     const namespace = prefix === undefined ? keyword.namespace : (this.bindings.get(prefix) ?? XML);
     const declaration =
       prefix === undefined && namespace !== undefined ? ` xmlns="${escapeAttribute(namespace)}"` : '';
-    return { local, namespace, name, open: `<${name}${declaration}`, close: `</${name}>` };
+    return new Tag(local, namespace, prefix, declaration);
   }
 
   private shapeOf(definition: Definition): Shape {

@@ -1,53 +1,68 @@
-import { locate, type Site } from '../../compile/fault.js';
+import { locate } from '../../compile/fault.js';
 import { getField, isList, type Fields } from '../../values.js';
 import { spellingOf } from './branches.js';
 import { ITEM, type Layout, type Member } from './layout.js';
 import { EMPTY_LISTS, nameFor, NULL_LISTS, TYPE } from './names.js';
+import type { Output } from './output.js';
 import type { Place } from './place.js';
+import type { Tag } from './tag.js';
 import { escapeAttribute, escapeText, isBlank } from './text.js';
-import type { Tag } from './vocabulary.js';
 
-const CHILD: Site = { at: [0], from: [0] };
+const CHILD = { at: [0], from: [0] };
+
+type Scalar = string | number | bigint | boolean;
 
 const typed = (type: string): string => ` ${TYPE}="${type}"`;
 
-export function writeElement(value: unknown, place: Place, tag: Tag, itemTag = ITEM): string {
+export function writeElement(output: Output, value: unknown, place: Place, tag: Tag, itemTag = ITEM): void {
   if (typeof value === 'string') {
     const isPlain = place.isText || (!place.emptyAs(value) && readsBack(value, place));
-    return tag.open + (isPlain ? '>' : `${typed('string')}>`) + escapeText(value) + tag.close;
+    tag.open(output, isPlain ? '' : typed('string'));
+    output.text(value);
+  } else if (typeof value === 'number') {
+    tag.open(output, place.isNumeric || readsBack(value, place) ? '' : typed('number'));
+    output.number(value);
+  } else if (typeof value === 'boolean' || typeof value === 'bigint') {
+    const type = typeof value === 'boolean' ? 'boolean' : 'number';
+    tag.open(output, (type === 'boolean' && place.isBoolean) || readsBack(value, place) ? '' : typed(type));
+    output.raw(String(value));
+  } else if (value === null) {
+    return output.raw(tag.startTag(' xsi:nil="true"/'));
+  } else if (isList(value)) {
+    tag.open(output, listAttributes(place));
+    writeItems(output, value, place, itemTag);
+  } else {
+    writeObject(output, value as Fields, place, tag);
   }
-  if (typeof value !== 'object') {
-    const isPlain = (place.isNumeric && typeof value === 'number') || readsBack(value, place);
-    const hint = isPlain ? '' : typed(typeof value === 'boolean' ? 'boolean' : 'number');
-    return `${tag.open}${hint}>${value as number}${tag.close}`;
-  }
-  if (value === null) return `${tag.open} xsi:nil="true"/>`;
-  if (isList(value)) return startList(place, tag) + writeItems(value, place, itemTag) + tag.close;
-  return writeObject(value as Fields, place, tag);
+  tag.close(output);
 }
 
-export function startList(place: Place, tag: Tag): string {
-  return tag.open + (place.isList ? '>' : `${typed('array')}>`);
+export function listAttributes(place: Place): string {
+  return place.isList ? '' : typed('array');
 }
 
 /** @param isForced The tag holds even for items that have a name of their own. */
-export function writeItems(items: readonly unknown[], list: Place, tag: Tag, isForced = false): string {
-  let text = '';
+export function writeItems(
+  output: Output,
+  items: readonly unknown[],
+  list: Place,
+  tag: Tag,
+  isForced = false,
+): void {
   let index = 0;
   try {
     for (; index < items.length; index++) {
       const item = list.item(index);
-      text += writeElement(items[index], item.place, isForced ? tag : (item.tag ?? tag));
+      writeElement(output, items[index], item.place, isForced ? tag : (item.tag ?? tag));
     }
   } catch (error) {
     throw locate(error, CHILD, index);
   }
-  return text;
 }
 
 /** Whether a value's bare text would be read as that value. */
 function readsBack(value: unknown, place: Place): boolean {
-  return typeof value !== 'object' && !place.isObject && place.scalar(`${value as string}`) === value;
+  return typeof value !== 'object' && !place.isObject && place.scalar(`${value as Scalar}`) === value;
 }
 
 function layoutOf(object: Fields, place: Place): Layout {
@@ -59,23 +74,40 @@ function layoutOf(object: Fields, place: Place): Layout {
   });
 }
 
-function writeObject(object: Fields, place: Place, tag: Tag): string {
+/** All but the end tag. */
+function writeObject(output: Output, object: Fields, place: Place, tag: Tag): void {
   const layout = layoutOf(object, place);
-  let [attributes, children, text, emptyLists, nullLists] = ['', '', '', '', ''];
+  if (place.isObject && layout.hasOnlyElements) tag.open(output, '');
+  else writeHead(output, object, place, layout, tag);
   let key = '';
   try {
     for (key in object) {
       const value = object[key];
       const member = layout.members.get(key);
-      if (member?.form === 'element')
-        children += writeElement(value, member.place(), member.tag, member.itemTag);
+      if (member?.form === 'element') writeElement(output, value, member.place(), member.tag, member.itemTag);
       else if (!member || !fitsForm(value, member))
-        children += writeElement(value, layout.placeOf(key), layout.tagFor(key));
+        writeElement(output, value, layout.placeOf(key), layout.tagFor(key));
+      else if (isList(value)) writeItems(output, value, member.place(), member.tag, true);
+    }
+  } catch (error) {
+    throw locate(error, CHILD, key);
+  }
+}
+
+/** An object's start tag and text: the fields that are not elements. */
+function writeHead(output: Output, object: Fields, place: Place, layout: Layout, tag: Tag): void {
+  let [attributes, text, emptyLists, nullLists, key] = ['', '', '', '', ''];
+  let hasChildren = false;
+  try {
+    for (key in object) {
+      const value = object[key];
+      const member = layout.members.get(key);
+      if (!member || member.form === 'element' || !fitsForm(value, member)) hasChildren = true;
       else if (member.form === 'attribute')
         attributes += ` ${member.tag.name}="${escapeAttribute(String(value))}"`;
       else if (member.form === 'text') text = escapeText(String(value));
       else if (!isList(value)) nullLists += ` ${nameFor(key)}`;
-      else if (value.length > 0) children += writeItems(value, member.place(), member.tag, true);
+      else if (value.length > 0) hasChildren = true;
       else if (!member.isRequired) emptyLists += ` ${nameFor(key)}`;
     }
   } catch (error) {
@@ -83,8 +115,9 @@ function writeObject(object: Fields, place: Place, tag: Tag): string {
   }
   if (emptyLists) attributes += ` ${EMPTY_LISTS}="${emptyLists.slice(1)}"`;
   if (nullLists) attributes += ` ${NULL_LISTS}="${nullLists.slice(1)}"`;
-  const isPlain = place.isObject || (children !== '' && text === '' && !place.describesList);
-  return tag.open + attributes + (isPlain ? '>' : `${typed('object')}>`) + text + children + tag.close;
+  const isPlain = place.isObject || (hasChildren && text === '' && !place.describesList);
+  tag.open(output, isPlain ? attributes : attributes + typed('object'));
+  output.raw(text);
 }
 
 /** An attribute has no way to say null or to name a type, so such a value is written as an element. */

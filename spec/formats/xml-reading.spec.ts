@@ -1,0 +1,132 @@
+import { expect } from 'chai';
+import { xml } from 'backcast/xml';
+import { integer, list, object, text } from '../support/models.js';
+import { boolean, codec, nullable, number, pointersOf } from './support.js';
+
+const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
+const { post } = codec(
+  xml(),
+  object({
+    'name?': nullable(text),
+    'age?': integer,
+    'size?': number,
+    'alive?': boolean,
+    'born?': { type: 'string', format: 'date' },
+    'tags?': list(text),
+    'home?': object({ 'city?': text }),
+    'extra?': {},
+  }),
+);
+const thing = (content: string) => `<Thing>${content}</Thing>`;
+
+describe('reading XML', () => {
+  describe('takes', () => {
+    const cases: [string, string, unknown][] = [
+      [
+        'indentation, comments and instructions',
+        '<?xml version="1.0"?>\r\n<?xml-stylesheet href="a"?>\r\n<!-- a -->\r\n<Thing>\r\n\t<tags>\r\n\t\t<item>a<!-- b -->c</item>\r\n\t</tags>\r\n\t<home>\r\n\t</home>\r\n</Thing>\r\n',
+        { tags: ['ac'], home: {} },
+      ],
+      ['blank lines before the declaration', `\n  <?xml version="1.0"?>${thing('<age>1</age>')}`, { age: 1 }],
+      ['a default namespace', '<Thing xmlns="urn:a"><age>1</age></Thing>', { age: 1 }],
+      ['prefixes', '<p:Thing xmlns:p="urn:a"><p:age>1</p:age></p:Thing>', { age: 1 }],
+      ['nil under any prefix', `<Thing xmlns:i="${XSI}"><name i:nil="1"/></Thing>`, { name: null }],
+      ['nil="false"', `<Thing xmlns:i="${XSI}"><name i:nil="false">a</name></Thing>`, { name: 'a' }],
+      [
+        "a validator's attributes",
+        `<Thing xmlns:xsi="${XSI}" xsi:schemaLocation="a b"><extra xml:lang="en" xml:space="preserve">a</extra></Thing>`,
+        { extra: 'a' },
+      ],
+      ['xsi:type on an untyped value', `<Thing xmlns:i="${XSI}"><extra i:type="xs:int">1</extra></Thing>`, { extra: 1 }],
+      ['CDATA', thing('<name>a <![CDATA[<b>&]]> c</name>'), { name: 'a <b>& c' }],
+      ['CDATA on a line of its own', thing('<name>\n  <![CDATA[ a ]]>\n</name>'), { name: ' a ' }],
+      ['character references', thing('<name>&#233;&#x1F600;&apos;</name>'), { name: "é😀'" }],
+      ['an attribute for an element', '<Thing age="1"/>', { age: 1 }],
+      ['any name for the root and for items', '<a><tags><tag>1</tag><b/></tags></a>', { tags: ['1', ''] }],
+      ['a list of one', thing('<tags><item>a</item></tags>'), { tags: ['a'] }],
+      ["a string's own white space", thing('<name> 007\n</name>'), { name: ' 007\n' }],
+      [
+        'white space around other types',
+        thing('<age>\n 1\n</age><alive> true </alive><born>\n 1815-12-10\n</born>'),
+        { age: 1, alive: true, born: '1815-12-10' },
+      ],
+      [
+        "XML Schema's numbers and booleans",
+        thing('<age>+007</age><size>.5E1</size><alive>0</alive>'),
+        { age: 7, size: 5, alive: false },
+      ],
+      ['repeated elements as an untyped list', thing('<extra><a>1</a><a>2</a></extra>'), { extra: { a: ['1', '2'] } }],
+      ['untyped text beside attributes', thing('<extra a="1">b</extra>'), { extra: { a: '1', '#text': 'b' } }],
+    ];
+    for (const [title, body, value] of cases)
+      it(title, async () => expect((await post(body)).json).to.eql(value));
+  });
+
+  describe('decodes', () => {
+    const declaring = (encoding: string, name = 'é€') =>
+      `<?xml version="1.0" encoding="${encoding}"?>${thing(`<name>${name}</name>`)}`;
+    const windows = (encoding: string) => Buffer.from(declaring(encoding, 'é\x80'), 'latin1');
+    const cases: [string, Buffer, string?][] = [
+      ['by mark, over charset and declaration', Buffer.from(`\uFEFF${declaring('latin1')}`), '; charset=latin1'],
+      ['UTF-16LE by mark', Buffer.from(`\uFEFF${declaring('UTF-8')}`, 'utf16le')],
+      ['UTF-16BE with no mark', Buffer.from(declaring('UTF-16'), 'utf16le').swap16()],
+      ['by charset, over the declaration', windows('UTF-8'), '; charset=windows-1252'],
+      ['by declaration', windows('Windows-1252')],
+      ['UTF-8 that declares UTF-16, as .NET writes it', Buffer.from(declaring('utf-16'))],
+    ];
+    for (const [title, body, charset = ''] of cases)
+      it(title, async () => expect((await post(body, `text/xml${charset}`)).json).to.eql({ name: 'é€' }));
+
+    it('no byte that is not in the encoding', async () => {
+      const { status, json } = await post(windows('UTF-8'));
+      expect([status, json.detail]).to.eql([400, json.detail.match(/.*not valid UTF-8.*/)?.[0]]);
+    });
+
+    it('no encoding that it does not know', async () => {
+      expect((await post(declaring('EBCDIC'))).status).to.equal(415);
+    });
+  });
+
+  describe('answers 400 to', () => {
+    for (const [body, cause] of [
+      ['<!DOCTYPE Thing><Thing/>', 'DOCTYPE'],
+      [`<!DOCTYPE Thing [<!ENTITY a "b">]>${thing('<name>&a;</name>')}`, 'DOCTYPE'],
+      [thing('<name>&nbsp;</name>'), 'undefined entity'],
+      ['\n\n<Thing>\n<name></Thing>', 'line 4'],
+      ['<Thing><name>a</name>', 'unclosed tag'],
+      ['<Thing/><Thing/>', 'one root'],
+      ['<p:Thing/>', 'prefix'],
+      [thing('<name>&#0;</name>'), 'line 1'],
+      ['{"name":"a"}', 'not well-formed XML'],
+      [' ', 'root element'],
+    ]) {
+      it(JSON.stringify(body), async () => {
+        const { status, json } = await post(body);
+        expect([status, json.code]).to.eql([400, 'MalformedBody']);
+        expect(json.detail).to.include(cause);
+      });
+    }
+  });
+
+  describe('answers 422, with a pointer, to', () => {
+    for (const [content, pointer] of [
+      ...['', '1.5', '0x10', '1 000', '1e999', 'true'].map((age) => [`<age>${age}</age>`, '/age']),
+      ...['1,5', 'NaN', 'INF'].map((size) => [`<size>${size}</size>`, '/size']),
+      ['<age>9007199254740993</age>', '/age'],
+      ['<alive>yes</alive>', '/alive'],
+      ['<name>a</name><name>b</name>', '/name'],
+      ['<name>a<b>c</b></name>', '/name'],
+      ['<name><b>c</b></name>', '/name'],
+      ['<tags>a</tags>', '/tags'],
+      ['<tags><item>a</item></tags><tags/>', '/tags'],
+      ['<home>London</home>', '/home'],
+      ['<home city="a"><city>b</city></home>', '/home/city'],
+      [`<age xmlns:i="${XSI}" i:nil="true"/>`, '/age'],
+      [`<name xmlns:i="${XSI}" i:nil="true">a</name>`, '/name'],
+      ['<name _type="number">1</name>', '/name'],
+      ['<extra _type="number">a</extra>', '/extra'],
+      ['<extra _type="date">a</extra>', '/extra'],
+    ])
+      it(content, async () => expect(pointersOf(await post(thing(content)))).to.eql([pointer]));
+  });
+});
