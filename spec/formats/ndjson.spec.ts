@@ -1,6 +1,8 @@
 import { expect } from 'chai';
 import { ndjson } from 'backcast/ndjson';
+import { handler } from 'backcast/node';
 import { integer, list, object, text } from '../support/models.js';
+import { serve } from '../support/serve.js';
 import { codec, nullable, pointersOf } from './support.js';
 
 const row = object({ id: integer, 'note?': text });
@@ -30,6 +32,26 @@ describe('NDJSON', () => {
   it('reads no lines as an empty list', async () => {
     expect((await many.post('')).json).to.eql([]);
     expect((await many.post('\n')).json).to.eql([]);
+  });
+
+  it('takes no body that other code has consumed for an empty list', async () => {
+    const listener = handler(many.route, () => []);
+    const server = await serve((request, response) =>
+      request.resume().on('end', () => listener(request, response)),
+    );
+    const send = (headers: object, body: string) =>
+      server.call({ method: 'PUT', headers: { 'content-type': 'application/x-ndjson', ...headers }, body });
+    const answers = [
+      await send({}, ''),
+      await send({}, '{"id":1}'),
+      await send({ 'transfer-encoding': 'chunked' }, '{"id":1}'),
+    ];
+    await server.close();
+    expect(answers.map(({ status }) => status < 400)).to.eql([true, false, false]);
+  });
+
+  it('needs a body where the route takes one value', async () => {
+    expect((await one.post('')).json.detail).to.include('needs a body');
   });
 
   it('names the line that is not JSON', async () => {

@@ -16,7 +16,9 @@ export function codec(format: Format, schema: any, { models = [], ...options }: 
   });
   const type = `application/vnd.acme.v1+${format.name}`;
   const bytes = (value: unknown): Uint8Array => api.serialize(subject, value, type);
+  const route = api.route({ accepts: subject, returns: subject });
   return {
+    route,
     bytes,
     text: (value: unknown): string => api.stringify(subject, value, type),
     /** What the format's reader gives, before any validation. */
@@ -24,7 +26,7 @@ export function codec(format: Format, schema: any, { models = [], ...options }: 
     /** Posts to a route that answers with the body that it got, as JSON. */
     post: (body: string | Uint8Array, contentType = type) =>
       callFetch(
-        handler(api.route({ accepts: subject, returns: subject }), (input: any) => input.body),
+        handler(route, (input: any) => input.body),
         { method: 'POST', headers: { 'content-type': contentType, accept: 'application/json' }, body },
       ),
   };

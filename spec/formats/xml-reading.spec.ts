@@ -37,7 +37,11 @@ describe('reading XML', () => {
         `<Thing xmlns:xsi="${XSI}" xsi:schemaLocation="a b"><extra xml:lang="en" xml:space="preserve">a</extra></Thing>`,
         { extra: 'a' },
       ],
-      ['xsi:type on an untyped value', `<Thing xmlns:i="${XSI}"><extra i:type="xs:int">1</extra></Thing>`, { extra: 1 }],
+      [
+        'xsi:type on an untyped value',
+        `<Thing xmlns:i="${XSI}"><extra i:type="xs:int">1</extra></Thing>`,
+        { extra: 1 },
+      ],
       ['CDATA', thing('<name>a <![CDATA[<b>&]]> c</name>'), { name: 'a <b>& c' }],
       ['CDATA on a line of its own', thing('<name>\n  <![CDATA[ a ]]>\n</name>'), { name: ' a ' }],
       ['character references', thing('<name>&#233;&#x1F600;&apos;</name>'), { name: "é😀'" }],
@@ -55,8 +59,16 @@ describe('reading XML', () => {
         thing('<age>+007</age><size>.5E1</size><alive>0</alive>'),
         { age: 7, size: 5, alive: false },
       ],
-      ['repeated elements as an untyped list', thing('<extra><a>1</a><a>2</a></extra>'), { extra: { a: ['1', '2'] } }],
-      ['untyped text beside attributes', thing('<extra a="1">b</extra>'), { extra: { a: '1', '#text': 'b' } }],
+      [
+        'repeated elements as an untyped list',
+        thing('<extra><a>1</a><a>2</a></extra>'),
+        { extra: { a: ['1', '2'] } },
+      ],
+      [
+        'untyped text beside attributes',
+        thing('<extra a="1">b</extra>'),
+        { extra: { a: '1', '#text': 'b' } },
+      ],
     ];
     for (const [title, body, value] of cases)
       it(title, async () => expect((await post(body)).json).to.eql(value));
@@ -67,7 +79,11 @@ describe('reading XML', () => {
       `<?xml version="1.0" encoding="${encoding}"?>${thing(`<name>${name}</name>`)}`;
     const windows = (encoding: string) => Buffer.from(declaring(encoding, 'é\x80'), 'latin1');
     const cases: [string, Buffer, string?][] = [
-      ['by mark, over charset and declaration', Buffer.from(`\uFEFF${declaring('latin1')}`), '; charset=latin1'],
+      [
+        'by mark, over charset and declaration',
+        Buffer.from(`\uFEFF${declaring('latin1')}`),
+        '; charset=latin1',
+      ],
       ['UTF-16LE by mark', Buffer.from(`\uFEFF${declaring('UTF-8')}`, 'utf16le')],
       ['UTF-16BE with no mark', Buffer.from(declaring('UTF-16'), 'utf16le').swap16()],
       ['by charset, over the declaration', windows('UTF-8'), '; charset=windows-1252'],
@@ -79,7 +95,8 @@ describe('reading XML', () => {
 
     it('no byte that is not in the encoding', async () => {
       const { status, json } = await post(windows('UTF-8'));
-      expect([status, json.detail]).to.eql([400, json.detail.match(/.*not valid UTF-8.*/)?.[0]]);
+      expect(status).to.equal(400);
+      expect(json.detail).to.include('not valid UTF-8');
     });
 
     it('no encoding that it does not know', async () => {

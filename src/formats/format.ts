@@ -75,6 +75,8 @@ export interface Format {
   readonly isBinary?: boolean;
   /** Whether it can express the subject. Where it cannot, it is not offered. */
   supports?(subject: FormatSubject): boolean;
+  /** @internal Whether no bytes at all spell a value of the subject. */
+  mayBeEmpty?(subject: FormatSubject): boolean;
   /** Called once for a subject, on first use. */
   writer(subject: FormatSubject): FormatWriter;
   /** Called once for a subject, on first use. Without it, the format is not accepted as a body. */

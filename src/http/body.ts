@@ -27,16 +27,21 @@ export async function readBody(
   head: RequestHead,
   open: (() => BodySource) | undefined,
   { bytes: limit }: Settings['limits'],
+  mayBeEmpty: () => boolean,
 ): Promise<Body> {
   if (Number(head.header('content-length')) > limit) throw tooLarge(limit);
   const source = head.header('content-length') === '0' ? undefined : open?.();
   if (source && 'parsed' in source) return source;
   const bytes = source && ('raw' in source ? bytesOf(source.raw) : await readBytes(head, source, limit));
-  if (!bytes?.length)
+  if (!bytes?.length) {
+    // The headers must agree, or a body that other code has consumed would pass for an empty one.
+    const isAnnounced = Number(head.header('content-length')) > 0 || head.header('transfer-encoding');
+    if (!isAnnounced && mayBeEmpty()) return { bytes: new Uint8Array() };
     throw new BackcastError(
       'MalformedBody',
       'This route needs a body, and the request has none. Send one, with its Content-Type.',
     );
+  }
   if (bytes.length > limit) throw tooLarge(limit);
   return { bytes, isText: 'raw' in source! && typeof source.raw === 'string' };
 }

@@ -136,10 +136,12 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     const { request, route } = this;
     const { codecs, limits } = route.settings;
     const { accepts } = route.options;
-    const body = await readBody(request, () => request.body?.(), limits).catch((error: unknown) =>
+    const version = type?.version ?? choice.version;
+    const mayBeEmpty = (): boolean =>
+      !!type?.format.mayBeEmpty?.(codecs.subject(accepts, version, 'request'));
+    const body = await readBody(request, () => request.body?.(), limits, mayBeEmpty).catch((error: unknown) =>
       this.blameBody(error),
     );
-    const version = type?.version ?? choice.version;
     if (!type || !route.formatsIn(version, 'request').includes(type.format))
       return this.refuse(this.refusals.unsupportedType(request.header('content-type') || undefined));
 

@@ -18,8 +18,8 @@ function writeLines(values: readonly unknown[]): string {
 
 function readLines(text: string, maxDepth: number): unknown[] {
   const values: unknown[] = [];
-  // JSON has no literal CR or LF within a string, so each ends a line.
-  for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
+  // JSON has no literal CR or LF within a string, so each ends a line. Joined files keep their marks.
+  for (const [index, line] of text.split(/(?:\r\n?|\n)\uFEFF?/).entries()) {
     try {
       if (/[^ \t]/.test(line)) values.push(parseJson(line, maxDepth));
     } catch (error) {
@@ -43,6 +43,7 @@ export function ndjson(): Format {
   return {
     name: 'ndjson',
     mediaTypes: ['application/x-ndjson', 'application/ndjson', 'application/jsonl'],
+    mayBeEmpty: isAlwaysList,
     writer: (subject) =>
       isAlwaysList(subject)
         ? { write: (list) => writeLines(list as unknown[]), list: { start: '', items: writeLines, end: '' } }

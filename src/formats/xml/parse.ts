@@ -91,6 +91,8 @@ export function parseXml(input: FormatInput): Element {
     if (root.cdata !== undefined && !root.hasProse) root.text = root.cdata;
   });
 
-  parser.write(input.text(declaredEncoding(input.bytes))).close();
+  // Templates leave blank lines before the declaration. Swapping the two keeps the line numbers.
+  const text = input.text(declaredEncoding(input.bytes)).replace(/^([ \t\r\n]+)(<\?xml\s[^>]*>)/, '$2$1');
+  parser.write(text).close();
   return root!;
 }
