@@ -10,7 +10,9 @@ const hex = (digits: string) => Buffer.from(digits.replaceAll(' ', ''), 'hex');
 describe('MessagePack', () => {
   it('writes what another decoder reads as the JSON value', () => {
     const dated = codec(msgpack(), object({ at: { ...text, format: 'date-time' }, 'tags?': list(text) }));
-    expect(decode(dated.bytes({ at: new Date(0), tags: undefined }))).to.eql({ at: '1970-01-01T00:00:00.000Z' });
+    expect(decode(dated.bytes({ at: new Date(0), tags: undefined }))).to.eql({
+      at: '1970-01-01T00:00:00.000Z',
+    });
   });
 
   for (const [value, digits] of [
@@ -21,7 +23,8 @@ describe('MessagePack', () => {
     [-(2 ** 31) - 1, 'd3 ffffffff7fffffff'],
     [2n ** 64n - 1n, 'cf ffffffffffffffff'],
   ] as const)
-    it(`writes the ${typeof value} ${value} as ${digits}`, () => expect(Buffer.from(bytes(value))).to.eql(hex(digits)));
+    it(`writes the ${typeof value} ${value} as ${digits}`, () =>
+      expect(Buffer.from(bytes(value))).to.eql(hex(digits)));
 
   it('refuses what it would garble', () => {
     refusal(() => bytes({ a: [2n ** 64n] }), 'InvalidResponse', '/a/0', '64 bits');
@@ -33,7 +36,10 @@ describe('MessagePack', () => {
   });
 
   it('reads a timestamp as the text that JSON would have', () => {
-    expect(read(encode([new Date(1500), new Date(-1)]))).to.eql(['1970-01-01T00:00:01.500Z', '1969-12-31T23:59:59.999Z']);
+    expect(read(encode([new Date(1500), new Date(-1)]))).to.eql([
+      '1970-01-01T00:00:01.500Z',
+      '1969-12-31T23:59:59.999Z',
+    ]);
     expect(read(hex('d7ff 00000004 00000000'))).to.equal('1970-01-01T00:00:00.000000001Z');
   });
 

@@ -11,7 +11,23 @@ const TRICKY_TEXT = [
   ...['<a>&amp;</a>', ']]>', '"', "'", 'a,b;c', '=1+1', "'=1", '\uFEFFa', '\u0085\u2028', 'é日😀', '\u00A0'],
 ];
 const TRICKY_KEYS = [
-  ...['a', 'b', 'item', '', ' ', '1', '+1', 'a b', 'a.b', 'a:b', '_x0061_', '_x_', '_type', '_empty', '#text'],
+  ...[
+    'a',
+    'b',
+    'item',
+    '',
+    ' ',
+    '1',
+    '+1',
+    'a b',
+    'a.b',
+    'a:b',
+    '_x0061_',
+    '_x_',
+    '_type',
+    '_empty',
+    '#text',
+  ],
   ...['xmlns', 'xml:lang', '__proto__', 'constructor', 'toString', 'é', '😀', '\0'],
 ];
 
@@ -102,7 +118,10 @@ export const { samples } = fc.letrec<{ samples: Sample; bare: Sample }>((tie) =>
   bare: fc.oneof(
     { maxDepth: 3, depthSize: 'large' },
     fc.oneof(leaves, mixedLeaves),
-    { weight: 3, arbitrary: objectsOf(tie('samples'), fc.option(tie('samples'), { freq: 2, nil: undefined })) },
+    {
+      weight: 3,
+      arbitrary: objectsOf(tie('samples'), fc.option(tie('samples'), { freq: 2, nil: undefined })),
+    },
     tie('samples').map(listOf),
     tie('samples').map(({ schema, values }) => ({
       schema: { anyOf: [schema, { type: 'null' }] },
@@ -114,7 +133,10 @@ export const { samples } = fc.letrec<{ samples: Sample; bare: Sample }>((tie) =>
     })),
     fc.array(tie('samples'), { minLength: 2, maxLength: 3 }).chain((parts) =>
       fc.constantFrom<Sample[]>(
-        { schema: { anyOf: parts.map(({ schema }) => schema) }, values: fc.oneof(...parts.map(({ values }) => values)) },
+        {
+          schema: { anyOf: parts.map(({ schema }) => schema) },
+          values: fc.oneof(...parts.map(({ values }) => values)),
+        },
         {
           schema: { type: 'array', items: parts.map(({ schema }) => schema) },
           values: fc.tuple(...parts.map(({ values }) => values)),

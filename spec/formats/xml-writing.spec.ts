@@ -78,7 +78,10 @@ describe('writing XML', () => {
     writes(
       'renames the root, elements and attributes',
       named(
-        object({ title: named(text, { name: 'Title' }), id: named(integer, { name: 'ID', attribute: true }) }),
+        object({
+          title: named(text, { name: 'Title' }),
+          id: named(integer, { name: 'ID', attribute: true }),
+        }),
         { name: 'book' },
       ),
       { title: 'Emma', id: 7 },
@@ -123,7 +126,10 @@ describe('writing XML', () => {
     );
     writes(
       "takes 3.2's nodeType",
-      object({ currency: named(text, { nodeType: 'attribute' }), amount: named(number, { nodeType: 'text' }) }),
+      object({
+        currency: named(text, { nodeType: 'attribute' }),
+        amount: named(number, { nodeType: 'text' }),
+      }),
       { currency: 'EUR', amount: 9.5 },
       '<Thing currency="EUR">9.5</Thing>',
     );
@@ -150,7 +156,9 @@ describe('writing XML', () => {
     );
     writes(
       "needs no mark for a union's objects",
-      list({ oneOf: [object({ kind: { const: 'a' }, id: text }), object({ kind: { const: 'b' }, id: integer })] }),
+      list({
+        oneOf: [object({ kind: { const: 'a' }, id: text }), object({ kind: { const: 'b' }, id: integer })],
+      }),
       [
         { kind: 'a', id: '7' },
         { kind: 'b', id: 7 },
@@ -198,8 +206,17 @@ describe('writing XML', () => {
         const { text } = codec(xml(), list(both));
         for (const key of ['a', 'b']) {
           for (const secret of ['secret', 'secret'.repeat(20)]) {
-            const items = [{ a: '', b: '' }, { a: '', b: '', [key]: secret + character }];
-            const error = refusal(() => text(items), 'InvalidResponse', 'Thing, version 1', `/1/${key}`, 'XML');
+            const items = [
+              { a: '', b: '' },
+              { a: '', b: '', [key]: secret + character },
+            ];
+            const error = refusal(
+              () => text(items),
+              'InvalidResponse',
+              'Thing, version 1',
+              `/1/${key}`,
+              'XML',
+            );
             expect(error.message).not.to.include('secret');
           }
         }
