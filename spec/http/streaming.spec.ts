@@ -4,6 +4,7 @@ import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { json, listOf, model } from 'backcast';
+import { csv } from 'backcast/csv';
 import { handler as fetchHandler } from 'backcast/fetch';
 import { ndjson } from 'backcast/ndjson';
 import { handler as nodeHandler } from 'backcast/node';
@@ -11,7 +12,7 @@ import { xml } from 'backcast/xml';
 import { apiOf, integer, object, text } from '../support/models.js';
 import { serve } from '../support/serve.js';
 
-const formats = [json(), ndjson(), xml()];
+const formats = [json(), ndjson(), csv(), xml()];
 const Row = model('Row', object({ id: integer, name: text, secret: text })).version('1', (v: any) =>
   v.without('secret').rename('name', 'title'),
 );
@@ -189,3 +190,14 @@ for (const [adapter, download] of Object.entries(adapters)) {
     });
   }
 }
+
+describe('a list whose source and client never wait', () => {
+  it('lets other work run before it ends', async () => {
+    const source = cursor(rowOf, 3_000_000);
+    const route = apiOf([Row]).route({ returns: listOf(Row) });
+    const { chunks } = await adapters.fetch(route, () => source, 'application/json', 'GET');
+    let hasRun = false;
+    setImmediate(() => (hasRun = true));
+    while (!hasRun) expect((await chunks.next()).done).to.equal(false);
+  });
+});

@@ -6,6 +6,8 @@ const TARGET_BYTES = 32 * 1024;
 const MAX_BATCH = 1000;
 /** How long elements wait for others before a slow source's batch is sent short. */
 const LINGER_MS = 10;
+/** How long a list may hold the thread. A ready source and a fast client would otherwise never let go of it. */
+const MAX_BUSY_MS = 16;
 const LINGERED = Symbol('lingered');
 const DONE: IteratorResult<Uint8Array> = { done: true, value: undefined };
 
@@ -17,6 +19,7 @@ export class ListStream implements AsyncIterableIterator<Uint8Array> {
   private batchSize = 16;
   private written = 0;
   private ended = false;
+  private busySince = performance.now();
 
   constructor(
     list: AsyncIterable<unknown>,
@@ -36,6 +39,10 @@ export class ListStream implements AsyncIterableIterator<Uint8Array> {
     const { first } = this;
     this.first = undefined;
     if (first) return { value: first };
+    if (!this.ended && performance.now() - this.busySince > MAX_BUSY_MS) {
+      await new Promise((resolve) => setTimeout(resolve, 0));
+      this.busySince = performance.now();
+    }
     if (this.ended) return DONE;
     try {
       return { value: await this.nextChunk() };
