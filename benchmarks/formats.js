@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { createApi, json, listOf, model } from 'backcast';
+import { csv } from 'backcast/csv';
 import { xml } from 'backcast/xml';
+import { stringify } from 'csv-stringify/sync';
 import { XMLBuilder } from 'fast-xml-parser';
 
 const object = (properties) => ({ type: 'object', properties, required: Object.keys(properties) });
@@ -8,18 +10,16 @@ const [string, integer, number, boolean] = ['string', 'integer', 'number', 'bool
   type,
 }));
 
-const Order = model(
-  'Order',
-  object({
-    id: integer,
-    placedAt: { type: 'string', format: 'date-time' },
-    paid: boolean,
-    total: number,
-    note: string,
-    customer: object({ id: integer, name: string, email: string, city: string }),
-    lines: { type: 'array', items: object({ sku: string, quantity: integer, price: number }) },
-  }),
-);
+const fields = {
+  id: integer,
+  placedAt: { type: 'string', format: 'date-time' },
+  paid: boolean,
+  total: number,
+  note: string,
+  customer: object({ id: integer, name: string, email: string, city: string }),
+  lines: { type: 'array', items: object({ sku: string, quantity: integer, price: number }) },
+};
+const Order = model('Order', object(fields));
 const Orders = listOf(Order);
 
 const NAMES = ['Ada Lovelace', 'Grace Hopper', 'Kurt Gödel', 'Babbage & Sons', 'Turing, Alan'];
@@ -31,7 +31,7 @@ function orderOf(index) {
     placedAt: new Date(Date.UTC(2026, 0, 1, 0, index)).toISOString(),
     paid: index % 3 > 0,
     total: (1999 + index * 37) / 100,
-    note: index % 4 === 0 ? 'Leave it at the door, and ring twice if it rains.' : '',
+    note: index % 4 === 0 ? 'Leave it at the door, and ring twice if it rains.' : 'None',
     customer: {
       id: index % 97,
       name: NAMES[index % NAMES.length],
@@ -66,6 +66,24 @@ function xmlContest(schema, value, document) {
   );
 }
 
+function csvContest(orders) {
+  const { lines, ...flat } = fields;
+  const rows = orders.map(({ lines, ...row }) => row);
+  const columns = Object.entries(flat).flatMap(([name, { properties }]) =>
+    properties ? Object.keys(properties).map((inner) => `${name}.${inner}`) : name,
+  );
+  const options = {
+    header: true,
+    columns,
+    record_delimiter: 'windows',
+    escape_formulas: true,
+    cast: { boolean: String },
+  };
+  return contest(csv(), { type: 'array', items: object(flat) }, rows, () =>
+    Buffer.from(stringify(rows, options)),
+  );
+}
+
 /** `target` is the least speed-up wanted over the baseline. */
 export const cases = [
   {
@@ -83,5 +101,10 @@ export const cases = [
       const orders = ordersOf(count);
       return xmlContest(Orders, orders, { OrderList: { Order: orders.map(withItemNames) } });
     },
+  })),
+  ...[100, 10_000].map((count) => ({
+    name: `CSV, ${count.toLocaleString('en')} rows, against csv-stringify`,
+    target: 2,
+    create: () => csvContest(ordersOf(count)),
   })),
 ];

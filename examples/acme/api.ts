@@ -1,4 +1,5 @@
 import { createApi, json, listOf } from 'backcast';
+import { csv } from 'backcast/csv';
 import { msgpack } from 'backcast/msgpack';
 import { ndjson } from 'backcast/ndjson';
 import { xml } from 'backcast/xml';
@@ -8,7 +9,7 @@ const api = createApi({
   vendor: 'acme',
   versions: ['1', '2', '3'],
   models: [Person, Product, Order],
-  formats: [json(), xml(), ndjson(), msgpack()],
+  formats: [json(), xml(), csv(), ndjson(), msgpack()],
 });
 
 export const routes = {
