@@ -1,16 +1,17 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { createApi, json, listOf, model } from 'backcast';
+import { csv } from 'backcast/csv';
 import { handler } from 'backcast/fetch';
 import { msgpack } from 'backcast/msgpack';
 import { ndjson } from 'backcast/ndjson';
 import { xml } from 'backcast/xml';
 import { integer, list, object, text } from '../support/models.js';
 import { callFetch } from '../support/serve.js';
-import { casesOf, samples } from './samples.js';
+import { casesOf, rows, samples } from './samples.js';
 import { boolean, codec, number, pointersOf } from './support.js';
 
-const formats = [json(), xml(), ndjson(), msgpack()];
+const formats = [json(), xml(), csv(), ndjson(), msgpack()];
 
 const MEDIA_TYPES: Record<string, string[]> = {
   json: ['application/json'],
@@ -80,8 +81,9 @@ for (const format of formats) {
         const { headers, bytes } = await get(type);
         expect(headers['content-type']).to.equal(/xml|csv/.test(name) ? `${type}; charset=utf-8` : type);
         expect(bytes).to.eql(Buffer.from(api.serialize(listOf(Order), [stored], typeOf('1'))));
-        expect((await put(type, api.serialize(Order, stored, typeOf('3')))).status, type).to.equal(200);
       }
+      for (const type of MEDIA_TYPES[name])
+        expect((await put(type, api.serialize(Order, stored, typeOf('3')))).json, type).to.eql(stored);
     });
 
     it("writes only what the client's version has", async () => {
@@ -106,7 +108,7 @@ for (const format of formats) {
     });
 
     it('reads what it wrote as the value that JSON carries', () => {
-      const property = fc.property(casesOf(samples), ({ schema, values }) => {
+      const property = fc.property(casesOf(name === 'csv' ? rows : samples), ({ schema, values }) => {
         const [ours, reference] = [codec(format, schema), codec(json({ writer: 'JSON.stringify' }), schema)];
         for (const value of values)
           expect(ours.read(ours.bytes(value))).to.eql(reference.read(reference.text(value)));

@@ -55,9 +55,14 @@ describe('NDJSON', () => {
   });
 
   it('names the line that is not JSON', async () => {
-    const { status, json } = await many.post('{"id":1}\n\n{"id":2},\n');
+    const { status, json } = await many.post('{"id":1}\n\n{"id":2,}\n');
     expect(status).to.equal(400);
-    expect(json.detail).to.include('Line 3');
+    expect(json.detail).to.include('Line 3 of the body is not valid JSON');
+  });
+
+  it('tells a client that sent indented JSON what to send', async () => {
+    for (const body of ['[\n  {"id":1}\n]', '{\r\n  "id": 1\r\n}', '{"id":1},\n{"id":2}'])
+      expect((await many.post(body)).json.detail).to.match(/^Line 1 .* on one line.* as JSON/);
   });
 
   it('points at the item that is invalid', async () => {

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import YAML from 'yaml';
 import { json, listOf, model, type Format } from 'backcast';
+import { csv } from 'backcast/csv';
 import { handler } from 'backcast/fetch';
 import { xml } from 'backcast/xml';
 import { apiOf, integer, object, refusal, text } from '../support/models.js';
@@ -70,6 +71,18 @@ describe('a format that cannot express a shape', () => {
   it("gives way to the client's next choice", async () => {
     const { headers } = await get({}, 'application/vnd.acme.v2+txt, application/vnd.acme.v2+xml;q=0.1');
     expect(headers['content-type']).to.include('v2+xml');
+  });
+
+  it('is left out of that route alone', async () => {
+    const tabular = apiOf([Note], { formats: [json(), csv()] });
+    const statusOf = async (returns: unknown, value: unknown) =>
+      (
+        await callFetch(
+          handler(tabular.route({ returns }), () => value),
+          { headers: { accept: 'text/csv; v=2' } },
+        )
+      ).status;
+    expect([await statusOf(listOf(Note), [note]), await statusOf(integer, 1)]).to.eql([200, 406]);
   });
 
   it('is refused outside HTTP too', () => {

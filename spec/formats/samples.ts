@@ -48,7 +48,7 @@ const { anything } = fc.letrec((tie) => ({
   ),
 }));
 
-export const leaves = fc.constantFrom<Sample[]>(
+const leaves = fc.constantFrom<Sample[]>(
   { schema: { type: 'string' }, values: text },
   { schema: { type: 'integer' }, values: integer },
   { schema: { type: 'number' }, values: number },
@@ -80,13 +80,17 @@ const xmlKeyword = fc.record(
   { requiredKeys: [], noNullPrototype: true },
 );
 
-export const listOf = ({ schema, values }: Sample): Sample => ({
+const listOf = ({ schema, values }: Sample): Sample => ({
   schema: { type: 'array', items: schema },
   values: few(values),
 });
 
-export function objectsOf(field: fc.Arbitrary<Sample>, rest?: fc.Arbitrary<Sample | undefined>) {
-  const fields = fc.uniqueArray(fc.tuple(key, field, fc.boolean()), {
+function objectsOf(
+  field: fc.Arbitrary<Sample>,
+  isRequired: fc.Arbitrary<boolean>,
+  rest?: fc.Arbitrary<Sample | undefined>,
+) {
+  const fields = fc.uniqueArray(fc.tuple(key, field, isRequired), {
     selector: ([name]) => name,
     minLength: 1,
     maxLength: 4,
@@ -120,7 +124,11 @@ export const { samples } = fc.letrec<{ samples: Sample; bare: Sample }>((tie) =>
     fc.oneof(leaves, mixedLeaves),
     {
       weight: 3,
-      arbitrary: objectsOf(tie('samples'), fc.option(tie('samples'), { freq: 2, nil: undefined })),
+      arbitrary: objectsOf(
+        tie('samples'),
+        fc.boolean(),
+        fc.option(tie('samples'), { freq: 2, nil: undefined }),
+      ),
     },
     tie('samples').map(listOf),
     tie('samples').map(({ schema, values }) => ({
@@ -145,6 +153,13 @@ export const { samples } = fc.letrec<{ samples: Sample; bare: Sample }>((tie) =>
     ),
   ),
 }));
+
+const cells = fc.oneof(leaves, samples.map(listOf));
+
+const always = fc.constant(true);
+
+/** What a table holds exactly: a blank cell cannot tell an absent field from an empty one. */
+export const rows = objectsOf(fc.oneof(cells, objectsOf(cells, always)), always).map(listOf);
 
 /** A schema with a few of its values. */
 export const casesOf = (from: fc.Arbitrary<Sample>) =>

@@ -74,6 +74,12 @@ describe('reading XML', () => {
       it(title, async () => expect((await post(body)).json).to.eql(value));
   });
 
+  it('does not take a write-only list that was left out for an empty one', () => {
+    const unwrapped = { ...list(text), xml: { wrapped: false } };
+    const { read } = codec(xml(), object({ tags: unwrapped, keys: { ...unwrapped, writeOnly: true } }));
+    expect(read('<Thing/>')).to.eql({ tags: [] });
+  });
+
   describe('decodes', () => {
     const declaring = (encoding: string, name = 'é€') =>
       `<?xml version="1.0" encoding="${encoding}"?>${thing(`<name>${name}</name>`)}`;

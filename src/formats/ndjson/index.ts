@@ -23,11 +23,12 @@ function readLines(text: string, maxDepth: number): unknown[] {
     try {
       if (/[^ \t]/.test(line)) values.push(parseJson(line, maxDepth));
     } catch (error) {
-      if ((error as BackcastError).code === 'BodyTooLarge') throw error;
-      throw new BackcastError(
-        'MalformedBody',
-        `Line ${index + 1} of the body is not valid JSON. Send one whole JSON value on each line, with no comma after it.`,
-      );
+      const { code, message } = error as BackcastError;
+      if (code !== 'MalformedBody') throw error;
+      const detail = /[[{,]$/.test(line.trimEnd())
+        ? 'The body is not a whole JSON value. Put each value on one line, with no comma after it and no list around them, or send the body as JSON.'
+        : message;
+      throw new BackcastError(code, detail.replace('The body', `Line ${index + 1} of the body`));
     }
   }
   return values;

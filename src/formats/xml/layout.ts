@@ -1,4 +1,4 @@
-import { extraOf, fieldOf, fieldsOf, type Shape, type ValueShape } from '../../schema/shape.js';
+import { extraOf, fieldOf, fieldsOf, isRequired, type Shape, type ValueShape } from '../../schema/shape.js';
 import { lazy } from '../../values.js';
 import { EMPTY_LISTS, nameFor, NULL_LISTS, spareNameFor, TYPE, XSI } from './names.js';
 import type { Place, Places } from './place.js';
@@ -75,7 +75,7 @@ export class Layout {
     const members = [...this.members.values()];
     this.text = members.find(({ form }) => form === 'text');
     this.hasOnlyElements = members.every(({ form }) => form === 'element');
-    this.impliedLists = members.filter(({ form, isRequired }) => form === 'unwrapped' && isRequired);
+    this.impliedLists = members.filter((member) => member.form === 'unwrapped' && member.isRequired);
     if (!shapes.some((shape) => shape.patterns ?? shape.reserved))
       this.rest = lazy(() => this.places.of(shapes.flatMap((shape) => extraOf(shape, '') ?? [])));
   }
@@ -110,7 +110,7 @@ export class Layout {
       tag,
       // OpenAPI names the items after their wrapper.
       itemTag: keyword.wrapped === true || keyword.nodeType === 'element' ? tag : ITEM,
-      isRequired: this.shapes.every(({ required }) => required?.has(key)),
+      isRequired: this.shapes.every((owner) => isRequired(owner, key, 'response')),
       place: lazy(() => this.places.of(this.shapesOf(key))),
     };
     if (isAttribute(keyword)) return { ...member, form: 'attribute' };
