@@ -159,7 +159,10 @@ const cells = fc.oneof(leaves, samples.map(listOf));
 const always = fc.constant(true);
 
 /** What a table holds exactly: a blank cell cannot tell an absent field from an empty one. */
-export const rows = objectsOf(fc.oneof(cells, objectsOf(cells, always)), always).map(listOf);
+export const rows = objectsOf(fc.oneof(cells, objectsOf(cells, always)), always)
+  // A column needs a name, and a header that begins with a zero byte is taken for UTF-16.
+  .filter(({ schema }) => !('' in schema.properties || '\0' in schema.properties))
+  .map(listOf);
 
 /** A schema with a few of its values. */
 export const casesOf = (from: fc.Arbitrary<Sample>) =>

@@ -5,6 +5,9 @@ import { escapeText } from './text.js';
 /** From this length, the engine's own encoder repays the cost of calling it. */
 const LONG_STRING = 64;
 const encoder = new TextEncoder();
+/** Looked up on a string, it gets slow once many kinds of string have passed. */
+// eslint-disable-next-line @typescript-eslint/unbound-method
+const { charCodeAt } = String.prototype;
 /** The ASCII characters that stand for themselves in text. */
 const IS_PLAIN = Uint8Array.from({ length: 0x80 }, (_, code) =>
   Number(/[^&<>\p{Control}]/u.test(String.fromCharCode(code))),
@@ -58,7 +61,7 @@ export class Output {
     const { at } = this;
     const { bytes } = this.buffer;
     for (let index = 0; index < length; index++) {
-      const code = text.charCodeAt(index);
+      const code = charCodeAt.call(text, index);
       if (code >= 0x80 || !IS_PLAIN[code]) return this.raw(escapeText(text));
       bytes[at + index] = code;
     }
@@ -67,14 +70,16 @@ export class Output {
 
   /** Markup, or text that is escaped already. */
   raw(text: string): void {
-    this.reserve(text.length * 3);
+    const { length } = text;
+    this.reserve(length * 3);
     const { bytes } = this.buffer;
     let index = 0;
-    if (text.length < LONG_STRING)
-      while (index < text.length && text.charCodeAt(index) < 0x80)
-        bytes[this.at++] = text.charCodeAt(index++);
-    if (index < text.length)
-      this.at += encoder.encodeInto(text.slice(index), bytes.subarray(this.at)).written;
+    for (; length < LONG_STRING && index < length; index++) {
+      const code = charCodeAt.call(text, index);
+      if (code >= 0x80) break;
+      bytes[this.at++] = code;
+    }
+    if (index < length) this.at += encoder.encodeInto(text.slice(index), bytes.subarray(this.at)).written;
   }
 
   private reserve(length: number): void {
