@@ -18,12 +18,20 @@ import { getField, isList, remember, sameValue, unwrap, type Fields } from '../v
 import { toWire } from './runtime.js';
 
 const NO_FIT = Infinity;
+const MAX_SHORTCUT_VALUES = 32;
 
 interface Candidate {
   readonly index: number;
   readonly shape: Shape;
   /** The fields that are constants, which rule most branches out at a glance. */
   readonly tags: readonly (readonly [name: string, shape: ValueShape])[];
+}
+
+/** A branch that a plain value of `type` is sure to get, if its fields hold these constants. */
+export interface Shortcut {
+  readonly index: number;
+  readonly type: JsonType;
+  readonly tags: readonly { name: string; values: readonly unknown[]; mayBeAbsent: boolean }[];
 }
 
 type Memo = Map<unknown, Map<UnionShape, number>>;
@@ -56,6 +64,18 @@ export class Picker {
     return best;
   }
 
+  /** The picks that need no counting, in an order in which generated code can try them before it calls `pick`. */
+  shortcuts(union: UnionShape): Shortcut[] {
+    return JSON_TYPES.flatMap((type): Shortcut[] => {
+      const candidates = this.byType(union).get(type)!;
+      if (type === 'object') return candidates.flatMap((candidate) => taggedShortcut(candidate, candidates));
+      const [first] = candidates;
+      const shape = first && resolve(first.shape, this.shapeOf);
+      const isSure = type === 'array' ? candidates.length === 1 : shape?.kind === 'value' && !shape.values;
+      return isSure ? [{ index: first!.index, type, tags: [] }] : [];
+    }).filter(({ type }, _, all) => type !== 'number' || all.some((other) => other.type === 'integer'));
+  }
+
   /** Whether some value of `type` could fit. */
   takes(shape: Shape, type: JsonType): boolean {
     const found = resolve(shape, this.shapeOf);
@@ -64,12 +84,15 @@ export class Picker {
       : allows(found, type);
   }
 
-  private candidatesFor(union: UnionShape, value: unknown, type: JsonType | undefined): readonly Candidate[] {
-    const byType = remember(this.candidates, union, () => {
+  private byType(union: UnionShape): Map<JsonType | undefined, Candidate[]> {
+    return remember(this.candidates, union, () => {
       const all = union.branches.map((shape, index) => ({ index, shape, tags: this.tagsOf(shape) }));
       return new Map(JSON_TYPES.map((each) => [each, all.filter(({ shape }) => this.takes(shape, each))]));
     });
-    const candidates = byType.get(type) ?? [];
+  }
+
+  private candidatesFor(union: UnionShape, value: unknown, type: JsonType | undefined): readonly Candidate[] {
+    const candidates = this.byType(union).get(type) ?? [];
     if (type !== 'object') return candidates;
     return candidates.filter(({ tags }) =>
       tags.every(([name, tag]) => {
@@ -157,6 +180,30 @@ export class Picker {
       (name) => !Object.hasOwn(value as object, name) && getField(value, name) !== undefined,
     ).length;
   }
+}
+
+/** An object branch has one if it is the only such branch, or if one field's constants rule out all the others. */
+function taggedShortcut({ index, tags }: Candidate, all: readonly Candidate[]): Shortcut[] {
+  const others = all.filter((other) => other.index !== index);
+  const decisive = tags.find(([name, { values }]) =>
+    others.every((other) =>
+      other.tags.some(([same, theirs]) => same === name && !values!.some((value) => isAmong(value, theirs))),
+    ),
+  );
+  const isSimple = tags.every(
+    ([name, { values }]) =>
+      !(name in Object.prototype) &&
+      values!.length > 0 &&
+      values!.length <= MAX_SHORTCUT_VALUES &&
+      values!.every((value) => value === null || typeof value !== 'object'),
+  );
+  if (!isSimple || (others.length > 0 && !decisive)) return [];
+  const listed = tags.map((tag) => ({
+    name: tag[0],
+    values: tag[1].values!,
+    mayBeAbsent: others.length === 0 || tag !== decisive,
+  }));
+  return [{ index, type: 'object', tags: listed }];
 }
 
 function isAmong(value: unknown, shape: ValueShape): boolean {

@@ -9,7 +9,6 @@ import {
   regExpOf,
   restOf,
   type Definition,
-  type JsonType,
   type RefShape,
   type Shape,
   type UnionShape,
@@ -22,6 +21,7 @@ import { fieldPlan, isUntouched, itemOf, type Place, type Plan } from './plan.js
 import { admit, ownKeys, plain, settle } from './runtime.js';
 import type { Fill, ObjectSink, Sink } from './sink.js';
 import type { Sources } from './sources.js';
+import { pickBranch, TYPE_TESTS } from './type-tests.js';
 
 /**
  * `send`: checked, filtered and in wire form. `show`: the argument of a `down` converter, checked at
@@ -35,17 +35,6 @@ export interface Linker {
   slot(definition: Definition): object;
   picker(isNewest: boolean): Picker;
 }
-
-const TESTS: Record<JsonType, (value: Code) => Code> = {
-  null: (value) => js`${value} === null`,
-  boolean: (value) => js`typeof ${value} === "boolean"`,
-  string: (value) => js`typeof ${value} === "string"`,
-  integer: (value) => js`Number.isInteger(${value})`,
-  number: (value) => js`Number.isFinite(${value})`,
-  array: (value) => js`Array.isArray(${value}) && ${value}.toJSON === undefined`,
-  object: (value) =>
-    js`typeof ${value} === "object" && ${value} !== null && typeof ${value}.toJSON !== "function" && !Array.isArray(${value})`,
-};
 
 const hasStructure = (shape: ValueShape): boolean =>
   !!(shape.fields ?? shape.required ?? shape.patterns ?? shape.rest ?? shape.tuple ?? shape.items);
@@ -108,10 +97,7 @@ export class Walker {
         [js`true`, branch(1 - nullIndex)],
       ]);
     }
-    const picked = program.constant(
-      'branch',
-      js`${program.use(picker, 'picker')}.pick(${program.use(union, 'union')}, ${value})`,
-    );
+    const picked = program.constant('branch', pickBranch(program, picker, union, value));
     const detail = js`${value} === undefined ? "is missing" : "fits no branch of its union"`;
     program.line(js`if (${picked} < 0) throw ${program.use(fault)}(${detail}, ${this.site(plan, at)});`);
     program.choose(shape.branches.map((_, index) => [js`${picked} === ${index}`, branch(index)]));
@@ -154,7 +140,7 @@ export class Walker {
   private checked(plan: Plan, shape: ValueShape, at: Place): Code {
     const { program } = this;
     const given = this.sources.read(plan.source);
-    const tests = (shape.types ?? (['string', 'object'] as const)).map((type) => TESTS[type](given));
+    const tests = (shape.types ?? (['string', 'object'] as const)).map((type) => TYPE_TESTS[type](given));
     const slowly = js`${program.use(this.mode === 'send' ? settle : admit)}(${given}, ${program.use(shape, 'shape')}, ${this.site(plan, at)})`;
     const value = program.constant(
       'checked',
