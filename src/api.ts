@@ -1,7 +1,6 @@
 import { BackcastError, misconfigured } from './errors.js';
-import { exclusiveBytes, textOf } from './formats/chunks.js';
+import { textOf } from './formats/chunks.js';
 import type { Encoder } from './formats/encoder.js';
-import type { Chunk } from './formats/format.js';
 import { LIFECYCLE_HEADERS } from './http/lifecycle.js';
 import { modelIn, RoutePlan, type RouteOptions } from './http/route-plan.js';
 import { createRoute } from './http/route.js';
@@ -144,21 +143,20 @@ export function createApi<const Versions extends VersionsOption, const Models ex
       remember(encoders, model, () => new BoundedCache()).set(String(text), encoder);
     return encoder;
   };
-  const encode = (model: Schema, value: unknown, target: string, given?: ConvertOptions): Chunk =>
-    encoderOf(model, target).encode(value, given?.context);
 
   const api: Api<Versions, Models[number]> = {
     exposedHeaders: [settings.versionHeader, ...LIFECYCLE_HEADERS, 'ETag'],
     convert: (model, value, target, given) =>
       encoderOf(model, target).convert(value, given?.context) as never,
-    serialize: (model, value, target, given) => exclusiveBytes(encode(model, value, target, given)),
+    serialize: (model, value, target, given) =>
+      encoderOf(model, target).encode(value, given?.context, true) as Uint8Array<ArrayBuffer>,
     stringify(model, value, target, given) {
       if (targetOf(target).format.isBinary)
         throw new BackcastError(
           'UnsupportedMediaType',
           `${targetOf(target).format.name} is not text. Use serialize.`,
         );
-      return textOf(encode(model, value, target, given));
+      return textOf(encoderOf(model, target).encode(value, given?.context));
     },
     contentType(target, model) {
       const name =

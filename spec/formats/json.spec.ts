@@ -74,6 +74,17 @@ for (const writer of ['bytes', 'JSON.stringify', 'fast-json-stringify'] as const
         '[{"a":"","b":""},{"a":"","c":""}]',
       ],
       [
+        'picks a branch by its tag, or by its fields if the tag is left out',
+        list({
+          anyOf: [
+            object({ 'is?': { const: 'a' }, 'a?': text }),
+            object({ 'is?': { enum: ['b', 'c'] }, 'b?': text }),
+          ],
+        }),
+        [{ is: 'a', b: '' }, { is: 'c', a: '' }, { b: '' }],
+        '[{"is":"a"},{"is":"c"},{"b":""}]',
+      ],
+      [
         "takes nothing from Object's prototype",
         object({ 'constructor?': text, 'toString?': text }),
         {},
@@ -100,6 +111,12 @@ for (const writer of ['bytes', 'JSON.stringify', 'fast-json-stringify'] as const
         'what fits no branch',
         { anyOf: [object({ a: text }), object({ b: text })] },
         { c: 'SECRET' },
+        'fits no branch',
+      ],
+      [
+        'a known tag beside an unknown constant',
+        { anyOf: [object({ is: { const: 'a' }, size: { enum: [1, 2] } }), object({ is: { const: 'b' } })] },
+        { is: 'a', size: 3 },
         'fits no branch',
       ],
     ];
@@ -173,6 +190,8 @@ for (const writer of ['bytes', 'JSON.stringify', 'fast-json-stringify'] as const
       );
       const s = fc.oneof(
         fc.string({ unit, maxLength: 300, size: 'max' }),
+        fc.string({ unit, maxLength: 45, size: 'max' }),
+        fc.string({ unit: fc.constantFrom(...'"\\\n\t !#é€a'), maxLength: 900, size: 'max' }),
         fc
           .tuple(fc.nat(600), unit, fc.nat(9))
           .map(([before, odd, after]) => 'x'.repeat(before) + odd + 'y'.repeat(after)),

@@ -1,5 +1,6 @@
 import type { JsonType } from '../schema/shape.js';
-import { SLACK, writeBoolean, writeJson, writeNull, writeNumber, writeString } from './byte-writer.js';
+import { writeJson, writeString } from './byte-strings.js';
+import { SLACK, writeBoolean, writeNull, writeNumber } from './byte-writer.js';
 import { js, type Code, type Program } from './code.js';
 import type { ListSink, ObjectSink, Sink } from './sink.js';
 

@@ -1,14 +1,14 @@
-import { stringifyWire } from './exact-json.js';
-
 /** Room kept past `limit`, so that one check covers a key and any value but a string. */
 export const SLACK = 256;
 const INITIAL_SIZE = 16 * 1024;
-/** From this length, the engine's own encoder repays the cost of calling it. */
-const LONG_STRING = 48;
 
 const encoder = new TextEncoder();
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
+
+// eslint-disable-next-line @typescript-eslint/unbound-method
+const { charCodeAt } = String.prototype;
+
+/** `text.charCodeAt` is looked up anew for each character once a loop has met five of V8's kinds of string. */
+export const codeAt = (text: string, index: number): number => charCodeAt.call(text, index);
 
 /** Node's `Buffer` encodes into a given offset without making a view first. */
 interface NodeBytes extends Uint8Array<ArrayBuffer> {
@@ -22,6 +22,8 @@ const allocate: (size: number) => NodeBytes =
 export class ByteBuffer {
   bytes: NodeBytes = allocate(INITIAL_SIZE);
   view = new DataView(this.bytes.buffer);
+  /** The same memory. Unlike a Buffer's, its `slice` copies. */
+  plain = new Uint8Array(this.bytes.buffer);
   limit = INITIAL_SIZE - SLACK;
 
   /** Makes room for `needed` bytes after the `used` ones. */
@@ -30,6 +32,7 @@ export class ByteBuffer {
     bytes.set(this.bytes.subarray(0, used));
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);
+    this.plain = new Uint8Array(bytes.buffer);
     this.limit = bytes.length - SLACK;
   }
 
@@ -100,104 +103,12 @@ function writeFraction({ bytes }: ByteBuffer, start: number, value: number): num
     return at + (decimals % 10 === 0 ? 2 : 3);
   }
   const text = String(value);
-  for (let index = 0; index < text.length; index++) bytes[start + index] = text.charCodeAt(index);
+  for (let index = 0; index < text.length; index++) bytes[start + index] = codeAt(text, index);
   return start + text.length;
 }
 
-export function writeString(out: ByteBuffer, start: number, text: string): number {
-  const { length } = text;
-  if (length >= LONG_STRING) return writeLongString(out, start, text);
-  if (start + LONG_STRING > out.limit) out.grow(start, LONG_STRING);
-  const { bytes } = out;
-  let at = start;
-  bytes[at++] = QUOTE;
-  for (let index = 0; index < length; index++) {
-    const code = text.charCodeAt(index);
-    if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH)
-      return writeEscaped(out, at, text, index);
-    bytes[at++] = code;
-  }
-  bytes[at] = QUOTE;
-  return at + 1;
-}
-
-/** Encodes natively, then looks through the bytes, four at a time, for one that needs an escape. */
-function writeLongString(out: ByteBuffer, start: number, text: string): number {
-  const end = writeText(out, start + 1, text);
-  const { bytes, view } = out;
-  bytes[start] = QUOTE;
-  view.setInt32(end, 0x20202020, true);
-  for (let at = start + 1; at < end; at += 4) {
-    const word = view.getInt32(at, true);
-    const quotes = word ^ 0x22222222;
-    const backslashes = word ^ 0x5c5c5c5c;
-    if (((word - 0x20202020) | (quotes - 0x01010101) | (backslashes - 0x01010101)) & ~word & 0x80808080) {
-      return writeEscaped(
-        out,
-        end - start - 1 === text.length ? at : start + 1,
-        text,
-        end - start - 1 === text.length ? at - start - 1 : 0,
-      );
-    }
-  }
-  // The encoder turns a lone surrogate into U+FFFD, where JSON has an escape for it.
-  if (end - start - 1 !== text.length && !(text as unknown as { isWellFormed(): boolean }).isWellFormed())
-    return writeEscaped(out, start + 1, text, 0);
-  bytes[end] = QUOTE;
-  return end + 1;
-}
-
-/** The letter after the backslash for each character that has a short escape. */
-const SHORT_ESCAPES = new Uint8Array(0x80);
-for (const character of '"\\\b\f\n\r\t')
-  SHORT_ESCAPES[character.charCodeAt(0)] = JSON.stringify(character).charCodeAt(2);
-
-/** Escapes and encodes the rest of a string in one pass, and closes it. */
-function writeEscaped(out: ByteBuffer, start: number, text: string, from: number): number {
-  const { length } = text;
-  let { bytes, limit } = out;
-  let at = start;
-  for (let index = from; index < length; index++) {
-    if (at > limit) {
-      out.grow(at, length - index);
-      ({ bytes, limit } = out);
-    }
-    const code = text.charCodeAt(index);
-    if (code < 0x80) {
-      const letter = SHORT_ESCAPES[code]!;
-      if (letter !== 0) {
-        bytes[at++] = BACKSLASH;
-        bytes[at++] = letter;
-      } else if (code >= 0x20) bytes[at++] = code;
-      else at = writeUnicodeEscape(bytes, at, code);
-    } else if (code < 0x800) {
-      bytes[at++] = 0xc0 | (code >> 6);
-      bytes[at++] = 0x80 | (code & 0x3f);
-    } else if ((code & 0xf800) !== 0xd800) {
-      bytes[at++] = 0xe0 | (code >> 12);
-      bytes[at++] = 0x80 | ((code >> 6) & 0x3f);
-      bytes[at++] = 0x80 | (code & 0x3f);
-    } else if (code < 0xdc00 && index + 1 < length && (text.charCodeAt(index + 1) & 0xfc00) === 0xdc00) {
-      const point = 0x10000 + ((code & 0x3ff) << 10) + (text.charCodeAt(++index) & 0x3ff);
-      bytes[at++] = 0xf0 | (point >> 18);
-      bytes[at++] = 0x80 | ((point >> 12) & 0x3f);
-      bytes[at++] = 0x80 | ((point >> 6) & 0x3f);
-      bytes[at++] = 0x80 | (point & 0x3f);
-    } else at = writeUnicodeEscape(bytes, at, code);
-  }
-  bytes[at] = QUOTE;
-  return at + 1;
-}
-
-function writeUnicodeEscape(bytes: Uint8Array, at: number, code: number): number {
-  bytes[at] = BACKSLASH;
-  bytes[at + 1] = 0x75;
-  for (let digit = 0; digit < 4; digit++)
-    bytes[at + 2 + digit] = '0123456789abcdef'.charCodeAt((code >> (12 - 4 * digit)) & 0xf);
-  return at + 6;
-}
-
-function writeText(out: ByteBuffer, at: number, text: string): number {
+/** Text as UTF-8, with no escapes. */
+export function writeText(out: ByteBuffer, at: number, text: string): number {
   const most = text.length * 3;
   if (at + most > out.limit) out.grow(at, most);
   const { bytes } = out;
@@ -205,10 +116,4 @@ function writeText(out: ByteBuffer, at: number, text: string): number {
     at +
     (bytes.utf8Write ? bytes.utf8Write(text, at, most) : encoder.encodeInto(text, bytes.subarray(at)).written)
   );
-}
-
-/** Any value in wire form. */
-export function writeJson(out: ByteBuffer, at: number, value: unknown): number {
-  if (typeof value === 'string') return writeString(out, at, value);
-  return typeof value === 'number' ? writeNumber(out, at, value) : writeText(out, at, stringifyWire(value));
 }

@@ -5,6 +5,7 @@ import type { Context } from '../model/types/model.js';
 import { refTo, resolve, type Definition } from '../schema/shape.js';
 import { forValidation, Validator } from '../schema/validator.js';
 import { lazy, pointerOf } from '../values.js';
+import { exclusiveBytes } from './chunks.js';
 import type { Chunk, Format, FormatSubject, FormatWriter } from './format.js';
 
 export function subjectOf(compiler: Compiler, definition: Definition): FormatSubject {
@@ -72,12 +73,13 @@ export class Encoder {
     }
   }
 
-  encode(value: unknown, context: Context): Chunk {
+  /** @param isExclusive Gives bytes that share their memory with nothing. */
+  encode(value: unknown, context: Context, isExclusive = false): Chunk {
     const { writer } = this;
     try {
-      return writer.fused && !this.validator
-        ? writer.fused(value, context)
-        : writer.write(this.older(value, context));
+      const fused = this.validator ? undefined : writer.fused?.(value, context, isExclusive);
+      const chunk = fused ?? writer.write(this.older(value, context));
+      return isExclusive && typeof fused !== 'object' ? exclusiveBytes(chunk) : chunk;
     } catch (error) {
       throw this.explain(error);
     }

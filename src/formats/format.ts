@@ -30,8 +30,8 @@ export interface FormatWriter {
   write(value: unknown): Chunk;
   /** Lets a list be streamed. Without it, a cursor is read to its end first. */
   readonly list?: ListWriter;
-  /** @internal Takes the newest value, and converts as it writes. */
-  readonly fused?: (newest: unknown, context: Context) => Chunk;
+  /** @internal Takes the newest value, and converts as it writes. With `isExclusive`, it gives text or bytes that share no memory. */
+  readonly fused?: (newest: unknown, context: Context, isExclusive?: boolean) => Chunk;
   /** @internal As `list.items`, for newest values. */
   readonly fusedItems?: (newest: readonly unknown[], context: Context, isFirst: boolean) => Chunk;
 }

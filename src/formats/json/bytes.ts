@@ -11,17 +11,27 @@ const SHORT_COPY = 48;
 let idle: ByteBuffer | undefined;
 let idleLarge: WeakRef<ByteBuffer> | undefined;
 
-/** Runs the fused writer in a reused buffer, and returns a copy of what it wrote. */
-export function writeBytes(slot: Slot<'bytes'>, value: unknown, context: Context): Uint8Array {
+/**
+ * Runs the fused writer in a reused buffer, and returns a copy of what it wrote.
+ *
+ * @param isExclusive The copy must share its memory with nothing.
+ */
+export function writeBytes(
+  slot: Slot<'bytes'>,
+  value: unknown,
+  context: Context,
+  isExclusive = false,
+): Uint8Array {
   // The buffer is taken while in use, so a converter that itself serializes gets another.
   const out = idle ?? takeLarge() ?? new ByteBuffer();
   idle = undefined;
   try {
     const length = slot.run(value, context, out, 0);
+    if (isExclusive) return out.plain.slice(0, length);
     const copy = allocate(length);
     const { bytes } = out;
     if (length < SHORT_COPY) for (let index = 0; index < length; index++) copy[index] = bytes[index]!;
-    else copy.set(new Uint8Array(out.view.buffer, 0, length));
+    else copy.set(out.plain.subarray(0, length));
     return copy;
   } finally {
     if (out.bytes.length <= MAX_KEPT_BYTES) idle = out;

@@ -1,9 +1,9 @@
 import { stringifyExact, stringifyWire } from '../../compile/exact-json.js';
 import { tally } from '../../compile/runtime.js';
 import { misconfigured, refuseUnknownOptions } from '../../errors.js';
-import type { Context } from '../../model/types/model.js';
+
 import { bytesOf } from '../chunks.js';
-import type { Chunk, Format, FormatSubject } from '../format.js';
+import type { Chunk, Format, FormatSubject, FormatWriter } from '../format.js';
 import { writeBytes } from './bytes.js';
 import { buildFastJson } from './fast-json.js';
 import { parseJson } from './parse.js';
@@ -13,7 +13,7 @@ export interface JsonOptions {
   readonly writer?: 'bytes' | 'JSON.stringify' | 'fast-json-stringify';
 }
 
-type Write = (newest: unknown, context: Context) => Chunk;
+type Write = NonNullable<FormatWriter['fused']>;
 
 function throughValue({ compiler, definition }: FormatSubject, stringify: (older: unknown) => string): Write {
   const slot = compiler.slot(definition, 'sparse');
@@ -27,7 +27,7 @@ function throughValue({ compiler, definition }: FormatSubject, stringify: (older
 const WRITERS: Record<NonNullable<JsonOptions['writer']>, (subject: FormatSubject) => Write> = {
   bytes({ compiler, definition }) {
     const slot = compiler.slot(definition, 'bytes');
-    return (newest, context) => writeBytes(slot, newest, context);
+    return (newest, context, isExclusive) => writeBytes(slot, newest, context, isExclusive);
   },
   'JSON.stringify': (subject) => throughValue(subject, JSON.stringify),
   'fast-json-stringify': (subject) =>
