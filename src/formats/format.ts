@@ -1,4 +1,5 @@
 import type { Compiler } from '../compile/compiler.js';
+import type { Origin } from '../compile/up/origin.js';
 import type { Context } from '../model/types/model.js';
 import type { JsonSchema } from '../schema/publish.js';
 import type { Definition } from '../schema/shape.js';
@@ -48,6 +49,8 @@ export interface FormatInput {
    * UTF-8. Throws a clear error if they are not in that encoding.
    */
   text(fallback?: string): string;
+  /** @internal The reader may set it. */
+  origin?: Origin;
 }
 
 /** Gives plain JSON, and a `bigint` for an integer that no number can hold. Whatever it throws is the client's 400. */

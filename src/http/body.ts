@@ -3,10 +3,10 @@ import { findLeaves } from '../compile/up/inspect.js';
 import type { Received, Upgrader } from '../compile/up/upgrader.js';
 import { BackcastError, invalidBody } from '../errors.js';
 import { bytesOf } from '../formats/chunks.js';
-import type { FormatReader } from '../formats/format.js';
+import type { FormatInput, FormatReader } from '../formats/format.js';
 import { decodeText } from '../formats/text.js';
 import type { Context } from '../model/types/model.js';
-import { pointerOf } from '../values.js';
+import { pathOf, pointerOf } from '../values.js';
 import { readBytes, tooLarge } from './body-bytes.js';
 import type { RequestHead } from './readers.js';
 import type { Settings } from './settings.js';
@@ -69,9 +69,15 @@ export function decodeBody(
   }
   const { bytes } = body;
   const charset = body.isText ? 'utf-8' : declared;
+  const input: FormatInput = {
+    bytes,
+    charset,
+    maxDepth,
+    text: (fallback) => decodeText(bytes, charset ?? fallback),
+  };
   let value: unknown;
   try {
-    value = read({ bytes, charset, maxDepth, text: (fallback) => decodeText(bytes, charset ?? fallback) });
+    value = read(input);
   } catch (cause) {
     throw cause instanceof BackcastError
       ? cause
@@ -81,7 +87,7 @@ export function decodeBody(
           { cause },
         );
   }
-  return upgrader.receive(value);
+  return { ...upgrader.receive(value), origin: input.origin };
 }
 
 /** A body, as a handler gets it. */
@@ -100,9 +106,24 @@ export function prepareWrite(
 ): Write {
   if (method === 'PATCH')
     return { body: undefined, applyTo: (stored) => upgrader.patch(received, stored, context) };
-  const applyTo = (stored: unknown): unknown => upgrader.replace(received, stored, context);
+  const explained = (action: () => unknown): unknown => {
+    const { origin } = received;
+    try {
+      return action();
+    } catch (error) {
+      if (!origin || !(error instanceof BackcastError) || error.code !== 'InvalidBody') throw error;
+      throw invalidBody(
+        upgrader.subject,
+        error.errors.map(({ pointer, detail }) => ({
+          pointer,
+          detail: origin.explain(pathOf(pointer), detail),
+        })),
+      );
+    }
+  };
+  const applyTo = (stored: unknown): unknown => explained(() => upgrader.replace(received, stored, context));
   try {
-    return { body: upgrader.create(received, context), applyTo };
+    return { body: explained(() => upgrader.create(received, context)), applyTo };
   } catch (error) {
     if (method !== 'PUT' || !(error instanceof BackcastError)) throw error;
     // A password left out, say, is fine if one is stored. Only the handler knows whether it is.

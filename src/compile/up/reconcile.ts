@@ -17,6 +17,7 @@ import { fault } from '../fault.js';
 import { toWire } from '../runtime.js';
 import { matchElements } from './match.js';
 import type { Cleared } from './merge-patch.js';
+import type { Origin } from './origin.js';
 import { isUnchanged, type Stored } from './stored.js';
 
 export const TOO_LARGE = 'is an integer too large to be read exactly. Send one within ±9007199254740991';
@@ -57,6 +58,7 @@ export class Reconciler {
   constructor(
     private readonly stored: Stored,
     private readonly cleared: Cleared | undefined,
+    private readonly origin: Origin | undefined,
     private readonly updateModel: (definition: Definition, pair: Pair) => unknown,
   ) {}
 
@@ -155,6 +157,10 @@ export class Reconciler {
       const keeps =
         !field ||
         flagged(field, 'readOnly') ||
+        (!!this.origin &&
+          isStored &&
+          !converted &&
+          this.staysBlank(this.origin, field, [...path, name], before)) ||
         (sent === undefined &&
           (isUnseen || flagged(field, COMPUTED) || (flagged(field, 'writeOnly') && !cleared?.has(name))));
       const value = keeps
@@ -178,6 +184,16 @@ export class Reconciler {
     return isSame ? pair.stored : result;
   }
 
+  /** A blank that stands where the client was sent one changes nothing, whichever kind of blank is stored. */
+  private staysBlank(origin: Origin, field: Shape, path: Path, before: unknown): boolean {
+    if (!origin.isBlank(path)) return false;
+    const slot = this.stored.compiler.nestedSlot(field, 'value');
+    return (
+      before === undefined ||
+      !!attempt(() => origin.withoutBlanks(path, slot.run(before, this.stored.context)) === undefined)
+    );
+  }
+
   private list(shape: ValueShape, pair: Pair, incoming: readonly unknown[]): unknown {
     const { path, converted } = pair;
     const stored = this.stored.list(pair.stored);
@@ -194,6 +210,7 @@ export class Reconciler {
         (aligned ?? stored).slice(fixed),
         incoming.slice(fixed),
         !!converted,
+        [...path, fixed],
       ).map((match) => (match < 0 ? match : match + fixed)),
     ];
     const result = incoming.map((item, index) => {
@@ -219,6 +236,7 @@ export class Reconciler {
     stored: readonly unknown[],
     incoming: readonly unknown[],
     converted: boolean,
+    path: Path,
   ): number[] {
     const { compiler, context } = this.stored;
     const slot = compiler.nestedSlot(shape, 'value');
@@ -231,12 +249,14 @@ export class Reconciler {
     const keys = incoming.map((item) => this.key(shape, item, converted));
     const counts = new Map<string | undefined, number>();
     for (const key of [...storedKeys, ...keys]) counts.set(key, (counts.get(key) ?? 0) + 1);
+    const told = (item: unknown): unknown =>
+      this.origin && !converted ? (this.origin.withoutBlanks(path, item) ?? null) : item;
     // Comparing whole elements is needed only where a key does not settle the matter.
     const isAmbiguous = (key: string | undefined): boolean => key === undefined || counts.get(key)! > 2;
     const whole = (item: unknown, key: string | undefined): string | undefined =>
-      isAmbiguous(key) && item !== undefined ? attempt(() => canonical(item)) : undefined;
+      isAmbiguous(key) && item !== undefined ? attempt(() => canonical(told(item))) : undefined;
     const writable = (item: unknown): string | undefined =>
-      item === undefined ? undefined : attempt(() => canonical(this.writable(shape, item, converted)));
+      item === undefined ? undefined : attempt(() => canonical(this.writable(shape, told(item), converted)));
 
     return matchElements(stored.length, incoming.length, [
       [(index) => whole(sent[index], storedKeys[index]), (index) => whole(incoming[index], keys[index])],

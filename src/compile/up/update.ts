@@ -11,6 +11,7 @@ import { fieldsOf, resolve, type Definition, type Shape, type ValueShape } from 
 import { getField, isList, sameValue, type Path } from '../../values.js';
 import { narrowed, optionalHolders } from '../plan.js';
 import type { Cleared } from './merge-patch.js';
+import type { Origin } from './origin.js';
 import { Reconciler, type Pair } from './reconcile.js';
 import { isUnchanged, type Stored } from './stored.js';
 
@@ -35,8 +36,11 @@ export class Update {
   constructor(
     private readonly stored: Stored,
     cleared?: Cleared,
+    origin?: Origin,
   ) {
-    this.reconciler = new Reconciler(stored, cleared, (definition, pair) => this.model(definition, pair));
+    this.reconciler = new Reconciler(stored, cleared, origin, (definition, pair) =>
+      this.model(definition, pair),
+    );
   }
 
   model(definition: Definition, pair: Pair): unknown {

@@ -12,6 +12,7 @@ import { clientPath } from './client-path.js';
 import { findLeaves, isPlainJson } from './inspect.js';
 import { Libraries } from './libraries.js';
 import { mergePatch, type Cleared } from './merge-patch.js';
+import type { Origin } from './origin.js';
 import { TOO_LARGE } from './reconcile.js';
 import { Stored } from './stored.js';
 import { Update } from './update.js';
@@ -21,6 +22,7 @@ export interface Received {
   readonly value: unknown;
   /** It may hold bigints, which stand for integers that no number can hold. */
   readonly isIrregular: boolean;
+  readonly origin?: Origin;
 }
 
 const EVERY_FORMAT: Excuse = () => true;
@@ -29,7 +31,7 @@ const isBigint = (leaf: unknown): boolean => typeof leaf === 'bigint';
 /** Validates the values of one model in one version, and brings them to the newest shape. */
 export class Upgrader {
   readonly writability: Writability;
-  private readonly subject: string;
+  readonly subject: string;
   private readonly up: Slot<'up'>;
   private readonly forCreate: Validator;
   private readonly forUpdate: Validator;
@@ -89,7 +91,7 @@ export class Upgrader {
 
     const stored = new Stored(this.compiler, context);
     const updated = this.guard(() =>
-      new Update(stored, cleared).model(this.definition, {
+      new Update(stored, cleared, received.origin).model(this.definition, {
         stored: current,
         incoming: received.value,
         path: [],

@@ -5,7 +5,7 @@ import { needsQuotes, unguard } from './text.js';
 
 const SEPARATORS = [',', ';', '\t'];
 /** Tells Excel the separator. Saved again, the line may have gained quotes and empty cells. */
-const SEPARATOR_LINE = /^"?sep=([,;\t|])"?[,;\t|]*[\r\n]/i;
+const SEPARATOR_LINE = /^("?)sep=([,;\t|])\1[,;\t|]*[\r\n]/i;
 /** How far down the header may stand, in rows that are not empty and in characters. */
 const MAX_TITLE_ROWS = 20;
 const MAX_TITLE_LENGTH = 8192;
@@ -26,18 +26,15 @@ const loosely = (name: string): string =>
     .toLowerCase()
     .replace(/[\s_.-]/g, '');
 
-const groupsIn = (group: Group): Group[] => [
-  group,
-  ...group.members.flatMap((member) => (member.members ? groupsIn(member) : [])),
-];
+const groupsIn = (group: Group): Group[] =>
+  group.members.flatMap((member) => (member.members ? [member, ...groupsIn(member)] : []));
 const filledIn = ({ cells }: Row): number => cells.filter(Boolean).length;
 
 /** Finds a table's header in a body, and by it the separator and the columns. */
 export class Headers {
   private readonly exact: ReadonlyMap<string, Column>;
   private readonly loose = new Map<string, Column[]>();
-  private readonly groups: readonly Group[];
-  private readonly groupNames: ReadonlySet<string>;
+  private readonly groups: ReadonlyMap<string, Group>;
   private readonly headLength: number;
 
   constructor(private readonly table: Table) {
@@ -47,13 +44,12 @@ export class Headers {
       const key = loosely(column.name) || column.name;
       this.loose.set(key, [...(this.loose.get(key) ?? []), column]);
     }
-    this.groups = groupsIn(row);
-    this.groupNames = new Set(this.groups.slice(1).map(({ name }) => loosely(name)));
+    this.groups = new Map(groupsIn(row).map((group) => [loosely(group.name), group]));
     this.headLength = columns.reduce((sum, { name }) => sum + 2 * name.length + 4, MAX_TITLE_LENGTH);
   }
 
   sheetOf(text: string): Sheet {
-    const separator = SEPARATOR_LINE.exec(text)?.[1] ?? this.separatorOf(text);
+    const separator = SEPARATOR_LINE.exec(text)?.[2] ?? this.separatorOf(text);
     const { rows, error } = splitRows(text, separator);
     const { index, score } = this.bestRow(rows);
     if (error) throw error;
@@ -61,7 +57,7 @@ export class Headers {
     const header = rows[index]!;
     const above = rows[index - 1];
     // Sorting a sheet can move its header down among the records.
-    if (above?.number === header.number - 1 && filledIn(above) > Math.max(2, filledIn(header) / 2))
+    if (above?.number === header.number - 1 && looksLikeRecord(above, header))
       throw malformed(
         above.number,
         undefined,
@@ -73,7 +69,7 @@ export class Headers {
     if (header.quotedCount > header.cells.filter((name) => name !== undefined && needsQuotes(name)).length)
       records = records
         .filter((row) => filledIn(row) > 0)
-        .map((row) => ({ ...row, cells: row.cells.map((cell) => cell || undefined) }));
+        .map((row) => ({ ...row, cells: row.cells.map((cell) => cell || undefined), startsQuoted: false }));
     checkWidths(header, records);
     return { separator, positions, rows: records };
   }
@@ -82,7 +78,7 @@ export class Headers {
   private separatorOf(text: string): string {
     const head = text.slice(0, this.headLength);
     let best = { separator: ',', score: 0 };
-    for (const separator of SEPARATORS.filter((each) => head.includes(each))) {
+    for (const separator of SEPARATORS.filter((each) => each === ',' || head.includes(each))) {
       const { rows } = splitRows(head, separator);
       const { index, score } = this.bestRow(rows);
       // Of two that name as many, the one that leaves fewer cells unsplit.
@@ -129,20 +125,20 @@ export class Headers {
 
   /** An unknown column is dropped as an unknown field is, unless it holds a known field in another layout. */
   private whyNotIgnored(name: string): string | undefined {
-    if (this.groupNames.has(loosely(name))) {
-      const group = this.groups.findLast((each) => loosely(each.name) === loosely(name))!;
+    const group = this.groups.get(loosely(name));
+    if (group) {
       const { name: example } = this.table.columns.find((each) => each.name.startsWith(`${group.name}.`))!;
       return `is the object ${group.name}. Give each of its fields a column, as in ${example}`;
     }
     let owner = this.table.row;
-    // Names have few parts; a client's may have any number.
-    for (const { index } of name.slice(0, 256).matchAll(/[.[]/g)) {
+    for (const { index } of name.matchAll(/(?<=[^\s_.-])[.[]/g)) {
       const prefix = name.slice(0, index);
       const [whole] = this.columnsNamed(prefix);
       if (whole?.kind === 'json')
         return `is a part of ${whole.name}. Send all of ${whole.name} as JSON in one column`;
-      if (this.groupNames.has(loosely(prefix)))
-        owner = this.groups.findLast((each) => loosely(each.name) === loosely(prefix))!;
+      const inner = this.groups.get(loosely(prefix));
+      if (!inner) break;
+      owner = inner;
     }
     return owner.isClosed ? `is no column of this version. Remove it. ${this.listing}` : undefined;
   }
@@ -158,6 +154,13 @@ export class Headers {
     const names = this.table.columns.map(({ name }) => name);
     return `The columns are ${names.slice(0, 20).join(', ')}${names.length > 20 ? ', …' : ''}`;
   }
+}
+
+/** Titles and group names fill few cells, and seldom with figures. */
+function looksLikeRecord(row: Row, header: Row): boolean {
+  const [filled, named] = [filledIn(row), filledIn(header)];
+  const hasFigures = row.cells.some((cell) => /\d/.test(cell ?? ''));
+  return filled >= Math.max(2, named) || (hasFigures && filled > Math.max(2, named / 2));
 }
 
 /** A cell too few or too many means that the others may have slipped into the wrong columns. */

@@ -49,8 +49,11 @@ export function csv(options: CsvOptions = {}): Format {
       const table = tableOf(subject)!;
       const headers = new Headers(table);
       const label = `${subject.name}, version ${subject.compiler.version.label}`;
-      return (input) =>
-        new Reading(table, headers.sheetOf(decode(input, fallbackCharset)), input.maxDepth).value(label);
+      return (input) => {
+        const reading = new Reading(table, headers.sheetOf(decode(input, fallbackCharset)), input.maxDepth);
+        input.origin = reading.origin;
+        return reading.value(label);
+      };
     },
   };
 }

@@ -5,9 +5,10 @@ export class Unreadable {
 
 export type Mark = '.' | ',';
 
+/** Sign, whole part, the one character that groups its digits, decimals, and exponent. */
 const spelling = (mark: string, grouping: string): RegExp =>
   new RegExp(
-    `^([+\\-−]?)(?=${mark}?\\d)(\\d*|[1-9]\\d{0,2}(?:[${grouping} \u00A0\u202F'’]\\d{3})+)(?:${mark}(\\d*))?(?:([eE])([+-]?\\d+))?$`,
+    `^([+\\-−]?)(?=${mark}?\\d)(\\d*|[1-9]\\d{0,2}([${grouping} \u00A0\u202F'’])\\d{3}(?:\\3\\d{3})*)(?:${mark}(\\d*))?(?:([eE])([+-]?\\d+))?$`,
   );
 const SPELLINGS: Record<Mark, RegExp> = { '.': spelling('\\.', ','), ',': spelling(',', '.') };
 const PLAIN_INTEGER = /^-?\d{1,15}$/;
@@ -43,7 +44,7 @@ export function readNumber(
   if (!parts)
     return new Unreadable('is not a number. Write it in plain digits, as in -1234.5, without a unit');
 
-  const [, sign, grouped = '', decimals = '', letter, power = '0'] = parts;
+  const [, sign, grouped = '', , decimals = '', letter, power = '0'] = parts;
   const [whole, exponent] = [grouped.replace(/\D/g, ''), Number(power)];
   if (
     letter === 'E' &&

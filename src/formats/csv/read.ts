@@ -3,8 +3,10 @@ import { pointerOf, setField, type Fields, type Path } from '../../values.js';
 import { readCell, type Conventions } from './cells.js';
 import type { Sheet } from './header.js';
 import { markProvedBy, Unreadable, type Mark } from './numbers.js';
-import { lettersOf, malformed, type Row } from './rows.js';
+import { SheetOrigin } from './origin.js';
+import { malformed, type Row } from './rows.js';
 import type { Column, Group, Table } from './table.js';
+import { TOTAL } from './text.js';
 
 const MAX_ISSUES = 50;
 
@@ -27,6 +29,7 @@ function decimalMark({ rows, positions, separator }: Sheet): Mark | undefined {
 
 /** Turns one body's rows into a value. */
 export class Reading {
+  readonly origin: SheetOrigin;
   private readonly issues: BodyIssue[] = [];
   private readonly conventions: Conventions;
   private readonly row: Group;
@@ -38,6 +41,7 @@ export class Reading {
   ) {
     this.conventions = { mark: decimalMark(sheet), maxDepth };
     this.row = pruned(table.row, sheet.positions);
+    this.origin = new SheetOrigin(table, sheet);
   }
 
   /** @param subject As in `Person, version 1`. */
@@ -53,6 +57,13 @@ export class Reading {
         'is a second record, but this route takes one. Send one row at a time',
       );
 
+    if (this.endsInTotals())
+      throw malformed(
+        rows.at(-1)!.number,
+        undefined,
+        'holds the totals of the rows above it. Remove it, or move it up if it is a record',
+      );
+
     const records: Fields[] = [];
     for (const row of rows) {
       records.push(this.object(this.row, row, list ? [...list, records.length] : []).fields);
@@ -60,6 +71,21 @@ export class Reading {
     }
     if (this.issues.length > 0) throw invalidBody(subject, this.issues);
     return list ? list.reduceRight<unknown>((inner, key) => ({ [key]: inner }), records) : records[0];
+  }
+
+  private endsInTotals(): boolean {
+    const { rows, positions } = this.sheet;
+    const last = rows.at(-1);
+    if (rows.length < 2 || last!.startsQuoted || !TOTAL.test(last!.cells.find(Boolean) ?? '')) return false;
+    return [...positions].some(([column, index]) => {
+      if (column.kind !== 'number' || !last!.cells[index]) return false;
+      const numbers = rows.map(({ cells }) =>
+        Number(readCell(cells[index] ?? '', column, this.conventions) ?? 0),
+      );
+      const total = numbers.pop()!;
+      // Each cell may have been rounded for show.
+      return Math.abs(numbers.reduce((sum, each) => sum + each) - total) <= Math.abs(total) / 100;
+    });
   }
 
   private object({ members }: Group, row: Row, path: Path): { fields: Fields; isBlank: boolean } {
@@ -85,14 +111,8 @@ export class Reading {
     const cell = row.cells[this.sheet.positions.get(column)!];
     const value = cell === undefined ? undefined : readCell(cell, column, this.conventions);
     if (!(value instanceof Unreadable)) return value;
-    this.issues.push({
-      pointer: pointerOf([...path, column.key]),
-      detail: `${this.place(row, column)} ${value.detail}`,
-    });
+    const at = [...path, column.key];
+    this.issues.push({ pointer: pointerOf(at), detail: this.origin.explain(at, value.detail) });
     return undefined;
-  }
-
-  private place({ number }: Row, column: Column): string {
-    return `(row ${number}, column ${lettersOf(this.sheet.positions.get(column)!)})`;
   }
 }

@@ -9,6 +9,8 @@ export interface Row {
   /** `undefined` is a blank cell, and an empty string is `""`. */
   readonly cells: readonly (string | undefined)[];
   readonly quotedCount: number;
+  /** Whether its first cell with text is in quotes. */
+  readonly startsQuoted?: boolean;
 }
 
 export interface Split {
@@ -62,7 +64,11 @@ export function splitRows(text: string, separator: string): Split {
     padding.lastIndex = from;
     return padding.test(text) ? padding.lastIndex : from;
   };
-  let row = { number: 1, cells: [] as (string | undefined)[], quotedCount: 0 };
+  let row: { number: number; cells: (string | undefined)[]; quotedCount: number; startsQuoted?: boolean } = {
+    number: 1,
+    cells: [],
+    quotedCount: 0,
+  };
   let at = 0;
 
   for (const cell of cellsOf(text, separator)) {
@@ -74,6 +80,7 @@ export function splitRows(text: string, separator: string): Split {
     // With `relax_quotes`, which lets 5" stand in a bare cell, csv-parse also mends some broken quotes in silence.
     if (!text.startsWith(source, at) || (next !== separator && next !== '\r' && next !== '\n')) break;
     if (isQuoted) row.quotedCount++;
+    if (cell) row.startsQuoted ??= isQuoted;
     row.cells.push(source === '' ? undefined : cell);
     at = end + (text.startsWith('\r\n', end) ? 2 : 1);
     if (next === separator) continue;

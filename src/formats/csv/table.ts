@@ -41,6 +41,7 @@ export interface Column extends Member {
 /** An object whose fields have columns of their own. */
 export interface Group extends Member {
   readonly members: readonly (Column | Group)[];
+  readonly byKey: ReadonlyMap<string, Column | Group>;
   /** It has `additionalProperties: false`. */
   readonly isClosed: boolean;
 }
@@ -116,7 +117,8 @@ class Tabulator {
         return this.group({ key, name, blank }, inner, [...ancestors, inner]);
       return this.column({ key, name, blank }, field, isOptional);
     });
-    return { ...member, members, isClosed: !!object.rest };
+    const byKey = new Map(members.map((each) => [each.key, each]));
+    return { ...member, members, byKey, isClosed: !!object.rest };
   }
 
   private column(member: Member, field: Shape, isOptional: boolean): Column {

@@ -4,13 +4,15 @@ import type { Column } from './table.js';
 const FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 /** Semicolons and tabs separate cells in some spreadsheets, and white space around a bare cell is padding. */
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
+/** What begins the row of sums under a table. In quotes, it is a record's own text. */
+export const TOTAL = /^(?:(?:grand )?total[es]?|totaal|sum|summe|gesamt):?$/i;
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 
 export const guard = (text: string): string => (FORMULA.test(text) ? `'${text}` : text);
 export const unguard = (text: string): string =>
   text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text;
 
-export const needsQuotes = (text: string): boolean => NEEDS_QUOTES.test(text);
+export const needsQuotes = (text: string): boolean => NEEDS_QUOTES.test(text) || TOTAL.test(text);
 export const quote = (text: string): string => `"${text.replaceAll('"', '""')}"`;
 
 /** In a column that takes strings and other types, whether a cell is JSON rather than bare text. */

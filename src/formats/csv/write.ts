@@ -3,7 +3,7 @@ import { fault, locate } from '../../compile/fault.js';
 import { getField, isRecord, valueAt, type Fields } from '../../values.js';
 import type { FormatWriter } from '../format.js';
 import type { Column, Group, Table } from './table.js';
-import { guard, needsQuotes, quote, readsAsJson } from './text.js';
+import { guard, needsQuotes, quote, readsAsJson, TOTAL } from './text.js';
 
 /** Gives the cells of one field, with commas between them. */
 type Write = (value: unknown) => string;
@@ -15,7 +15,7 @@ const HERE = { at: [], from: [] };
 
 function writeText(text: string): string {
   const last = text.charCodeAt(text.length - 1);
-  if (last > 0x20 && last < 0xa0 && !NOT_PLAIN.test(text)) return text;
+  if (last > 0x20 && last < 0xa0 && !NOT_PLAIN.test(text) && !TOTAL.test(text)) return text;
   if (LONE_SURROGATE.test(text)) throw fault('holds half a surrogate pair, which UTF-8 cannot carry', HERE);
   const guarded = guard(text);
   return needsQuotes(guarded) ? quote(guarded) : guarded;

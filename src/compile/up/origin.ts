@@ -1,0 +1,11 @@
+import type { Path } from '../../values.js';
+
+/** What a reader knows of its body beyond the value, for a format that says less than JSON. Paths are in the client's version. */
+export interface Origin {
+  /** Whether the body has a blank here, which could be null, empty or absent. */
+  isBlank(path: Path): boolean;
+  /** A value for this place without the parts that would be blank; `undefined` if nothing else is left. */
+  withoutBlanks(path: Path, value: unknown): unknown;
+  /** An issue's detail, with its place in the body's own terms. */
+  explain(path: Path, detail: string): string;
+}
