@@ -25,7 +25,10 @@ export function answerOf(status: number, headers: IncomingHttpHeaders, bytes: Bu
     bytes,
     text,
     json:
-      text && /json(;|$)/.test(headers['content-type'] ?? '') && !/ndjson/.test(headers['content-type']!)
+      text &&
+      !headers['content-encoding'] &&
+      /json(;|$)/.test(headers['content-type'] ?? '') &&
+      !/ndjson/.test(headers['content-type']!)
         ? JSON.parse(text)
         : undefined,
   };

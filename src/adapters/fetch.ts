@@ -1,55 +1,44 @@
-import type { ExchangeResponse, Handler, HandlerOptions, Route, RouteTypes } from '../index.js';
+import type { Handler, HandlerInput, HandlerOptions, Route, RouteTypes } from '../index.js';
+import { bodyOf, entriesOf, toBody } from './fetch-messages.js';
 
 /**
- * A function from `Request` to `Response`.
+ * A function from `Request` to `Response`. Its further arguments, such as Next.js's `{ params }`
+ * or Bun's server, are passed on to `handle` and `context`.
  *
  * @example
  * export const GET = handler(api.route({ returns: Person }), () => people.get(1) ?? problem(404));
  */
-export function handler<Types extends RouteTypes, Incoming extends Request = Request>(
+export function handler<
+  Types extends RouteTypes,
+  Incoming extends Request = Request,
+  Rest extends unknown[] = [],
+>(
   route: Route<Types>,
-  handle: Handler<NoInfer<Types>, Incoming>,
-  { context }: HandlerOptions<Incoming> = {},
-): (request: Incoming) => Promise<Response> {
-  return async (request) => {
-    const { method, url, headers } = request;
-    const header = (name: string): string | undefined => headers.get(name) ?? undefined;
-    return toResponse(
-      await route.run(
-        {
-          method,
-          url,
-          request,
-          header,
-          body: () => request.body ?? undefined,
-          context: () => context?.(request),
-        },
-        handle,
-      ),
-    );
-  };
-}
-
-function toResponse({ status, headers, body }: ExchangeResponse): Response {
-  const entries = Object.entries(headers).flatMap(([name, values]) =>
-    [values].flat().map((value): [string, string] => [name, value]),
-  );
-  return new Response(body === undefined || body instanceof Uint8Array ? body : toStream(body), {
-    status,
-    headers: entries,
-  });
-}
-
-function toStream(chunks: AsyncIterator<Uint8Array>): ReadableStream<Uint8Array> {
-  return new ReadableStream(
-    {
-      async pull(controller) {
-        const next = await chunks.next();
-        if (next.done) controller.close();
-        else controller.enqueue(next.value);
+  handle: (
+    input: HandlerInput<NoInfer<Types>, Incoming>,
+    ...rest: Rest
+  ) => ReturnType<Handler<NoInfer<Types>>>,
+  {
+    context,
+  }: {
+    readonly context?: (
+      request: Incoming,
+      ...rest: Rest
+    ) => ReturnType<NonNullable<HandlerOptions<Incoming>['context']>>;
+  } = {},
+): (request: Incoming, ...rest: Rest) => Promise<Response> {
+  return async (request, ...rest) => {
+    const { status, headers, body } = await route.run(
+      {
+        request,
+        method: request.method,
+        url: request.url,
+        header: (name) => request.headers.get(name) ?? undefined,
+        body: () => bodyOf(request),
+        context: () => context?.(request, ...rest),
       },
-      cancel: async () => void (await chunks.return?.()),
-    },
-    { highWaterMark: 0 },
-  );
+      (input) => handle(input, ...rest),
+    );
+    return new Response(toBody(body), { status, headers: entriesOf(headers) });
+  };
 }

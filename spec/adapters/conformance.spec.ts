@@ -1,0 +1,4 @@
+import { conformance } from './conformance/index.js';
+import { targets } from './targets/index.js';
+
+targets.forEach(conformance);

@@ -1,0 +1,44 @@
+import type { AddressInfo } from 'node:net';
+import compress from '@fastify/compress';
+import cors from '@fastify/cors';
+import etag from '@fastify/etag';
+import backcast from 'backcast/fastify';
+import Fastify from 'fastify';
+import { COOKIE, httpError, ORIGIN, type Target } from './target.js';
+
+export async function addMiddleware(app): Promise<void> {
+  await app.register(cors, { origin: [ORIGIN] });
+  await app.register(compress);
+  await app.register(etag);
+  app.addHook('onRequest', async (_request, reply) => void reply.header('set-cookie', COOKIE));
+}
+
+export const fastify: Target = {
+  name: 'Fastify',
+  isFramework: true,
+  async start({ endpoints, stripVersion, hasMiddleware }) {
+    const app = Fastify({ forceCloseConnections: true, rewriteUrl: ({ url }) => stripVersion(url!) });
+    await app.register(backcast, { context: ({ headers }) => ({ greeting: headers.greeting }) });
+    if (hasMiddleware) await addMiddleware(app);
+    app.post('/plain', ({ body }) => ({ echo: body }));
+    for (const { method, path, route, handle } of endpoints) {
+      app.route({
+        method,
+        url: path,
+        config: { backcast: route },
+        handler: async (request, reply) =>
+          handle({
+            ...request.backcast,
+            body: request.body,
+            status: (code) => reply.code(code),
+            header: (name, value) => reply.header(name, value),
+            redirect: (location) => reply.redirect(location),
+            file: (type, bytes) => reply.type(type).send(bytes),
+            error: httpError,
+          }),
+      });
+    }
+    await app.listen({ host: '127.0.0.1', port: 0 });
+    return { port: (app.server.address() as AddressInfo).port, close: () => app.close() };
+  },
+};

@@ -1,0 +1,44 @@
+import { handler } from 'backcast/hono';
+import { Hono } from 'hono';
+import { compress } from 'hono/compress';
+import { cors } from 'hono/cors';
+import { etag } from 'hono/etag';
+import { HTTPException } from 'hono/http-exception';
+import { getPath } from 'hono/utils/url';
+import { serveFetch } from './runtimes.js';
+import { COOKIE, ORIGIN, type Target } from './target.js';
+
+export const hono: Target = {
+  name: 'Hono',
+  isFramework: true,
+  isFetch: true,
+  start({ endpoints, stripVersion, hasMiddleware }) {
+    const app = new Hono({ getPath: (request) => stripVersion(getPath(request)) });
+    app.onError((error, c) => c.text('Failed', error instanceof HTTPException ? error.status : 500));
+    if (hasMiddleware) {
+      app.use(cors({ origin: [ORIGIN] }), compress(), etag(), async (c, next) => {
+        c.header('set-cookie', COOKIE);
+        if (c.req.header('content-type') === 'application/json') await c.req.json();
+        await next();
+      });
+    }
+    app.post('/plain', async (c) => c.json({ echo: await c.req.json() }));
+    for (const { method, path, route, handle } of endpoints) {
+      const controller = (input, c): any =>
+        handle({
+          ...input,
+          status: c.status,
+          header: c.header,
+          redirect: c.redirect,
+          file: (type, bytes) => c.body(bytes, 200, { 'content-type': type }),
+          error: (status: any) => new HTTPException(status),
+        });
+      app.on(
+        method,
+        path,
+        handler(route, controller, { context: (c) => ({ greeting: c.req.header('greeting') }) }),
+      );
+    }
+    return serveFetch(app.fetch);
+  },
+};

@@ -1,0 +1,45 @@
+import { bodyParser } from '@koa/bodyparser';
+import cors from '@koa/cors';
+import etag from '@koa/etag';
+import Router from '@koa/router';
+import { versioned } from 'backcast/koa';
+import Koa from 'koa';
+import compress from 'koa-compress';
+import { serve } from '../../support/serve.js';
+import { ANSWERED, COOKIE, httpError, ORIGIN, type Target } from './target.js';
+
+export const koa: Target = {
+  name: 'Koa',
+  isFramework: true,
+  start({ endpoints, stripVersion, hasMiddleware }) {
+    const app = Object.assign(new Koa(), { silent: true });
+    app.use((ctx, next) => ((ctx.url = stripVersion(ctx.url)), next()));
+    if (hasMiddleware) {
+      app.use(cors({ origin: ORIGIN })).use(compress());
+      app.use(async (ctx, next) => {
+        ctx.append('set-cookie', COOKIE);
+        await next();
+        if (ctx.fresh) ctx.status = 304;
+      });
+      app.use(etag()).use(bodyParser());
+    }
+    const router = new Router();
+    router.post('/plain', bodyParser(), (ctx) => void (ctx.body = { echo: ctx.request.body }));
+    for (const { method, path, route, handle } of endpoints) {
+      const context = (ctx) => ({ greeting: ctx.get('greeting') });
+      router[method.toLowerCase()](path, versioned(route, { context }), async (ctx) => {
+        const result = await handle({
+          ...ctx.backcast,
+          body: ctx.request.body,
+          status: (code) => (ctx.status = code),
+          header: (name, value) => ctx.set(name, value),
+          redirect: (location) => (ctx.redirect(location), ANSWERED),
+          file: (type, bytes) => ((ctx.type = type), bytes),
+          error: httpError,
+        });
+        if (result !== ANSWERED) ctx.body = result;
+      });
+    }
+    return serve(app.use(router.routes()).callback());
+  },
+};
