@@ -44,6 +44,13 @@ describe('schema libraries', () => {
       });
     });
 
+    it(`${library}: its schema serves in a verb, inside JSON Schema, and with no model`, () => {
+      const { down } = thing(object({ a: schema }), (v) => v.had('b', schema, ({ a }) => a));
+      const sent = { ...ada, born: old.born, big: 5 };
+      expect(down({ a: ada })).to.eql({ a: sent, b: sent });
+      expect(apiOf([]).convert(schema, ada, '1')).to.eql(sent);
+    });
+
     it(`${library}: its model nests in JSON Schema`, () => {
       const Person = model('Person', schema).version('1', step);
       const { down, up } = thing(object({ p: Person }), undefined, [Person]);

@@ -104,10 +104,9 @@ export function toJsonSchema(schema: StandardSchema, side: Side, nameOf: NameOf)
     );
   }
   try {
-    return jsonSchema[side === 'request' ? 'input' : 'output']({
-      target: 'draft-07',
-      libraryOptions: LIBRARY_OPTIONS[vendor]?.(nameOf),
-    });
+    const options = { target: 'draft-07', libraryOptions: LIBRARY_OPTIONS[vendor]?.(nameOf) } as const;
+    // A copy, since Zod's result has a hidden `~standard` and would pass for a library's schema again.
+    return { ...jsonSchema[side === 'request' ? 'input' : 'output'](options) };
   } catch (error) {
     throw new Mistake(`${vendor} cannot describe the schema as JSON Schema: ${(error as Error).message}`);
   }
