@@ -33,6 +33,12 @@ describe('an update', () => {
       .and.not.equal(stored);
   });
 
+  it('keeps the order of the stored fields', () => {
+    const { up } = thing(object({ first: text, last: text, age: integer }), joinName);
+    const updated = up({ age: 2, name: 'C D' }, { last: 'B', first: 'A', age: 1 });
+    expect(Object.keys(updated)).to.eql(['last', 'first', 'age']);
+  });
+
   it('leaves a lossy split alone until the client edits it', () => {
     const { up } = thing(object({ first: text, last: text, age: integer }), joinName);
     const stored = { first: 'Mary Ann', last: 'Evans', age: 1 };

@@ -108,6 +108,13 @@ export class Stored {
     return this.follow(value, copy);
   }
 
+  /** Edits put the fields that they touch last, which would reshuffle a stored document at each update. */
+  inOrderOf(original: unknown, value: unknown): unknown {
+    const isPlain = isRecord(value) && Object.getPrototypeOf(value) === Object.prototype;
+    if (value === original || !isPlain || !isRecord(original)) return value;
+    return this.follow(value, this.pick(value, [...Object.keys(original), ...Object.keys(value)]));
+  }
+
   /** A copy with `inner` at `path`, and with the objects on the way if it needs them. */
   put(value: unknown, [name, ...rest]: readonly string[], inner: unknown, shape?: Shape): unknown {
     if (name === undefined) return inner;

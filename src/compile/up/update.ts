@@ -46,7 +46,7 @@ export class Update {
   model(definition: Definition, pair: Pair): unknown {
     const { shape, edits } = this.stored.compiler.stage(definition);
     const views = this.stored.viewsOf(definition, pair.stored);
-    return edits.reduceRight(
+    const updated = edits.reduceRight(
       (value, edit, index) => {
         const locate = (inside: Path): Path => [
           ...pair.path,
@@ -56,6 +56,7 @@ export class Update {
       },
       this.reconciler.merge(shape, { ...pair, stored: views.at(-1) }),
     );
+    return edits.length === 0 ? updated : this.stored.inOrderOf(pair.stored, updated);
   }
 
   private up(edit: Edit, rising: Rising): unknown {
