@@ -1,0 +1,321 @@
+import { model } from 'backcast';
+import { expect } from 'chai';
+import { z } from 'zod';
+import { check } from '../../src/contracts/check/index.js';
+import { apiOf, integer, list, object, text } from '../support/models.js';
+import { between, build, judge, messages, paste } from './check-support.js';
+
+const one = (field: unknown, name = 'a') => object({ id: integer, [name]: field });
+const oneOf = (...values: unknown[]) => ({ enum: values });
+const map = (values: unknown) => ({ type: 'object', additionalProperties: values });
+const tagged = (kind: string, fields: object = {}) => object({ kind: { const: kind }, ...fields });
+const closed = { additionalProperties: false };
+const number = { type: 'number' };
+const pair = (...items: unknown[]) => ({ type: 'array', prefixItems: items, items: false });
+
+// An edit, then the kind of break that it is for a response and for a request.
+const EDITS: [string, unknown, unknown, string, string][] = [
+  ['removes a field', one(text), object({ id: integer }), 'removed', 'removed'],
+  ['removes an optional field', one(text, 'a?'), object({ id: integer }), 'removed', 'removed'],
+  ['removes a readOnly field', one({ ...text, readOnly: true }), object({ id: integer }), 'removed', ''],
+  ['removes a writeOnly field', one({ ...text, writeOnly: true }), object({ id: integer }), '', 'removed'],
+  ['renames a field', one(text), one(text, 'b'), 'renamed', 'renamed'],
+  ['retypes a field', one(text), one(integer), 'retyped', 'retyped'],
+  ['turns a field into a list', one(text), one(list(text)), 'retyped', 'retyped'],
+  ['widens integer to number', one(integer), one(number), 'retyped', ''],
+  ['narrows number to integer', one(number), one(integer), '', 'retyped'],
+  ['allows null', one(text), one({ type: ['string', 'null'] }), 'nullable', ''],
+  ['forbids null', one({ ...text, nullable: true }), one(text), '', 'nullable'],
+  ['requires a field', one(text, 'a?'), one(text), '', 'required'],
+  ['makes a field optional', one(text), one(text, 'a?'), 'optional', ''],
+  ['adds a required field', object({ id: integer }), one(text), '', 'required'],
+  ['adds an optional field', object({ id: integer }), one(text, 'a?'), '', ''],
+  ['adds a required readOnly field', object({ id: integer }), one({ ...text, readOnly: true }), '', ''],
+  ['adds a field to a closed object', object({}, closed), object({ 'a?': text }, closed), '', ''],
+  ['makes a field readOnly', one(text), one({ ...text, readOnly: true }), '', 'removed'],
+  ['makes a field writeOnly', one(text), one({ ...text, writeOnly: true }), 'removed', ''],
+  ['adds an enum value', one(oneOf('x')), one(oneOf('x', 'y')), 'enum-value-added', ''],
+  [
+    'removes an enum value',
+    one(oneOf('x', 'y')),
+    one(oneOf('x')),
+    'enum-value-removed',
+    'enum-value-removed',
+  ],
+  ['opens an enum', one(oneOf('x')), one(text), 'enum-value-added', ''],
+  ['closes a string to an enum', one(text), one(oneOf('x')), '', 'tightened'],
+  ['retypes an enum', one(oneOf('x')), one(oneOf(1)), 'retyped', 'retyped'],
+  ['lowers maxLength', one({ ...text, maxLength: 9 }), one({ ...text, maxLength: 5 }), '', 'tightened'],
+  ['raises maxLength', one({ ...text, maxLength: 5 }), one({ ...text, maxLength: 9 }), '', ''],
+  ['sets a minimum', one(integer), one({ ...integer, minimum: 0 }), '', 'tightened'],
+  ['opens a bound', one({ ...number, maximum: 1 }), one({ ...number, exclusiveMaximum: 1 }), '', 'tightened'],
+  ['respells a bound', one({ ...integer, minimum: 1 }), one({ ...integer, exclusiveMinimum: 0 }), '', ''],
+  ['sets a pattern', one(text), one({ ...text, pattern: '^a' }), '', 'tightened'],
+  ['sets multipleOf', one(integer), one({ ...integer, multipleOf: 5 }), '', 'tightened'],
+  ['limits an enum by what it meets', one(oneOf('x')), one({ ...oneOf('x'), maxLength: 1 }), '', ''],
+  ['sets minItems', one(list(text)), one({ ...list(text), minItems: 1 }), '', 'tightened'],
+  ['sets uniqueItems', one(list(text)), one({ ...list(text), uniqueItems: true }), '', 'tightened'],
+  ['sets a rule', one(text), one({ ...text, not: { const: 'x' } }), '', 'tightened'],
+  ['sets a format', one(text), one({ ...text, format: 'email' }), '', 'tightened'],
+  [
+    'changes a format',
+    one({ ...text, format: 'date' }),
+    one({ ...text, format: 'date-time' }),
+    'retyped',
+    'retyped',
+  ],
+  ['widens int32', one({ ...integer, format: 'int32' }), one({ ...integer, format: 'int64' }), 'retyped', ''],
+  ['refuses undeclared fields', one(text), { ...one(text), ...closed }, '', 'tightened'],
+  ['stops keeping extras', { ...one(text), additionalProperties: true }, one(text), 'removed', 'removed'],
+  ['adds a type', one(text), one({ anyOf: [text, integer] }), 'retyped', ''],
+  ['drops a type', one({ anyOf: [text, integer] }), one(text), '', 'retyped'],
+  [
+    'adds a branch',
+    one({ oneOf: [tagged('x'), tagged('y')] }),
+    one({ oneOf: [tagged('x'), tagged('y'), tagged('z')] }),
+    'retyped',
+    '',
+  ],
+  ['drops a branch', one({ oneOf: [tagged('x'), tagged('y')] }), one(tagged('x')), '', 'retyped'],
+  ['shortens a tuple', one(pair(text, text)), one(pair(text)), 'removed', 'removed'],
+  ['retypes in a tuple', one(pair(text, text)), one(pair(text, integer)), 'retyped', 'retyped'],
+  ['respells a union', one({ type: ['string', 'integer'] }), one({ oneOf: [integer, text] }), '', ''],
+  ['respells an enum', one(oneOf('x', 'y')), one({ anyOf: [{ const: 'y' }, { const: 'x' }] }), '', ''],
+  ['splits into allOf', one(text), { allOf: [object({ a: text }), object({ id: integer })] }, '', ''],
+];
+
+const PLACES: Record<string, [(schema: any) => object, string]> = {
+  'at the top': [(schema) => ({ Thing: schema }), 'Thing'],
+  'in an object': [(schema) => ({ Thing: object({ in: schema }) }), 'Thing in'],
+  'in a nullable object': [
+    (schema) => ({ Thing: object({ in: { ...schema, nullable: true } }) }),
+    'Thing in',
+  ],
+  'in a list': [(schema) => ({ Thing: object({ in: list(schema) }) }), 'Thing in[]'],
+  'in a map': [(schema) => ({ Thing: object({ in: map(schema) }) }), 'Thing in.*'],
+  'in a union': [
+    (schema) => ({ Thing: { oneOf: [tagged('x', { in: schema }), tagged('y', { in: one(text) })] } }),
+    'Thing in',
+  ],
+  'in a model in a cycle': [
+    (schema) => ({ Thing: object({ 'next?': { $ref: 'Thing' }, in: { $ref: 'Inner' } }), Inner: schema }),
+    'Inner',
+  ],
+  'in a cyclic definition': [
+    (schema) => ({
+      Thing: object(
+        { tree: { $ref: '#/$defs/node' } },
+        { $defs: { node: object({ in: schema, 'next?': { $ref: '#/$defs/node' } }) } },
+      ),
+    }),
+    'Thing tree.in',
+  ],
+  'in a refined model': [
+    (schema) => ({
+      Thing: object({ in: { allOf: [{ $ref: 'Inner' }, object({ more: text })] } }),
+      Inner: schema,
+    }),
+    'Inner',
+  ],
+};
+
+describe('check, of schemas', () => {
+  for (const [title, before, after, ...kinds] of EDITS) {
+    it(`judges and mends, at any depth, an edit that ${title}`, () => {
+      for (const [where, [place, prefix]] of Object.entries(PLACES)) {
+        for (const [use, kind] of [
+          ['response', kinds[0]],
+          ['request', kinds[1]],
+        ] as const) {
+          const { ok, breaks } = judge(place(before), place(after), use);
+          const told = `${where}, ${use}: ${messages(breaks).join(' ')}`;
+          expect(ok, told).to.equal(kind === '');
+          if (ok) continue;
+          expect(breaks[0], told).to.deep.include({ kind, versions: ['1'], sides: [use] });
+          expect(`${breaks[0].model} ${breaks[0].field ?? ''}`.startsWith(prefix), told).to.equal(true);
+          expect(breaks, told).to.have.length(where === 'in a cyclic definition' ? 2 : 1);
+        }
+      }
+      expect(judge({ Thing: before }, { Thing: after }, 'both').ok).to.equal(kinds.join('') === '');
+      expect(judge({ Thing: before }, { Thing: after }, 'none').ok).to.equal(kinds[0] === '');
+    });
+  }
+
+  it('names the model, every version, the field and the sides, and prints one step', () => {
+    const versions = ['1', '2'];
+    const { breaks, steps } = between(
+      build({ Thing: one(text, 'mail') }, 'both', [], versions),
+      build({ Thing: one(text, 'email') }, 'both', [], versions),
+    );
+    expect(messages(breaks)).to.eql([
+      'Thing, versions 1, 2: mail was removed, or renamed to email (responses and requests).',
+    ]);
+    expect(steps).to.eql([
+      { model: 'Thing', version: '2', isNew: true, code: ".version('2', (v) => v.rename('email', 'mail'))" },
+    ]);
+  });
+
+  it('mends the newest broken version, which older steps then build on', () => {
+    const older = (declared: any) => declared.version('1', (v: any) => v.rename('a', 'first'));
+    const { lock } = check(apiOf([older(model('Thing', one(text)))]));
+    const edited = model('Thing', one(integer));
+    const { breaks, steps } = check(apiOf([older(edited)]), lock);
+    expect(breaks.map(({ field, versions }) => [field, ...versions])).to.eql([
+      ['first', '1'],
+      ['a', '2', '3'],
+    ]);
+    const Thing = older(paste(edited, steps[0]));
+    const api = apiOf([Thing]);
+    expect(check(api, lock).ok).to.equal(true);
+    expect(api.convert(Thing, { id: 1, a: 7 }, '1')).to.eql({ id: 1, first: '7' });
+    expect(api.upgrade(Thing, { id: 1, first: '7' }, '1')).to.eql({ id: 1, a: 7 });
+  });
+
+  it('says when the verbs belong in a step that is there', () => {
+    const Thing = model('Thing', one(text));
+    const { steps } = between(
+      apiOf([Thing.version('1', (v: any) => v.rename('a', 'b'))]),
+      apiOf([Thing.version('1', (v: any) => v.describe('Nothing.'))]),
+    );
+    expect(steps).to.eql([
+      { model: 'Thing', version: '1', isNew: false, code: ".version('1', (v) => v.rename('a', 'b'))" },
+    ]);
+  });
+
+  it('pairs several renames by the likeness of their names', () => {
+    const { steps } = judge(
+      { Thing: object({ first_name: text, last_name: text }) },
+      { Thing: object({ lastName: text, firstName: text }) },
+      'both',
+    );
+    expect(steps[0].code)
+      .to.include("rename('firstName', 'first_name')")
+      .and.include("rename('lastName', 'last_name')");
+  });
+
+  it('maps a respelled enum value back', () => {
+    const { mended } = judge({ Thing: one(oneOf('on', 'off')) }, { Thing: one(oneOf('on', 'idle')) }, 'both');
+    expect(mended.convert({ $ref: 'Thing' }, { id: 1, a: 'idle' }, '1').a).to.equal('off');
+    expect(mended.upgrade({ $ref: 'Thing' }, { id: 1, a: 'off' }, '1').a).to.equal('idle');
+  });
+
+  it('mends every use of a shared definition', () => {
+    const place = (address: unknown) => ({
+      Thing: object(
+        Object.fromEntries([...'abcdefghijkl'].map((name) => [name, { $ref: '#/$defs/address' }])),
+        {
+          $defs: { address },
+        },
+      ),
+    });
+    expect(judge(place(one(text)), place(one(integer)), 'both').breaks).to.have.length(12);
+  });
+
+  it('tells a change to a base model once, and mends what is derived from it', () => {
+    const place = (Base: unknown) => ({
+      Derived: { allOf: [{ $ref: 'Base' }, object({ more: text })] },
+      Base,
+    });
+    const { steps } = judge(place(one(text)), place(one(text, 'b')), 'both');
+    expect(steps.map((step) => step.model)).to.eql(['Base']);
+  });
+
+  it('blames the field, not the model, when it comes to hold another model', () => {
+    const place = ($ref: string) => ({
+      Thing: one({ $ref }),
+      Cat: one(text, 'purr'),
+      Dog: one(integer, 'bark'),
+    });
+    const { breaks } = judge(place('Cat'), place('Dog'), 'response');
+    expect(messages(breaks)).to.eql(['Thing, version 1: a.purr was removed (responses).']);
+  });
+
+  it('reports a model that joins a union of responses', () => {
+    const place = (...names: string[]) => ({
+      Thing: one({ anyOf: names.map(($ref) => ({ $ref })) }),
+      Cat: tagged('cat'),
+      Dog: tagged('dog'),
+    });
+    expect(messages(judge(place('Cat'), place('Cat', 'Dog'), 'response').breaks)).to.eql([
+      'Thing, version 1: a may now be Dog (responses).',
+    ]);
+  });
+
+  it('keeps names that look like code as text in a step', () => {
+    for (const name of ["it's", 'a.b', 'a[]', '"\\', '${x}`', '*/', '\n', '__proto__', 'constructor', '']) {
+      const schema = (field?: unknown) => ({
+        type: 'object',
+        properties: Object.fromEntries([['id', integer], ...(field ? [[name, field]] : [])]),
+      });
+      for (const place of [PLACES['at the top'][0], PLACES['in an object'][0]]) {
+        expect(judge(place(schema(text)), place(schema()), 'both').ok, name).to.equal(false);
+        expect(judge(place(schema(text)), place(schema(integer)), 'both').ok, name).to.equal(false);
+      }
+    }
+  });
+
+  it('is silent, and keeps the lock, when only words and order change', () => {
+    const before = object({
+      a: oneOf('x', 'y'),
+      b: { anyOf: [text, one(text)] },
+      c: { type: ['string', 'null'] },
+    });
+    const after = object(
+      {
+        c: { type: ['null', 'string'], title: 'C' },
+        b: { anyOf: [one(text), text] },
+        a: { ...oneOf('y', 'x'), deprecated: true },
+      },
+      { description: 'A thing.', 'x-owner': 'billing' },
+    );
+    const [first, second] = [
+      build({ Thing: before, Other: text }, 'none'),
+      build({ Other: text, Thing: after }, 'none'),
+    ];
+    expect(between(first, second)).to.deep.include({ ok: true, notices: [] });
+    expect(check(second).lock).to.equal(check(first).lock);
+  });
+
+  it('passes an addition with a notice', () => {
+    const { ok, notices } = judge(
+      { Thing: object({}) },
+      { Thing: object({ 'a?': text }), Other: text },
+      'response',
+    );
+    expect([ok, ...messages(notices)]).to.eql([
+      true,
+      'Thing, version 1: a was added (responses).',
+      'Other, version 1: the model was added.',
+    ]);
+  });
+
+  it('passes a model that is renamed, extracted or inlined', () => {
+    const inline = { Thing: one(one(text)) };
+    const named = (name: string) => ({ Thing: one({ $ref: name }), [name]: one(text) });
+    for (const [before, after] of [
+      [inline, named('A')],
+      [named('A'), inline],
+      [named('A'), named('B')],
+    ])
+      expect(messages(judge(before, after, 'both').breaks)).to.eql([]);
+  });
+
+  it('fails when a model on no route is gone', () => {
+    const { breaks } = between(
+      build({ Thing: text, Event: one(text) }, 'none'),
+      build({ Thing: text }, 'none'),
+    );
+    expect(messages(breaks)).to.eql(['Event, version 1: the model was removed.']);
+  });
+
+  it('passes a move from JSON Schema to Zod, and judges each side by its own Zod schema', () => {
+    const zod = (a: z.ZodType) => ({ Thing: z.object({ id: z.int(), a }) });
+    expect(judge({ Thing: one(text) }, zod(z.string()), 'both').ok).to.equal(true);
+    const [before, after] = [zod(z.string().default('x')), zod(z.string())];
+    expect(judge(before, after, 'response').ok).to.equal(true);
+    expect(messages(judge(before, after, 'request').breaks)).to.eql([
+      'Thing, version 1: a is now required (requests).',
+    ]);
+    expect(judge(zod(z.string()), zod(z.string().optional()), 'both').ok).to.equal(false);
+  });
+});

@@ -1,0 +1,122 @@
+import { EACH } from '../../model/path.js';
+import type { Side } from '../../schema/shape.js';
+import { sameValue } from '../../values.js';
+import { beyondReach, enter, type Finding, type Place } from './finding.js';
+import type { Locked, LockedNode } from './lock.js';
+import { guessRenames } from './renames.js';
+import { ANY, extrasOf, fieldsIn } from './schema-reader.js';
+
+/** What the comparison of one object or list needs of the whole. */
+export interface Comparing {
+  readonly side: Side;
+  compare(was: Locked, now: Locked, place: Place): void;
+  report(finding: Finding): void;
+}
+
+const isCarried = (field: LockedNode | undefined, side: Side): field is LockedNode =>
+  !!field && (side === 'response' ? !field.writeOnly : !field.readOnly && !field.computed);
+
+function compareField(
+  comparing: Comparing,
+  place: Place,
+  [was, wasRequired]: readonly [LockedNode | undefined, boolean],
+  [now, isRequired]: readonly [LockedNode | undefined, boolean],
+): void {
+  const { side } = comparing;
+  const report = (kind: Finding['kind'], breaks: boolean, detail: string): void =>
+    comparing.report({ ...place, kind, breaks, detail, was, now, wasRequired, isPresence: true });
+
+  if (!isCarried(was, side)) {
+    if (!isCarried(now, side)) return;
+    if (side === 'request' && isRequired) report('required', true, `is ${was ? 'now' : 'new, and'} required`);
+    else report('added', false, 'was added');
+  } else if (!now) report('removed', true, 'was removed');
+  else if (side === 'request' && now.computed) report('changed', false, 'is now ignored');
+  else if (!isCarried(now, side))
+    report('removed', true, `is now ${side === 'request' ? 'read' : 'write'}Only`);
+  else {
+    if (wasRequired && !isRequired) report('optional', side === 'response', 'is no longer required');
+    if (!wasRequired && isRequired) report('required', side === 'request', 'is now required');
+    comparing.compare(was, now, place);
+  }
+}
+
+/** The fields that no name declares: a map's values. */
+function compareExtras(comparing: Comparing, was: LockedNode, now: LockedNode, place: Place): void {
+  const at = enter(beyondReach(place), '*');
+  const before = new Map(Object.entries(was.patternProperties ?? {}));
+  const after = new Map(Object.entries(now.patternProperties ?? {}));
+  const pairs = [...new Set([...before.keys(), ...after.keys()])].map((pattern) => [
+    before.get(pattern) ?? extrasOf(was),
+    after.get(pattern) ?? extrasOf(now),
+  ]);
+  for (const [older, newer] of [...pairs, [extrasOf(was), extrasOf(now)]]) {
+    if (older && newer) comparing.compare(older, newer, at);
+    else if (older)
+      comparing.report({
+        ...at,
+        kind: 'removed',
+        breaks: true,
+        detail: '(any undeclared field) was removed',
+      });
+  }
+  const refuses = (node: LockedNode): boolean => node.additionalProperties === false;
+  if (comparing.side === 'request' && refuses(now) && !refuses(was) && !extrasOf(was))
+    comparing.report({ ...place, kind: 'tightened', breaks: true, detail: 'now refuses undeclared fields' });
+}
+
+export function compareObjects(comparing: Comparing, was: LockedNode, now: LockedNode, place: Place): void {
+  const [before, after] = [fieldsIn(was), fieldsIn(now)];
+  const renames = guessRenames(was, now);
+  const renamed = new Set(renames.values());
+  const extras = extrasOf(was);
+
+  for (const name of new Set([...before.keys(), ...after.keys()])) {
+    if (renamed.has(name)) continue;
+    const at = enter(place, name);
+    const newName = renames.get(name) ?? name;
+    const [older, newer] = [before.get(name), after.get(newName)];
+    if (newName !== name && isCarried(older, comparing.side)) {
+      const detail = `was removed, or renamed to ${newName}`;
+      comparing.report({
+        ...at,
+        kind: 'renamed',
+        breaks: true,
+        detail,
+        newName,
+        was: older,
+        isPresence: true,
+      });
+    }
+    compareField(
+      comparing,
+      at,
+      [older, !!was.required?.includes(name)],
+      [newer, !!now.required?.includes(newName)],
+    );
+    // In a map, the new field's name could be used already.
+    if (!older && extras && !sameValue(extras, ANY) && isCarried(newer, comparing.side))
+      comparing.compare(extras, newer, enter(beyondReach(place), name));
+  }
+  compareExtras(comparing, was, now, place);
+}
+
+export function compareLists(comparing: Comparing, was: LockedNode, now: LockedNode, place: Place): void {
+  const length = Math.max(was.prefixItems?.length ?? 0, now.prefixItems?.length ?? 0);
+  const within = length > 0 || !now.type || !was.items ? beyondReach(place) : place;
+  for (let index = 0; index <= length; index++) {
+    const [older, newer] = [was, now].map((node) =>
+      index >= Number(node.maxItems) && length > 0 ? false : (node.prefixItems?.[index] ?? node.items ?? ANY),
+    );
+    const at = enter(within, index < length ? String(index) : EACH);
+    if (older && !newer) comparing.report({ ...at, kind: 'removed', breaks: true, detail: 'was removed' });
+    else if (older) comparing.compare(older, newer!, at);
+    else if (newer && comparing.side === 'response')
+      comparing.report({
+        ...at,
+        kind: 'retyped',
+        breaks: true,
+        detail: 'is past the end of the locked tuple',
+      });
+  }
+}

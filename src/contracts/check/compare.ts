@@ -1,0 +1,257 @@
+import { typeOf, type Side } from '../../schema/shape.js';
+import { canonical, remember, sameValue } from '../../values.js';
+import { compareLists, compareObjects, type Comparing } from './compare-objects.js';
+import { takesValue, unmetKeywords } from './constraints.js';
+import { beyondReach, type Finding, type Place } from './finding.js';
+import type { Contract, Locked, LockedNode } from './lock.js';
+import { ANY, SchemaReader, takesType, type Option } from './schema-reader.js';
+
+/** How often a broken definition is spelled out in one model before further uses only point to it. */
+const MAX_RETELLINGS = 8;
+/** How many objects deep a trial looks to tell which branch of a union became which. */
+const TRIAL_DEPTH = 3;
+const MAX_SHOWN_VALUES = 5;
+
+interface Visit {
+  state: 'open' | 'clean' | 'broken';
+  times: number;
+  /** Where the pair turned up again inside itself. */
+  readonly repeats: Place[];
+}
+
+const texts = new WeakMap<LockedNode, string>();
+const textOf = (node: LockedNode): string => remember(texts, node, () => canonical(node));
+const isNested = ({ type, values }: Option): boolean => (type === 'object' || type === 'array') && !values;
+
+function showValues(values: readonly unknown[]): string {
+  const more = values.length - MAX_SHOWN_VALUES;
+  return values.slice(0, MAX_SHOWN_VALUES).map(canonical).join(', ') + (more > 0 ? ` and ${more} more` : '');
+}
+
+/**
+ * Compares a locked schema with today's, on one side. Each value of the narrow schema must fit the wide one:
+ * for a response, today's must fit what the client expects; for a request, the client's must fit today's.
+ * A model that both name is not entered but listed, so that its changes are told once.
+ */
+export class Comparison implements Comparing {
+  readonly findings: Finding[] = [];
+  /** By today's name, the locked name of each model that was met. */
+  readonly models = new Map<string, string>();
+  private readonly was: SchemaReader;
+  private readonly now: SchemaReader;
+  private readonly visits = new Map<string, Map<LockedNode, Map<LockedNode, Visit>>>();
+  private breakCount = 0;
+
+  constructor(
+    locked: Contract,
+    current: Contract,
+    readonly side: Side,
+    private depthLeft = Infinity,
+  ) {
+    this.was = new SchemaReader(locked, side);
+    this.now = new SchemaReader(current, side);
+  }
+
+  report(finding: Finding): void {
+    this.findings.push(finding);
+    if (finding.breaks) this.breakCount++;
+  }
+
+  compare(was: Locked, now: Locked, place: Place): void {
+    if (was === ANY && now === ANY) return;
+    const report = (kind: Finding['kind'], detail: string, more?: Partial<Finding>): void =>
+      this.report({ ...place, kind, breaks: true, detail, was, now, ...more });
+    if (was && now && !sameValue(was.xml, now.xml)) report('retyped', 'has another form in XML');
+
+    const [older, newer] = [this.was.options(was), this.now.options(now)];
+    const [ownOlder, ownNewer] = this.withoutSharedModels(was, now, place);
+    const [narrow, wide] = this.side === 'response' ? [ownNewer, older] : [ownOlder, newer];
+    const fitting = (option: Option): Option[] => wide.filter(({ type }) => takesType(type, option.type));
+    const unfit = narrow.filter((option) => !option.values && fitting(option).length === 0);
+    const sharesType = (option: Option): boolean =>
+      wide.some(({ type }) => takesType(type, option.type) || takesType(option.type, type));
+    const isRetyped = [...unfit, ...narrow.filter((option) => !sharesType(option))].filter(
+      ({ type }) => type !== 'null',
+    );
+    const retyped = (): void =>
+      report('retyped', `changed from ${this.was.describe(was)} to ${this.now.describe(now)}`);
+    if (isRetyped.length > 0) return retyped();
+    if (narrow.some((option) => option.type === 'null' && fitting(option).length === 0))
+      report('nullable', this.side === 'response' ? 'may now be null' : 'may no longer be null');
+
+    const missing = (from: readonly Option[], among: readonly Option[]): unknown[] =>
+      from.flatMap((option) =>
+        (option.values ?? []).filter(
+          (value) =>
+            value !== null &&
+            !among.some(
+              (other) =>
+                takesType(other.type, typeOf(value)) &&
+                (from === narrow
+                  ? takesValue(other, value, option, this.side)
+                  : (other.values?.some((each) => sameValue(each, value)) ?? true)),
+            ),
+        ),
+      );
+    const kept = ownOlder.filter(({ type }) => newer.some((other) => takesType(other.type, type)));
+    const gone = missing(this.side === 'request' ? narrow : kept, newer);
+    const came = missing(ownNewer, older);
+    if (gone.length > 0)
+      report('enum-value-removed', `can no longer be ${showValues(gone)}`, { values: gone });
+    if (came.length > 0) {
+      const breaks = this.side === 'response';
+      report('enum-value-added', `may now be ${showValues(came)}`, { values: came, breaks });
+    }
+
+    for (const option of narrow.filter(({ type, values }) => type !== 'null' && !values)) {
+      const open = fitting(option).filter(({ values }) => !values);
+      if (open.length === 0) {
+        const values = showValues(fitting(option).flatMap((each) => each.values!));
+        if (this.side === 'response') report('enum-value-added', `is no longer one of ${values}`);
+        else report('tightened', `must now be one of ${values}`);
+      } else if (!isNested(option)) this.compareLimits(option, open, { ...place, was, now });
+      else if (!this.compareNested(option, narrow, open, [older, newer], { ...place, was, now })) {
+        const branch = option.model ?? `an ${option.type} of another shape`;
+        report('retyped', `${this.side === 'response' ? 'may now' : 'can no longer'} be ${branch}`);
+      }
+    }
+  }
+
+  /** The options of both schemas, less those of the models that both name. Those are noted for later. */
+  private withoutSharedModels(was: Locked, now: Locked, place: Place): [Option[], Option[]] {
+    const [before, after] = [this.was.branches(was), this.now.branches(now)];
+    const namesIn = (branches: LockedNode[]): string[] => branches.flatMap(({ $ref }) => $ref ?? []);
+    const [olderNames, newerNames] = [namesIn(before), namesIn(after)];
+    const gone = olderNames.filter((name) => !this.now.isModel(name));
+    const came = newerNames.filter((name) => !this.was.isModel(name));
+    const pairs = new Map(newerNames.filter((name) => olderNames.includes(name)).map((name) => [name, name]));
+    if (olderNames.length === 1 && newerNames.length === 1 && gone.length === 1 && came.length === 1) {
+      pairs.set(came[0]!, gone[0]!);
+      this.report({
+        ...place,
+        kind: 'changed',
+        breaks: false,
+        detail: `holds ${came[0]} in place of ${gone[0]}`,
+      });
+    }
+    for (const [name, lockedName] of pairs) this.models.set(name, lockedName);
+
+    const lockedNames = [...pairs.values()];
+    return [
+      this.was.options({ anyOf: before.filter(({ $ref }) => !lockedNames.includes($ref!)) }),
+      this.now.options({ anyOf: after.filter(({ $ref }) => !pairs.has($ref!)) }),
+    ];
+  }
+
+  private compareLimits(
+    narrow: Option,
+    wides: readonly Option[],
+    at: Place & Pick<Finding, 'was' | 'now'>,
+  ): void {
+    const unmet = wides.map(({ node }) => unmetKeywords(narrow, node, this.side));
+    if (unmet.some((keywords) => keywords.length === 0)) return;
+    const [was, now] = this.inOrder(narrow, wides[0]!).map(({ node }) => node) as [LockedNode, LockedNode];
+    for (const keyword of unmet[0]!) {
+      const [before, after] = [was, now].map((node) => canonical(node[keyword]) || 'none');
+      this.report({
+        ...at,
+        kind: keyword === 'format' && was.format !== undefined ? 'retyped' : 'tightened',
+        breaks: true,
+        detail:
+          keyword === 'allOf'
+            ? 'has a new rule to pass'
+            : `changed its ${keyword} from ${before} to ${after}`,
+      });
+    }
+  }
+
+  private inOrder(narrow: Option, wide: Option): [was: Option, now: Option] {
+    return this.side === 'response' ? [wide, narrow] : [narrow, wide];
+  }
+
+  /** Compares an object or a list with the branch that it is most like. False if it is like none. */
+  private compareNested(
+    narrow: Option,
+    narrows: readonly Option[],
+    wides: readonly Option[],
+    sides: readonly (readonly Option[])[],
+    at: Place & Pick<Finding, 'was' | 'now'>,
+  ): boolean {
+    const isUnion = sides.some((options) => options.filter(({ type }) => type === narrow.type).length > 1);
+    const wide = isUnion ? this.counterpart(narrow, narrows, wides) : wides[0];
+    if (!wide) return false;
+    const [was, now] = this.inOrder(narrow, wide);
+    const { path, reach, bases = [] } = at;
+    const shared = now.node.refines?.filter((name) => was.node.refines?.includes(name)) ?? [];
+    for (const name of shared) this.models.set(name, name);
+    const place = { path, reach, bases: [...bases, ...shared.map((name) => [name, path.length] as const)] };
+    const isForeign = now.model !== undefined || (!!now.node.refines && now.node !== at.now);
+
+    this.compareLimits(narrow, [wide], at);
+    this.visit(was, now, isUnion || isForeign ? beyondReach(place) : place);
+    return true;
+  }
+
+  private counterpart(
+    narrow: Option,
+    narrows: readonly Option[],
+    wides: readonly Option[],
+  ): Option | undefined {
+    const twins = wides.filter(({ node }) => textOf(node) === textOf(narrow.node));
+    if (twins.length === 1) return twins[0];
+    const isFree = (wide: Option): boolean =>
+      (narrow.model === undefined || wide.model === undefined) &&
+      !narrows.some(({ node }) => textOf(node) === textOf(wide.node)) &&
+      (wide.model === undefined || !this.models.has(wide.model));
+
+    // Only branches that tie are looked into more deeply, since the work multiplies with each level.
+    let best = wides;
+    for (let depth = 1; depth <= Math.min(this.depthLeft, TRIAL_DEPTH); depth++) {
+      const trials = best
+        .map((wide) => ({ wide, cost: this.trial(narrow, wide, depth) }))
+        .filter(({ wide, cost }) => cost < 1 || isFree(wide))
+        .sort((left, right) => left.cost - right.cost);
+      best = trials.filter(({ cost }) => cost < Math.floor(trials[0]!.cost) + 1).map(({ wide }) => wide);
+      if (best.length <= 1) break;
+    }
+    return best[0];
+  }
+
+  /** How unlike two branches are; under 1 if nothing breaks. A tag that differs says the most. */
+  private trial(narrow: Option, wide: Option, depth: number): number {
+    const trial = new Comparison(this.was.contract, this.now.contract, this.side, depth);
+    trial.compareLimits(narrow, [wide], { path: [] });
+    trial.visit(...this.inOrder(narrow, wide), { path: [] });
+    const weightOf = ({ breaks, kind, path }: Finding): number =>
+      !breaks ? 1e-6 : kind === 'enum-value-removed' && path.length === 1 ? 100 : 1;
+    return trial.findings.reduce((sum, finding) => sum + weightOf(finding), 0);
+  }
+
+  private visit(was: Option, now: Option, place: Place): void {
+    if (this.depthLeft === 0) return;
+    const ofType = remember(this.visits, was.type, () => new Map<LockedNode, Map<LockedNode, Visit>>());
+    const visit = remember(
+      remember(ofType, was.node, () => new Map<LockedNode, Visit>()),
+      now.node,
+      (): Visit => ({ state: 'broken', times: 0, repeats: [] }),
+    );
+    const repeat = (at: Place): void =>
+      this.report({
+        ...beyondReach(at),
+        kind: 'retyped',
+        breaks: true,
+        detail: 'holds a schema that changed',
+      });
+    if (visit.state === 'clean') return;
+    if (visit.state === 'open') return void visit.repeats.push(place);
+    if (visit.times++ >= MAX_RETELLINGS) return repeat(place);
+
+    const before = this.breakCount;
+    visit.state = 'open';
+    this.depthLeft--;
+    (was.type === 'object' ? compareObjects : compareLists)(this, was.node, now.node, place);
+    this.depthLeft++;
+    visit.state = this.breakCount > before ? 'broken' : 'clean';
+    for (const at of visit.repeats.splice(0)) if (visit.state === 'broken') repeat(at);
+  }
+}

@@ -1,0 +1,174 @@
+import { EACH } from '../../model/path.js';
+import type { Side } from '../../schema/shape.js';
+import { remember } from '../../values.js';
+import { keyCode, literal, memberCode, pathCode, sampleOf, schemaCode } from './code.js';
+import type { Finding } from './finding.js';
+import type { Contract, Locked } from './lock.js';
+import { ANY, fieldsIn, SchemaReader, takesType } from './schema-reader.js';
+
+export interface SidedFinding extends Finding {
+  readonly side: Side;
+}
+
+const TODO = '/* TODO */';
+const CASTS = { string: 'String(value)', integer: 'Math.round(Number(value))', number: 'Number(value)' };
+
+/** Where `retype` or `convert` must restore the locked schema; undefined if a verb for the one field will do. */
+export function anchorOf({
+  kind,
+  path,
+  reach,
+  was,
+  now,
+  isPresence,
+}: Finding): readonly string[] | undefined {
+  if (reach !== undefined || !isPresence) return path.slice(0, reach);
+  const hasVerb =
+    kind === 'renamed' || (kind === 'required' && !was) || (kind === 'removed' && !now && path.length === 1);
+  return hasVerb ? undefined : path.slice(0, -1);
+}
+
+/** Writes the verbs that give a model its locked shape again. Where only its author knows a value, they say TODO. */
+export class Mender {
+  private readonly was: SchemaReader;
+  private readonly now: SchemaReader;
+  private readonly isClosed: boolean;
+
+  constructor(
+    locked: Contract,
+    current: Contract,
+    private readonly lockedName: string,
+    private readonly findings: readonly SidedFinding[],
+    sides: readonly Side[],
+  ) {
+    const side = sides.includes('response') ? 'response' : 'request';
+    this.was = new SchemaReader(locked, side);
+    this.now = new SchemaReader(current, side);
+    this.isClosed = sides.length === 1 || locked.models.get(lockedName)?.request === undefined;
+  }
+
+  /** Renames come first, since every other path is in the locked names; then the deepest, since a retype hides what is in it. */
+  verbs(): string[] {
+    const renames = new Map<string, number>();
+    const fields = new Set<string>();
+    const anchors = new Map<string, SidedFinding[]>();
+    for (const finding of this.findings.filter(({ breaks }) => breaks)) {
+      const { path, newName } = finding;
+      const anchor = anchorOf(finding);
+      if (anchor) remember(anchors, JSON.stringify(anchor), () => []).push(finding);
+      else if (newName === undefined) fields.add(this.fieldVerb(finding));
+      else
+        renames.set(`rename(${pathCode([...path.slice(0, -1), newName])}, ${pathCode(path)})`, path.length);
+    }
+    return [
+      ...[...renames].sort(([, left], [, right]) => left - right).map(([verb]) => verb),
+      ...fields,
+      ...[...anchors]
+        .map(([key, findings]) => ({ path: JSON.parse(key) as string[], findings }))
+        .sort((left, right) => right.path.length - left.path.length)
+        .map(({ path, findings }) => this.mapValues(path, findings) ?? this.retype(path, findings)),
+    ];
+  }
+
+  private sample(schema: Locked | undefined, reader: SchemaReader): string {
+    return `${literal(sampleOf(schema ?? ANY, reader))} ${TODO}`;
+  }
+
+  private schema(schema: Locked): string {
+    return schemaCode(schema, this.was, this.now, this.isClosed);
+  }
+
+  private lockedAt(path: readonly string[]): Locked {
+    return path.reduce((schema: Locked, key) => {
+      const nodes = this.was.options(schema).map(({ node }) => node);
+      const inner = nodes.map((node) => (key === EACH && node.items) || fieldsIn(node).get(key));
+      return inner.find(Boolean) ?? ANY;
+    }, this.was.get(this.lockedName));
+  }
+
+  private fieldVerb({ path, was, now, wasRequired }: Finding): string {
+    if (!was) return `without(${pathCode(path)}, { default: ${this.sample(now, this.now)} })`;
+    const { computed, ...field } = this.lockedAt(path) || was;
+    const isRequired = wasRequired && !field.writeOnly;
+    const value = isRequired ? `(${this.sample(field, this.was)})` : `undefined ${TODO}`;
+    return `had(${literal(path[0])}, ${this.schema(field)}, () => ${value}${isRequired ? '' : ', { optional: true }'})`;
+  }
+
+  /** Each new value stands for one that went, or else for the first that there was. */
+  private mapValues(path: readonly string[], breaks: readonly Finding[]): string | undefined {
+    const [{ was, now }] = breaks as [Finding];
+    const isPlain = breaks.every(({ values, reach }) => values && reach === undefined);
+    if (!isPlain || !was || !now || !was.enum || !now.enum) return undefined;
+    const came = now.enum.filter((value) => value !== null && !was.enum!.includes(value));
+    const gone = was.enum.filter((value) => value !== null && !now.enum!.includes(value));
+    const values = [...was.enum, ...now.enum].filter((value) => value !== null);
+    const isRespelling = breaks.every((each) =>
+      each.values!.every((value) => [...came, ...gone].includes(value)),
+    );
+    if (!isRespelling || came.length < gone.length || values.some((value) => typeof value !== 'string'))
+      return undefined;
+    const pairs = came.map(
+      (value, index) => `${keyCode(String(value))}: ${literal(gone[index] ?? values[0])}`,
+    );
+    return `mapValues(${pathCode(path)}, { ${pairs.join(', ')} ${TODO} })`;
+  }
+
+  private retype(path: readonly string[], breaks: readonly SidedFinding[]): string {
+    const locked = this.lockedAt(path);
+    const converter = (side: Side): string => {
+      const own = breaks.filter((finding) => finding.side === side || finding.kind === 'retyped');
+      const isWithinReach = breaks.every(({ reach }) => reach === undefined);
+      if (!isWithinReach) return `(value) => value ${TODO}`;
+      const fields = own.filter(({ isPresence }) => isPresence);
+      const whole = own.find(({ isPresence }) => !isPresence);
+      if (fields.length > 0) return `(value) => ${this.filling(fields, side, locked)}`;
+      return `(value) => ${whole ? this.converting(whole, side) : 'value'}`;
+    };
+    const rest = `${this.schema(locked)}, { down: ${converter('response')}, up: ${converter('request')} }`;
+    return path.length === 0 ? `convert(${rest})` : `retype(${pathCode(path)}, ${rest})`;
+  }
+
+  /** An object with the fields that its reader needs. */
+  private filling(fields: readonly Finding[], side: Side, locked: Locked): string {
+    const members = fields.flatMap(({ kind, path, was, now, wasRequired }) => {
+      const name = path.at(-1)!;
+      if (kind === 'removed' && side === 'request') return [];
+      const value = side === 'response' ? this.sample(was, this.was) : this.sample(now, this.now);
+      if (kind === 'removed') return `${keyCode(name)}: ${wasRequired ? value : `undefined ${TODO}`}`;
+      return `${keyCode(name)}: ${memberCode('value', name)} ?? ${value}`;
+    });
+    if (members.length === 0) return 'value';
+    const object = `({ ...value, ${members.join(', ')} })`;
+    return this.was.options(locked).length > 1 ? `value && ${object}` : object;
+  }
+
+  /** A value of one schema as a value of the other. */
+  private converting({ kind, was = ANY, now = ANY, values }: Finding, side: Side): string {
+    const [from, to] =
+      side === 'response'
+        ? [this.now.options(now), this.was.options(was)]
+        : [this.was.options(was), this.now.options(now)];
+    const sample = side === 'response' ? this.sample(was, this.was) : this.sample(now, this.now);
+    if (kind === 'nullable') return `value ?? (${sample})`;
+    if (values) {
+      const isUnknown = side === 'request' || kind === 'enum-value-added';
+      return isUnknown
+        ? `(${values.map((value) => `value === ${literal(value)}`).join(' || ')} ? ${sample} : value)`
+        : 'value';
+    }
+    const [source, target] = [from, to].map((options) => options.filter(({ type }) => type !== 'null'));
+    if (source!.every((option) => target!.some(({ type }) => takesType(type, option.type))))
+      return `value ${TODO}`;
+
+    const [{ type, values: listed } = { type: 'null' }] = target!;
+    const isScalar = source!.every((option) => option.type in CASTS);
+    const cast =
+      isScalar && type in CASTS && !listed
+        ? `${CASTS[type as keyof typeof CASTS]} ${TODO}`
+        : type === 'array' && isScalar
+          ? `[value] ${TODO}`
+          : `(${sample})`;
+    const passesNull = from.length > source!.length && to.length > target!.length;
+    return passesNull ? `(value === null ? null : ${cast})` : cast;
+  }
+}

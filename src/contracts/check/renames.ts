@@ -1,0 +1,46 @@
+import { canonical } from '../../values.js';
+import type { LockedNode } from './lock.js';
+import { fieldsIn } from './schema-reader.js';
+
+function likeness(left: string, right: string): number {
+  const pairsOf = (name: string): string[] =>
+    [
+      ...name
+        .toLowerCase()
+        .replace(/[_-]/g, '')
+        .matchAll(/(?=(..))/gs),
+    ].map((match) => match[1]!);
+  const [ours, theirs] = [pairsOf(left), pairsOf(right)];
+  return ours.filter((pair) => theirs.includes(pair)).length / (ours.length + theirs.length || 1);
+}
+
+/**
+ * By its locked name, the name that a field seems to have now: one left, and one with the very same schema came.
+ * Where several fit, the names must be alike.
+ */
+export function guessRenames(was: LockedNode, now: LockedNode): Map<string, string> {
+  const only = (node: LockedNode, other: LockedNode): { name: string; signature: string }[] =>
+    [...fieldsIn(node)]
+      .filter(([name]) => !Object.hasOwn(other.properties ?? {}, name))
+      .map(([name, field]) => ({ name, signature: canonical([field, !!node.required?.includes(name)]) }));
+  const came = only(now, was);
+  const pairs = only(was, now).flatMap(({ name: older, signature }) =>
+    came
+      .filter((field) => field.signature === signature)
+      .map(({ name: newer }) => ({ older, newer, signature, likeness: likeness(older, newer) })),
+  );
+
+  const renames = new Map<string, string>();
+  const taken = new Set<string>();
+  for (const { older, newer, signature, likeness } of pairs.toSorted((a, b) => b.likeness - a.likeness)) {
+    if (renames.has(older) || taken.has(newer)) continue;
+    if (
+      likeness < 0.15 &&
+      pairs.some((pair) => pair.signature === signature && (pair.older !== older || pair.newer !== newer))
+    )
+      continue;
+    renames.set(older, newer);
+    taken.add(newer);
+  }
+  return renames;
+}

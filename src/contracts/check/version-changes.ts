@@ -1,0 +1,147 @@
+import type { Side } from '../../schema/shape.js';
+import { canonical, remember, sameValue } from '../../values.js';
+import type { Sighting } from './change.js';
+import { Comparison } from './compare.js';
+import { showField, type Finding } from './finding.js';
+import type { Contract, Locked } from './lock.js';
+import { anchorOf, Mender, type SidedFinding } from './mend.js';
+import { routeChanges, type SchemaPair } from './route-changes.js';
+
+const SIDES = ['response', 'request'] as const;
+const OUTSIDE_MODELS =
+  'No step reaches a schema that is no model. Keep the route as it was with until, and declare the new one with since.';
+
+/** How one locked version differs from a version of today's API. */
+export class VersionChanges {
+  readonly sightings: Sighting[] = [];
+  private readonly found = new Map<string, { lockedName: string; sides: Side[]; findings: SidedFinding[] }>();
+
+  /** @param unrouted The locked models that no route carries. They count as responses. */
+  constructor(
+    private readonly was: Contract,
+    private readonly now: Contract,
+    unrouted: readonly string[],
+  ) {
+    const routes = routeChanges(
+      was,
+      now,
+      (pair) => this.compare(pair).findings.filter(({ breaks }) => breaks).length,
+    );
+    this.sightings.push(...routes.sightings);
+    for (const side of SIDES) {
+      const kept = side === 'response' ? unrouted.filter((name) => now.models.has(name)) : [];
+      const models = new Map(kept.map((name) => [name, name]));
+      for (const pair of routes.pairs.filter((each) => each.side === side)) {
+        const comparison = this.compare(pair);
+        for (const finding of comparison.findings) this.sight(finding, side, { route: pair.route });
+        for (const [name, lockedName] of comparison.models) models.set(name, lockedName);
+      }
+      this.compareModels(models, side);
+    }
+    this.compareModelLists(unrouted);
+  }
+
+  /** By model, the verbs that mend it. */
+  mends(): Map<string, string[]> {
+    const broken = [...this.found].filter(([, { findings }]) => findings.some(({ breaks }) => breaks));
+    return new Map(
+      broken.map(([name, { lockedName, sides, findings }]) => [
+        name,
+        new Mender(this.was, this.now, lockedName, findings, sides).verbs(),
+      ]),
+    );
+  }
+
+  private compare({ was, now, side }: Pick<SchemaPair, 'was' | 'now' | 'side'>): Comparison {
+    const comparison = new Comparison(this.was, this.now, side);
+    comparison.compare(was, now, { path: [] });
+    return comparison;
+  }
+
+  private sight(finding: Finding, side: Side, owner: Pick<Sighting, 'model' | 'route'>): void {
+    const { kind, breaks, detail, path } = finding;
+    const field = showField(path);
+    this.sightings.push({
+      kind,
+      ...owner,
+      ...(field !== undefined && { field }),
+      ...(breaks && owner.route !== undefined && { remedy: OUTSIDE_MODELS }),
+      breaks,
+      version: this.was.label,
+      side,
+      detail: field === undefined ? `the value ${detail}` : detail,
+    });
+  }
+
+  private compareModels(models: Map<string, string>, side: Side): void {
+    const all = new Map<string, Finding[]>();
+    const schemaOf = (contract: Contract, name: string): Locked => contract.schema(name, side) ?? false;
+    for (const [name, lockedName] of models) {
+      const comparison = this.compare({
+        was: schemaOf(this.was, lockedName),
+        now: schemaOf(this.now, name),
+        side,
+      });
+      all.set(name, comparison.findings);
+      for (const [inner, locked] of comparison.models) if (!models.has(inner)) models.set(inner, locked);
+    }
+
+    // What a refinement has from its model is told, and mended, there.
+    const isInherited = ({ kind, path, bases = [] }: Finding): boolean =>
+      bases.some(([base, depth]) =>
+        all.get(base)?.some((other) => other.kind === kind && sameValue(other.path, path.slice(depth))),
+      );
+    // But a `convert` there would drop the fields that the refinement adds.
+    const isOverwritten = ({ bases = [] }: Finding): boolean =>
+      bases.some(
+        ([base, depth]) =>
+          depth > 0 && all.get(base)?.some((each) => each.breaks && anchorOf(each)?.length === 0),
+      );
+    for (const [model, findings] of all) {
+      const entry = remember(this.found, model, () => ({
+        lockedName: models.get(model)!,
+        sides: [],
+        findings: [],
+      }));
+      entry.sides.push(side);
+      for (const finding of findings) {
+        if (!isInherited(finding)) this.sight(finding, side, { model });
+        if (!isInherited(finding) || isOverwritten(finding)) entry.findings.push({ ...finding, side });
+      }
+    }
+  }
+
+  private compareModelLists(unrouted: readonly string[]): void {
+    const { was, now } = this;
+    const tell = (model: string, kind: Sighting['kind'], detail: string, remedy?: string): void =>
+      void this.sightings.push({
+        kind,
+        model,
+        detail,
+        version: was.label,
+        breaks: !!remedy,
+        ...(remedy && { remedy }),
+      });
+    const came = [...now.models.keys()].filter((name) => !was.models.has(name));
+    const renamed = new Set<string>();
+
+    for (const [name, { schema }] of was.models) {
+      if (now.models.has(name)) {
+        const isUntold = this.found.get(name)?.findings.length === 0;
+        if (isUntold && !sameValue(was.models.get(name), now.models.get(name)))
+          tell(name, 'changed', 'the schema changed in a way that breaks no client');
+        continue;
+      }
+      const isTwin = (other: string): boolean =>
+        canonical(now.models.get(other)!.schema).replaceAll(JSON.stringify(other), JSON.stringify(name)) ===
+        canonical(schema);
+      const newName = came.find((other) => this.found.get(other)?.lockedName === name) ?? came.find(isTwin);
+      if (newName !== undefined) {
+        renamed.add(newName);
+        tell(name, 'changed', `the model is now named ${newName}`);
+      } else if (!unrouted.includes(name)) tell(name, 'changed', 'the model is no longer listed');
+      else tell(name, 'model-removed', 'the model was removed', "List it in createApi's models again.");
+    }
+    for (const name of came) if (!renamed.has(name)) tell(name, 'added', 'the model was added');
+  }
+}
