@@ -1,0 +1,65 @@
+import { statSync } from 'node:fs';
+import { dirname, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { createJiti } from 'jiti';
+import { internalsOf, type Api } from '../api.js';
+import { BROKEN, Failure, isBackcastError, messageOf, MISUSE } from './failure.js';
+
+export interface Loaded {
+  readonly api: Api;
+  /** The module's export of that name, for converters that run on examples. */
+  readonly context: unknown;
+}
+
+function isApi(value: unknown): value is Api {
+  try {
+    return !!internalsOf(value);
+  } catch {
+    return false;
+  }
+}
+
+/** The innermost line of the user's own code that an error came through. */
+function placeOf(error: unknown): string {
+  const own = fileURLToPath(new URL('..', import.meta.url));
+  for (const [, where, line] of String((error as Error | undefined)?.stack).matchAll(
+    /(?:^|[ (])((?:file:\/\/|\/|[A-Z]:\\)[^()\n]*?):(\d+)(?::\d+)?\)?$/gm,
+  )) {
+    const file = where!.startsWith('file:') ? fileURLToPath(where!) : where!;
+    if (!file.startsWith(own) && !file.includes('node_modules')) return ` (${relative('.', file)}:${line})`;
+  }
+  return '';
+}
+
+/** @param isCheck Steps that no longer fit their model are then a break, and no misuse. */
+export async function loadApi(path: string, isCheck: boolean): Promise<Loaded> {
+  const file = resolve(path);
+  const stats = statSync(file, { throwIfNoEntry: false });
+  if (!stats?.isFile())
+    throw new Failure(
+      `${path} ${stats ? 'is a folder' : 'does not exist'}. Name the file whose default export is the API.`,
+    );
+
+  let exports: Record<string, unknown>;
+  try {
+    const jiti = createJiti(file, {
+      fsCache: false,
+      interopDefault: false,
+      jsx: true,
+      tsconfigPaths: dirname(file),
+    });
+    exports = Object(await jiti.import(file)) as typeof exports;
+  } catch (error) {
+    const isBreak = isCheck && isBackcastError(error) && error.code === 'InvalidStep';
+    throw new Failure(`Cannot load ${path}${placeOf(error)}: ${messageOf(error)}`, isBreak ? BROKEN : MISUSE);
+  }
+
+  // CommonJS puts the API at any of three depths, depending on what compiled it.
+  const inner = Object(exports.default) as typeof exports;
+  const api = [exports, inner, inner.default].find(isApi);
+  if (api) return { api, context: exports.context ?? inner.context };
+  const named = Object.keys(exports).find((name) => isApi(exports[name]));
+  throw new Failure(
+    `The default export of ${path} is no API. ${named ? `Add: export default ${named};` : 'Export what createApi returns: export default api;'}`,
+  );
+}

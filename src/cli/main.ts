@@ -1,0 +1,57 @@
+#!/usr/bin/env node
+import { Failure, isBackcastError, messageOf, MISUSE } from './failure.js';
+import { run, showJson } from './run.js';
+
+const args = process.argv.slice(2);
+const wantsJson = args.includes('--json');
+const { stdout, stderr } = process;
+const print = stdout.write.bind(stdout);
+const warn = stderr.write.bind(stderr);
+const exit = process.exit.bind(process);
+let verdict: number | undefined;
+
+/** Exits by force, since the module may hold a server or a timer open; but only once a slow pipe has taken it all. */
+function finish(exitCode: number, output: string, complaint = ''): void {
+  if (verdict !== undefined) return;
+  verdict = exitCode;
+  warn(complaint, () => print(output, () => exit(exitCode)));
+}
+
+function fail(message: string, exitCode = MISUSE): void {
+  if (wantsJson) finish(exitCode, showJson({ ok: false, error: message }));
+  else finish(exitCode, '', `backcast: ${message}\n`);
+}
+
+// What the module logs must not end up in a document.
+stdout.write = warn;
+stdout.on('error', (error: NodeJS.ErrnoException) => {
+  // A reader such as `head` may have had enough.
+  if (error.code === 'EPIPE') exit(verdict);
+  warn(`backcast: Cannot write the output: ${messageOf(error)}\n`);
+  exit((verdict = MISUSE));
+});
+
+// A module that ends the process must not pass for a check that found nothing.
+process.exit = (code?: number) => {
+  fail(
+    `The module called process.exit(${code ?? ''}) as it loaded. Export the API from a file that starts nothing.`,
+  );
+  throw new Failure('process.exit');
+};
+process.on('beforeExit', () =>
+  fail('The module never finished loading: it awaits something that does not come.'),
+);
+// A port that is taken, or a database that is down, says nothing about the API.
+process.on('uncaughtException', (error) => {
+  if (verdict === undefined)
+    warn(`backcast: Ignoring an error in something that the module started: ${messageOf(error)}\n`);
+});
+
+run(args).then(
+  ({ text, json, exitCode = 0 }) => finish(exitCode, wantsJson ? showJson(json) : text),
+  (error: unknown) => {
+    if (error instanceof Failure) fail(error.message, error.exitCode);
+    else if (isBackcastError(error)) fail(error.message);
+    else fail(`This is a fault in Backcast; please report it.\n${(error as Error | undefined)?.stack}`);
+  },
+);

@@ -1,0 +1,66 @@
+import { readFileSync } from 'node:fs';
+import { internalsOf } from '../api.js';
+import { stringifyWire } from '../compile/exact-json.js';
+import { changelog, openapi } from '../contracts/index.js';
+import { clientTypes } from '../contracts/client-types.js';
+import { HELP, readArguments, type Invocation } from './arguments.js';
+import { runCheck } from './check.js';
+import { Failure, messageOf } from './failure.js';
+import { readText, writeAtomically } from './files.js';
+import { loadApi, type Loaded } from './load.js';
+
+/** What a command has to say, in both forms. */
+export interface Outcome {
+  readonly text: string;
+  readonly json: unknown;
+  readonly exitCode?: number;
+}
+
+/** A schema may hold a bigint, in a default or an example; its digits are kept. */
+export function showJson(value: unknown): string {
+  try {
+    return `${JSON.stringify(value, null, 2)}\n`;
+  } catch {
+    return `${stringifyWire(value)}\n`;
+  }
+}
+
+function readDocument(path: string): object {
+  const text = readText(path);
+  if (text === undefined) throw new Failure(`${path} does not exist.`);
+  try {
+    return JSON.parse(text) as object;
+  } catch (error) {
+    throw new Failure(`${path} is no JSON: ${messageOf(error)}`);
+  }
+}
+
+function runDocument({ api }: Loaded, { command, version: asked, document }: Invocation): Outcome {
+  const { versions } = internalsOf(api).settings;
+  const version = (asked === undefined ? versions.newest : versions.require(asked)).label;
+  if (command === 'openapi') {
+    const json = openapi(api, version, document === undefined ? {} : { document: readDocument(document) });
+    return { text: showJson(json), json };
+  }
+  const text = command === 'types' ? clientTypes(api, version) : changelog(api);
+  return { text, json: command === 'types' ? { version, types: text } : { changelog: text } };
+}
+
+export async function run(args: string[]): Promise<Outcome> {
+  const invocation = readArguments(args);
+  if (invocation === 'help') return { text: HELP, json: { help: HELP } };
+  if (invocation === 'version') {
+    const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+      version: string;
+    };
+    return { text: `${version}\n`, json: { version } };
+  }
+
+  const { command, module, out } = invocation;
+  const loaded = await loadApi(module, command === 'check');
+  if (command === 'check') return runCheck(loaded, invocation);
+  const outcome = runDocument(loaded, invocation);
+  if (out === undefined) return outcome;
+  writeAtomically(out, outcome.text);
+  return { text: `Wrote ${out}.\n`, json: { written: out } };
+}
