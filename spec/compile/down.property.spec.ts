@@ -1,8 +1,8 @@
 import { Ajv } from 'ajv';
 import { json } from 'backcast';
 import { expect } from 'chai';
-import { deepFreeze } from '../support/oracle/plain.js';
-import { expectSame, forAllScenarios, type Scenario } from '../support/oracle/scenario.js';
+import { deepFreeze, expectSame } from '../support/oracle/plain.js';
+import { forAllScenarios, type Scenario } from '../support/oracle/scenario.js';
 
 /** Parses JSON, keeping the digits of long integers as text. */
 const parseExactly = (text: string) =>

@@ -92,6 +92,20 @@ describe('a nested model', () => {
     expect(down({ a: 'x' })).to.eql({ b: 'x', boss: { b: 'y', rank: 1 } });
   });
 
+  it('is found from the outer base where draft-07 ignores the $id beside a $ref', () => {
+    const schema = object(
+      { who: { $id: 'elsewhere/', $ref: 'who.json' } },
+      {
+        $schema: 'http://json-schema.org/draft-07/schema#',
+        definitions: {
+          near: { $id: 'who.json', allOf: [Person] },
+          far: { $id: 'elsewhere/who.json', ...text },
+        },
+      },
+    );
+    expect(thing(schema, undefined, [Person]).down({ who: ada })).to.eql({ who: old });
+  });
+
   it('goes wherever a model goes, in a list or a schema', () => {
     const api = apiOf([Person]);
     expect(api.convert(listOf(Person), [ada], '1')).to.eql([old]);

@@ -67,6 +67,11 @@ describe('start-up refuses', () => {
       'Person, version 1',
       "'Nobody'",
     ],
+    [
+      'a field added to an object that unevaluatedProperties closes',
+      () => thing({ allOf: [object({ a: text }, { unevaluatedProperties: false }), object({ b: text })] }),
+      "unevaluatedProperties forbids 'b'",
+    ],
     ['two models of one name', () => apiOf([Person, model('Person', text)]), 'Two models are named Person'],
     [
       'a nested model that is not the listed one',

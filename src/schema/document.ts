@@ -18,6 +18,7 @@ export class SchemaDocument {
   constructor(
     readonly root: unknown,
     private readonly isOpaque: (schema: object) => boolean,
+    private readonly ignoresRefSiblings: boolean,
   ) {}
 
   /** The schema that `ref`, written in `holder`, points to; undefined if it is not in this document. */
@@ -37,7 +38,8 @@ export class SchemaDocument {
       if (isList(schema)) return schema.forEach((member) => visit(member, outerBase));
       if (!isRecord(schema) || bases.has(schema) || this.isOpaque(schema)) return;
       const base = register(schema, outerBase, resources);
-      bases.set(schema, base);
+      // In draft-07, an `$id` beside a `$ref` does not change what that refers to.
+      bases.set(schema, this.ignoresRefSiblings && schema !== this.root ? outerBase : base);
       for (const [keyword, value] of Object.entries(schema)) {
         if (!DATA_KEYWORDS.has(keyword))
           visit(NAME_MAPS.has(keyword) && isRecord(value) ? Object.values(value) : value, base);

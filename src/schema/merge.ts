@@ -1,3 +1,4 @@
+import { Mistake } from '../errors.js';
 import { remember, sameValue } from '../values.js';
 import { ANNOTATIONS } from './keywords.js';
 import {
@@ -13,6 +14,7 @@ import {
   PRIVATE_PREFIX,
   refTo,
   regExpOf,
+  SEALED,
   typeOf,
   type Check,
   type Keywords,
@@ -144,6 +146,10 @@ function mergeMembers(
     const matched =
       part === 'fields' &&
       [...(shape.patterns?.keys() ?? [])].some((pattern) => regExpOf(pattern).test(name));
+    if (!matched && shape.keywords[SEALED])
+      throw new Mistake(
+        `the keyword unevaluatedProperties forbids '${name}', which a schema combined with it declares. Use additionalProperties, which Backcast applies across allOf.`,
+      );
     // Read strictly, `additionalProperties: false` would forbid the very fields that a refinement adds.
     return matched || !shape.rest || isNothing(shape.rest) ? ANYTHING : shape.rest;
   };

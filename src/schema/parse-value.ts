@@ -6,6 +6,7 @@ import {
   JSON_TYPES,
   NOTHING,
   regExpOf,
+  SEALED,
   typeOf,
   type Check,
   type JsonType,
@@ -34,6 +35,8 @@ export function parseValue(schema: Fields, at: string, parse: Parse): Shape {
   const patterns = named('patternProperties');
   for (const pattern of [schema.pattern, ...(patterns?.keys() ?? [])]) checkPattern(pattern, at);
   const keywords = keywordsOf(schema, at);
+  if (schema.unevaluatedProperties === false && schema.additionalProperties === undefined)
+    keywords[SEALED] = true;
   const checks = checksOf(schema, at, parse, keywords);
 
   return {

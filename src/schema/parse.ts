@@ -59,6 +59,7 @@ export class SchemaParser {
     this.document = new SchemaDocument(
       root,
       (schema) => isStandard(schema) || !!scope.models.embedded(schema),
+      this.ignoresRefSiblings,
     );
     this.top = this.unalias(root);
     if (scope.self) this.definitions.set(root, scope.self).set(this.top, scope.self);

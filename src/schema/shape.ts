@@ -110,6 +110,8 @@ export const COMPUTED = `${PRIVATE_PREFIX}computed`;
 export const NATIVE = `${PRIVATE_PREFIX}native`;
 /** Marks an object whose model has `key: null`. */
 export const KEYLESS = `${PRIVATE_PREFIX}keyless`;
+/** Marks an object that `unevaluatedProperties` closes, so that no other schema may add fields to it. */
+export const SEALED = `${PRIVATE_PREFIX}sealed`;
 
 export const ANYTHING: ValueShape = { kind: 'value', keywords: {} };
 export const NOTHING: ValueShape = { kind: 'value', keywords: {}, types: [] };
@@ -248,6 +250,20 @@ export function childrenOf(shape: Shape): Shape[] {
   if (shape.rest) children.push(shape.rest);
   if (shape.items) children.push(shape.items);
   return children;
+}
+
+/** Whether `test` holds for a shape or for any below it, through references too. */
+export function reaches(
+  start: Shape,
+  shapeOf: (target: Definition) => Shape,
+  test: (shape: Shape) => boolean,
+): boolean {
+  const found = new Set([start]);
+  for (const shape of found) {
+    if (test(shape)) return true;
+    for (const child of shape.kind === 'ref' ? [shapeOf(shape.target)] : childrenOf(shape)) found.add(child);
+  }
+  return false;
 }
 
 /** Follows references to the shape behind them. */

@@ -1,3 +1,5 @@
+import { inspect } from 'node:util';
+
 /** A key, or an index. In a verb's path, `[]` stands for every index. */
 export type Path = readonly (string | number)[];
 export const EACH = '[]';
@@ -50,4 +52,14 @@ export function differences(left: any, right: any, path: Path = []): Path[] {
 export function deepFreeze<T>(value: T): T {
   if (typeof value === 'object' && value !== null) Object.values(Object.freeze(value)).forEach(deepFreeze);
   return value;
+}
+
+export const show = (value: unknown) =>
+  inspect(value, { depth: null, breakLength: Infinity, compact: true, maxStringLength: 24 });
+
+/** Names the first difference. Chai's diff takes minutes on strings as long as these. */
+export function expectSame(actual: unknown, expected: unknown): void {
+  const [path] = differences(actual, expected);
+  if (path)
+    throw new Error(`At ${show(path)}: ${show(getAt(actual, path))}, not ${show(getAt(expected, path))}`);
 }

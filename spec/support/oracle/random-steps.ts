@@ -87,7 +87,8 @@ export class StepMaker {
       (field, site) => !field.role && (!needsDefault(field) || mayDefault(field, site)),
     );
     if (!field || !site) return;
-    const hasDefault = needsDefault(field) || (mayDefault(field, site) && this.dice.oneIn(3));
+    const hasDefault =
+      needsDefault(field) || (mayDefault(field, site) && site.path.length === 0 && this.dice.oneIn(3));
     this.swap(site.path, field.name, () => []);
     return without(
       [...site.path, field.name],

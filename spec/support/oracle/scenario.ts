@@ -1,18 +1,14 @@
-import { inspect } from 'node:util';
 import { createApi, model, type ApiOptions } from 'backcast';
 import fc from 'fast-check';
 import { Dice } from './dice.js';
 import { Interpreter, type Chain } from './interpreter.js';
-import { differences, getAt } from './plain.js';
+import { show } from './plain.js';
 import { ShapeMaker, type Outline, type Purpose } from './random-shapes.js';
 import { StepMaker } from './random-steps.js';
 import { ValueMaker, type Style } from './random-values.js';
 import { schemaOf, type Shape } from './shapes.js';
 
 const VERSIONS = [4, 3, 2, 1];
-
-const show = (value: unknown) =>
-  inspect(value, { depth: null, breakLength: Infinity, compact: true, maxStringLength: 24 });
 
 /** Random models with their steps, and one version to convert them to. */
 export class Scenario {
@@ -109,11 +105,4 @@ export function forAllScenarios(purpose: Purpose, runs: number, check: (scenario
   // Each throw of the dice depends on those before it, so the shortest failure beats a shrunk one.
   failures.sort((left, right) => left.message.length - right.message.length);
   if (failures.length > 0) throw Object.assign(failures[0]!, { failures });
-}
-
-/** Names the first difference. Chai's diff takes minutes on strings as long as these. */
-export function expectSame(actual: unknown, expected: unknown): void {
-  const [path] = differences(actual, expected);
-  if (path)
-    throw new Error(`At ${show(path)}: ${show(getAt(actual, path))}, not ${show(getAt(expected, path))}`);
 }
