@@ -3,7 +3,7 @@ import { Fault, responseError } from '../compile/fault.js';
 import { BackcastError } from '../errors.js';
 import type { Context } from '../model/types/model.js';
 import { refTo, resolve, type Definition } from '../schema/shape.js';
-import { forValidation, Validator } from '../schema/validator.js';
+import { forValidation, type Validator } from '../schema/validator.js';
 import { lazy, pointerOf } from '../values.js';
 import { exclusiveBytes } from './chunks.js';
 import type { Chunk, Format, FormatSubject, FormatWriter } from './format.js';
@@ -33,9 +33,7 @@ export class Encoder {
   ) {
     const { compiler, definition } = subject;
     this.slot = compiler.slot(definition, 'value');
-    this.validator = validates
-      ? new Validator(refTo(definition), compiler.catalog.publishing(compiler.version))
-      : undefined;
+    this.validator = validates ? compiler.catalog.validator(definition, compiler.version) : undefined;
   }
 
   get writer(): FormatWriter {

@@ -15,6 +15,7 @@ import {
   type Side,
 } from '../schema/shape.js';
 import { identityOf, isStandard, type StandardSchema } from '../schema/standard.js';
+import { Validators, type Validator } from '../schema/validator.js';
 import { isList, isRecord, lazy, remember } from '../values.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
 import type { ListedVersion, VersionList } from '../versions/version-list.js';
@@ -32,6 +33,7 @@ export class Catalog implements Models {
   private readonly chains = new WeakMap<Definition, Chain>();
   private readonly subjects = new WeakMap<object, Definition>();
   private readonly libraries = new WeakMap<Definition, StandardSchema>();
+  private readonly validators = new Map<string, Validators>();
   private readonly verified = new WeakSet<Definition>();
 
   constructor(
@@ -137,6 +139,17 @@ export class Catalog implements Models {
       shapeOf: (definition) => stageOf(definition).shape,
       isStepped: (definition) => stageOf(definition).edits.length > 0,
     };
+  }
+
+  /** Checks a version's values, or the newest model's if none is given. */
+  validator(
+    definition: Definition,
+    version: ListedVersion | undefined,
+    leniency?: 'writeOnlyOptional' | 'allowsUndeclared',
+  ): Validator {
+    const create = (): Validators =>
+      new Validators({ ...this.publishing(version), ...(leniency && { [leniency]: true }) });
+    return remember(this.validators, `${version?.index} ${leniency}`, create).of(definition);
   }
 
   schema(definition: Definition, version: ListedVersion): JsonSchema {

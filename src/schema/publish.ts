@@ -1,12 +1,12 @@
 import { isRecord, remember, type Fields } from '../values.js';
 import {
   ANYTHING,
-  childrenOf,
   flagged,
   isTaken,
   isNothing,
   isRequired,
   PRIVATE_PREFIX,
+  reaches,
   type Definition,
   type Keywords,
   type Shape,
@@ -29,6 +29,8 @@ export interface PublishOptions {
   readonly allowsUndeclared?: boolean;
   /** For validating: a field that is not taken may hold anything. */
   readonly forAjv?: boolean;
+  /** What to write for a reference, in place of a `$ref` and its definition. */
+  readonly refer?: (target: Definition) => JsonSchema;
 }
 
 /** Writes shapes as draft-07 JSON Schema, collecting the definitions that they refer to. */
@@ -52,7 +54,8 @@ export class Publisher {
       // A step, or a field that one side leaves out, may erase what told the branches apart.
       const erased = (inner: Shape): boolean =>
         this.isStepped(inner) || flagged(inner, 'readOnly') || flagged(inner, 'writeOnly');
-      const exclusive = shape.exclusive && !this.options.allowsUndeclared && !this.reaches(shape, erased);
+      const exclusive =
+        shape.exclusive && !this.options.allowsUndeclared && !reaches(shape, this.options.shapeOf, erased);
       return {
         [exclusive ? 'oneOf' : 'anyOf']: shape.branches.map((branch) => this.write(branch)),
         ...keywords,
@@ -76,6 +79,7 @@ export class Publisher {
 
   private writeReference(target: Definition): JsonSchema {
     if (target === this.root) return { $ref: '#' };
+    if (this.options.refer) return this.options.refer(target);
     if (target.kind === 'refinement' && !this.inlining.has(target) && !this.names.has(target)) {
       this.inlining.add(target);
       const inlined = this.write(this.options.shapeOf(target));
@@ -137,7 +141,9 @@ export class Publisher {
           !keyword.startsWith(PRIVATE_PREFIX) &&
           !(typeof value === 'object' && JSON.stringify(value).includes('"$ref"'))
         );
-      return !SAMPLES.includes(keyword) || !this.reaches(shape, (inner) => this.isStepped(inner));
+      return (
+        !SAMPLES.includes(keyword) || !reaches(shape, this.options.shapeOf, (inner) => this.isStepped(inner))
+      );
     });
     return Object.fromEntries(
       kept.map(([keyword, value]) => [keyword, typeof value === 'object' ? structuredClone(value) : value]),
@@ -146,16 +152,6 @@ export class Publisher {
 
   private isStepped(shape: Shape): boolean {
     return shape.kind === 'ref' && this.options.isStepped(shape.target);
-  }
-
-  private reaches(start: Shape, test: (shape: Shape) => boolean): boolean {
-    const found = new Set([start]);
-    for (const shape of found) {
-      if (test(shape)) return true;
-      for (const child of shape.kind === 'ref' ? [this.options.shapeOf(shape.target)] : childrenOf(shape))
-        found.add(child);
-    }
-    return false;
   }
 }
 

@@ -1,9 +1,21 @@
 import { Ajv, type ErrorObject, type Format, type ValidateFunction } from 'ajv';
+import type { DataValidateFunction } from 'ajv/dist/types/index.js';
 import { fullFormats } from 'ajv-formats/dist/formats.js';
 import { BackcastError } from '../errors.js';
-import { canonical, isList, isRecord, lazy, pathOf, setField, unwrap, type Fields } from '../values.js';
-import { publish, type PublishOptions } from './publish.js';
-import { regExpOf, type Shape } from './shape.js';
+import {
+  canonical,
+  isList,
+  isRecord,
+  lazy,
+  pathOf,
+  remember,
+  setField,
+  unwrap,
+  valueAt,
+  type Fields,
+} from '../values.js';
+import { publish, type JsonSchema, type PublishOptions } from './publish.js';
+import { PRIVATE_PREFIX, reaches, refTo, regExpOf, type Definition } from './shape.js';
 import type { Issue } from './standard.js';
 
 export interface SchemaIssue extends Issue {
@@ -18,6 +30,13 @@ export type Excuse = (text: string) => boolean;
 /** Listing every fault takes quadratic time in Ajv, so a larger value gets only its first. */
 const MAX_MEMBERS_FOR_ALL_ISSUES = 2000;
 
+/**
+ * Ajv compiles all that a schema refers to, again for each schema: seconds for every route of a large
+ * API. Past this size a reference is a link instead, compiled once, when a value first reaches it.
+ */
+const MAX_SHAPES_IN_ONE_PIECE = 200;
+const LINK = `${PRIVATE_PREFIX}link`;
+
 let excuse: Excuse | undefined;
 
 function excusable(format: Format): Format {
@@ -27,6 +46,16 @@ function excusable(format: Format): Format {
   const passes =
     test instanceof RegExp ? (text: string) => test.test(text) : (test as (text: string) => boolean);
   return (text) => passes(text) || (excuse?.(text) ?? false);
+}
+
+function link(target: () => ValidateFunction): DataValidateFunction {
+  const follow: DataValidateFunction = (value, place) => {
+    const validate = target();
+    if (validate(value, place)) return true;
+    follow.errors = validate.errors!;
+    return false;
+  };
+  return follow;
 }
 
 function createAjv(allErrors: boolean, ownProperties: boolean): Ajv {
@@ -55,16 +84,37 @@ function createAjv(allErrors: boolean, ownProperties: boolean): Ajv {
     errors: false,
     error: { message: 'must not have duplicate items' },
   });
-  return ajv;
+  return ajv.addKeyword({
+    keyword: LINK,
+    compile: (target: () => Validator) => link(allErrors ? target().all : target().first),
+  });
 }
 
-/** Ajv's check of one shape, compiled on first use. It never coerces, and fills in no default. */
-export class Validator {
-  private readonly first: () => ValidateFunction;
-  private readonly all: () => ValidateFunction;
+/** The validators of one version's definitions, which call each other. */
+export class Validators {
+  private readonly made = new WeakMap<Definition, Validator>();
 
-  constructor(shape: Shape, options: PublishOptions) {
-    const schema = lazy(() => publish(shape, { ...options, forAjv: true }));
+  constructor(private readonly options: PublishOptions) {}
+
+  of(definition: Definition): Validator {
+    return remember(this.made, definition, () => new Validator(() => this.schemaOf(definition)));
+  }
+
+  private schemaOf(definition: Definition): JsonSchema {
+    let count = 0;
+    const isLarge = reaches(refTo(definition), this.options.shapeOf, () => ++count > MAX_SHAPES_IN_ONE_PIECE);
+    const refer = (target: Definition): JsonSchema => ({ [LINK]: () => this.of(target) });
+    return publish(refTo(definition), { ...this.options, forAjv: true, refer: isLarge ? refer : undefined });
+  }
+}
+
+/** Ajv's check of one definition, compiled on first use. It never coerces, and fills in no default. */
+export class Validator {
+  readonly first: () => ValidateFunction;
+  readonly all: () => ValidateFunction;
+
+  constructor(write: () => JsonSchema) {
+    const schema = lazy(write);
     const compile = (allErrors: boolean): ValidateFunction => {
       const text = JSON.stringify(schema(), (_, value: unknown) =>
         typeof value === 'bigint' ? Number(value) : value,
@@ -105,7 +155,9 @@ export class Validator {
     }
     return [
       ...new Map(
-        validate.errors!.map(toIssue).map((issue) => [issue.path.join('/') + issue.detail, issue]),
+        validate
+          .errors!.map((error) => toIssue(error, value))
+          .map((issue) => [issue.path.join('/') + issue.detail, issue]),
       ).values(),
     ];
   }
@@ -123,13 +175,10 @@ function countMembers(value: unknown): number {
   return count;
 }
 
-function toIssue({
-  instancePath,
-  schemaPath,
-  keyword,
-  params,
-  message = 'is invalid',
-}: ErrorObject): SchemaIssue {
+function toIssue(
+  { instancePath, keyword, params, message = 'is invalid' }: ErrorObject,
+  root: unknown,
+): SchemaIssue {
   const { missingProperty, additionalProperty, allowedValues } = params as {
     missingProperty?: string;
     additionalProperty?: string;
@@ -144,7 +193,16 @@ function toIssue({
       `must be one of ${allowedValues.slice(0, 20).map(canonical).join(', ')}${allowedValues.length > 20 ? ', …' : ''}`,
   };
   const path = [...pathOf(instancePath), ...(name === undefined ? [] : [name])];
-  return { path, keyword, detail: details[keyword] ?? message, signature: `${schemaPath} ${name}` };
+  const detail = details[keyword] ?? message;
+  // A client may reorder a list, so indexes are no part of it.
+  const place = path.filter((key) => !/^\d+$/.test(key));
+  const found = valueAt(root, path);
+  return {
+    path,
+    keyword,
+    detail,
+    signature: canonical([place, detail, typeof found === 'object' ? null : found]),
+  };
 }
 
 /** A copy that Ajv can judge: a Date is text, and a bigint the nearest number. */

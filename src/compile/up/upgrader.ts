@@ -3,7 +3,7 @@ import type { Context } from '../../model/types/model.js';
 import { writabilityOf, type Writability } from '../../model/writability.js';
 import { refTo, type Definition } from '../../schema/shape.js';
 import type { Issue } from '../../schema/standard.js';
-import { forValidation, Validator, type Excuse } from '../../schema/validator.js';
+import { forValidation, type Excuse, type Validator } from '../../schema/validator.js';
 import { isList, lazy, pointerOf } from '../../values.js';
 import type { Compiler, Slot } from '../compiler.js';
 import { requestError, responseError } from '../fault.js';
@@ -46,12 +46,9 @@ export class Upgrader {
     this.writability = writabilityOf(definition, version, catalog);
     this.subject = `${definition.name}, version ${version.label}`;
     this.up = compiler.slot(definition, 'up');
-    this.forCreate = new Validator(refTo(definition), catalog.publishing(version));
-    this.forUpdate = new Validator(refTo(definition), {
-      ...catalog.publishing(version),
-      writeOnlyOptional: true,
-    });
-    this.forNewest = new Validator(refTo(definition), { ...catalog.publishing(), allowsUndeclared: true });
+    this.forCreate = catalog.validator(definition, version);
+    this.forUpdate = catalog.validator(definition, version, 'writeOnlyOptional');
+    this.forNewest = catalog.validator(definition, undefined, 'allowsUndeclared');
   }
 
   receive(value: unknown): Received {
