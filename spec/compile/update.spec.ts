@@ -149,6 +149,26 @@ describe('an update', () => {
     ).to.eql([stored[1], { id: 1, n: 'edited' }]);
   });
 
+  it('shifts nothing between look-alike elements when one is edited or removed', () => {
+    const { up } = thing(list({ enum: ['new', 'held', 'open', 'done'] }), (v) =>
+      v.mapValues('[]', { new: 'open', held: 'open' }),
+    );
+    expect(up(['done', 'open', 'open'], ['new', 'held', 'open'])).to.eql(['done', 'held', 'open']);
+    expect(up(['done', 'open'], ['new', 'done', 'held'])).to.eql(['done', 'held']);
+    expect(up(['open', 'open'], ['done', 'new', 'held'])).to.eql(['new', 'held']);
+  });
+
+  it('says so when a body cannot hold a field that the newest version requires', () => {
+    const { up } = thing(object({ 'address?': object({ city: text, zip: text }) }), (v) =>
+      v.rename('address.zip', 'zip').without('zip'),
+    );
+    refusal(
+      () => up({ address: { city: 'Oslo' } }),
+      'InvalidBody',
+      'the body lacks a value that is required',
+    );
+  });
+
   it('gives the hidden fields to one element only, when a client repeats a key', () => {
     const Item = itemModel();
     const stored = [{ id: 1, n: 'x', secret: 's' }];

@@ -16,15 +16,36 @@ export function matchElements(
   const taken = new Set<number>();
   for (const [ofStored, ofIncoming] of ways) {
     if (taken.size === Math.min(storedCount, incomingCount)) break;
-    const waiting = new Map<string | undefined, number[]>();
-    for (let index = storedCount - 1; index >= 0; index--) {
-      if (!taken.has(index)) remember(waiting, ofStored(index), () => []).push(index);
-    }
-    waiting.delete(undefined);
-    for (let index = 0; index < incomingCount; index++) {
-      const match = matches[index] === -1 ? waiting.get(ofIncoming(index))?.pop() : undefined;
-      if (match !== undefined) taken.add((matches[index] = match));
+    const stored = recognised(storedCount, (index) => (taken.has(index) ? undefined : ofStored(index)));
+    const incoming = recognised(incomingCount, (index) =>
+      matches[index] === -1 ? ofIncoming(index) : undefined,
+    );
+    const pair = (index: number, match: number): unknown => taken.add((matches[index] = match));
+
+    // Both ends are paired first, so that an edit or a removal between look-alikes shifts none of them.
+    const shorter = Math.min(stored.length, incoming.length);
+    let start = 0;
+    for (; start < shorter && stored[start]!.text === incoming[start]!.text; start++)
+      pair(incoming[start]!.index, stored[start]!.index);
+    for (let left = shorter - start; left > 0 && stored.at(-1)!.text === incoming.at(-1)!.text; left--)
+      pair(incoming.pop()!.index, stored.pop()!.index);
+
+    const waiting = new Map<string, number[]>();
+    for (const { index, text } of stored.slice(start).reverse())
+      remember(waiting, text, () => []).push(index);
+    for (const { index, text } of incoming.slice(start)) {
+      const match = waiting.get(text)?.pop();
+      if (match !== undefined) pair(index, match);
     }
   }
   return matches;
+}
+
+function recognised(count: number, fingerprint: Fingerprint): { index: number; text: string }[] {
+  const found = [];
+  for (let index = 0; index < count; index++) {
+    const text = fingerprint(index);
+    if (text !== undefined) found.push({ index, text });
+  }
+  return found;
 }

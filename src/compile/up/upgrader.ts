@@ -138,7 +138,8 @@ export class Upgrader {
     this.refuse(
       issues.map(({ path, detail }) => {
         const own = clientPath(this.compiler, this.definition, path);
-        return { path: own, detail: own.join() === path.join() ? detail : `gives a value that ${detail}` };
+        const verb = detail === 'is required' ? 'lacks' : 'gives';
+        return { path: own, detail: own.join() === path.join() ? detail : `${verb} a value that ${detail}` };
       }),
     );
   }
