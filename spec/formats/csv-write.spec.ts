@@ -105,6 +105,10 @@ describe('writing CSV', () => {
     expect(write({ '+1': 1, 'a,b': 2, password: 'x' })).to.equal(`'+1,"a,b"\r\n1,2\r\n`);
   });
 
+  it('quotes Total in a record, where it could pass for a row of sums, but not in the header', () => {
+    expect(sheet(object({ total: text })).write({ total: 'Total' })).to.equal('total\r\n"Total"\r\n');
+  });
+
   it('takes nothing from a prototype', () => {
     expect(sheet(object({ id: integer, 'constructor?': text })).write({ id: 1 })).to.equal(
       'id,constructor\r\n1,\r\n',
@@ -115,6 +119,28 @@ describe('writing CSV', () => {
     const { write, read } = sheet(list(object({ 'name?': text, 'age?': integer })));
     expect(write([{}])).to.equal('name,age\r\n,""\r\n');
     expect(read(write([{}, {}]))).to.eql([{}, {}]);
+  });
+
+  it('writes cells and headers of any size', () => {
+    const names = Array.from({ length: 1500 }, (_, index) => `a long column name ${index}?`);
+    const wide = sheet(list(object(Object.fromEntries(names.map((name) => [name, number])))));
+    expect(wide.read(wide.write([{}, { 'a long column name 1499': 1 }]))).to.eql([
+      {},
+      { 'a long column name 1499': 1 },
+    ]);
+    const { write } = sheet(list(object({ a: text })));
+    for (const [piece, written] of [
+      ['a', 'a'],
+      ['"', '""'],
+      ['€', '€'],
+      ['😀', '😀'],
+    ] as const) {
+      const cell = `,${piece.repeat(400_000)}`;
+      expect(
+        write([{ a: cell }, { a: 'b' }]) === `a\r\n",${written.repeat(400_000)}"\r\nb\r\n`,
+        piece,
+      ).to.equal(true);
+    }
   });
 
   it('names the place of text that UTF-8 cannot carry', () => {

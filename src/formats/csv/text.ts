@@ -12,7 +12,7 @@ export const guard = (text: string): string => (FORMULA.test(text) ? `'${text}` 
 export const unguard = (text: string): string =>
   text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text;
 
-export const needsQuotes = (text: string): boolean => NEEDS_QUOTES.test(text) || TOTAL.test(text);
+export const needsQuotes = (text: string): boolean => NEEDS_QUOTES.test(text);
 export const quote = (text: string): string => `"${text.replaceAll('"', '""')}"`;
 
 /** In a column that takes strings and other types, whether a cell is JSON rather than bare text. */

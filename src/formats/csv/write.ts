@@ -1,95 +1,124 @@
+import { writeBoolean, writeNumber, type ByteBuffer } from '../../compile/byte-writer.js';
 import { stringifyWire } from '../../compile/exact-json.js';
-import { fault, locate } from '../../compile/fault.js';
-import { getField, isRecord, valueAt, type Fields } from '../../values.js';
+import { Fault, locate } from '../../compile/fault.js';
+import { getField, isRecord, valueAt } from '../../values.js';
+import { bytesOf } from '../chunks.js';
 import type { FormatWriter } from '../format.js';
+import { writeBytes } from '../json/bytes.js';
+import { writeCell, writeText } from './cell-bytes.js';
 import type { Column, Group, Table } from './table.js';
-import { guard, needsQuotes, quote, readsAsJson, TOTAL } from './text.js';
+import { guard, readsAsJson } from './text.js';
 
-/** Gives the cells of one field, with commas between them. */
-type Write = (value: unknown) => string;
+/** Writes the cells of one value, and returns the offset after them. */
+type Write = (out: ByteBuffer, at: number, value: unknown) => number;
 
-/** One look that clears most text: nothing to guard, to quote or to refuse. */
-const NOT_PLAIN = /^[\s'=+\-@＝＋－＠]|[",;\t\r\n\uD800-\uDFFF]/;
-const LONE_SURROGATE = /\p{Surrogate}/u;
-const HERE = { at: [], from: [] };
+const COMMA = 0x2c;
+const CRLF = 0x0d0a;
 
-function writeText(text: string): string {
-  const last = text.charCodeAt(text.length - 1);
-  if (last > 0x20 && last < 0xa0 && !NOT_PLAIN.test(text) && !TOTAL.test(text)) return text;
-  if (LONE_SURROGATE.test(text)) throw fault('holds half a surrogate pair, which UTF-8 cannot carry', HERE);
-  const guarded = guard(text);
-  return needsQuotes(guarded) ? quote(guarded) : guarded;
+function writeColumn(out: ByteBuffer, at: number, value: unknown, column: Column): number {
+  if (value === undefined) return at;
+  if (column.kind === 'json') {
+    return typeof value === 'string' && !readsAsJson(value, column)
+      ? writeText(out, at, value)
+      : writeCell(out, at, stringifyWire(value));
+  }
+  if (typeof value === 'string') return writeText(out, at, value);
+  if (typeof value === 'boolean') return writeBoolean(out, at, value);
+  return value === null ? at : writeNumber(out, at, value as number | bigint);
 }
 
-function columnWriter(column: Column): Write {
-  if (column.kind === 'text')
-    return (value) => (value === undefined || value === null ? '' : writeText(value as string));
-  if (column.kind !== 'json')
-    return (value) => (value === undefined || value === null ? '' : `${value as number}`);
-  return (value) => {
-    if (value === undefined) return '';
-    if (typeof value === 'string' && !readsAsJson(value, column)) return writeText(value);
-    const json = stringifyWire(value);
-    return needsQuotes(json) ? quote(json) : json;
-  };
-}
-
+/** Each cell is followed by a comma. */
 function groupWriter({ members }: Group): Write {
-  const keys = members.map(({ key }) => key);
-  const writers = members.map((member) => (member.members ? groupWriter(member) : columnWriter(member)));
-  const blanks = writers.map((write) => write(undefined)).join();
-  const mayInherit = keys.some((key) => key in Object.prototype);
-  return (value) => {
-    if (value === undefined || value === null) return blanks;
+  const inner = members.map((member) => member.members && groupWriter(member));
+  const mayInherit = members.some(({ key }) => key in Object.prototype);
+  return (out, start, value) => {
+    const object = isRecord(value) ? value : undefined;
     // A schema with `properties` and no `type` lets anything through.
-    if (!isRecord(value)) throw fault('is no object, so it does not fit its CSV columns', HERE);
-    const object: Fields = value;
-    let cells = '';
+    if (!object && value !== undefined && value !== null)
+      throw new Fault('is no object, so it does not fit its CSV columns');
+    let at = start;
     let index = 0;
     try {
-      for (; index < keys.length; index++) {
-        const cell = writers[index]!(mayInherit ? getField(object, keys[index]!) : object[keys[index]!]);
-        cells = index === 0 ? cell : cells + ',' + cell;
+      for (; index < members.length; index++) {
+        const member = members[index]!;
+        const field = mayInherit ? getField(object, member.key) : object?.[member.key];
+        const writeGroup = inner[index];
+        if (writeGroup) at = writeGroup(out, at, field);
+        else {
+          if (at > out.limit) out.grow(at, 0);
+          at = writeColumn(out, at, field, member as Column);
+          out.bytes[at++] = COMMA;
+        }
       }
     } catch (error) {
-      throw locate(error, { at: [keys[index]!], from: [keys[index]!] });
+      const path = [members[index]!.key];
+      throw locate(error, { at: path, from: path });
     }
-    return cells;
+    return at;
   };
 }
 
-/** Bare commas would be skipped as an empty row, so one cell gets quotes: if possible, one where they mean nothing. */
-function blankRow(columns: readonly Column[]): string {
+function rowWriter({ row, columns }: Table): Write {
+  const writeCells = groupWriter(row);
+  // Bare commas would be skipped as an empty row, so one cell gets quotes: if possible, one where they mean nothing.
   const quoted = Math.max(
     0,
     columns.findIndex(({ types }) => !types.has('string')),
   );
-  return columns.map((_, index) => (index === quoted ? '""' : '')).join();
+  const blank = bytesOf(columns.map((_, index) => (index === quoted ? '"",' : ',')).join(''));
+  return (out, start, value) => {
+    let at = writeCells(out, start, value);
+    if (at - start === columns.length) {
+      out.bytes.set(blank, start);
+      at = start + blank.length;
+    }
+    return endRecord(out, at);
+  };
 }
 
-export function tableWriter({ row, columns, list }: Table, bom: boolean): FormatWriter {
-  const header = `${bom ? '\uFEFF' : ''}${columns.map(({ name }) => writeText(name)).join()}\r\n`;
-  const writeCells = groupWriter(row);
-  const blank = blankRow(columns);
-  const writeRow = (value: unknown): string => {
-    const cells = writeCells(value);
-    return (cells.length < columns.length ? blank : cells) + '\r\n';
-  };
-  if (!list) return { write: (value) => header + writeRow(value) };
+/** Turns the last comma into the line end. */
+function endRecord(out: ByteBuffer, at: number): number {
+  out.view.setUint16(at - 1, CRLF);
+  return at + 1;
+}
 
-  const items = (rows: readonly unknown[]): string => {
-    let text = '';
+function bytesFrom(write: Write): (value: unknown) => Uint8Array {
+  const slot = { run: (value: unknown, _: unknown, out: ByteBuffer, at: number) => write(out, at, value) };
+  return (value) => writeBytes(slot, value, undefined);
+}
+
+export function tableWriter(table: Table, bom: boolean): FormatWriter {
+  const { columns, list } = table;
+  const header = bytesFrom((out, start) => {
+    let at = start;
+    if (bom) for (const byte of bytesOf('\uFEFF')) out.bytes[at++] = byte;
+    for (const { name } of columns) {
+      at = writeCell(out, at, guard(name));
+      out.bytes[at++] = COMMA;
+    }
+    return endRecord(out, at);
+  })(undefined);
+
+  const writeRow = rowWriter(table);
+  const writeRows: Write = (out, start, value) => {
+    const rows = (value ?? []) as readonly unknown[];
+    let at = start;
     let index = 0;
     try {
-      for (; index < rows.length; index++) text += writeRow(rows[index]);
+      for (; index < rows.length; index++) at = writeRow(out, at, rows[index]);
     } catch (error) {
-      const path = [...list, String(index)];
+      const path = [...list!, String(index)];
       throw locate(error, { at: path, from: path });
     }
-    return text;
+    return at;
   };
+
   return {
-    write: (value) => header + items((valueAt(value, list) ?? []) as unknown[]),
-    list: list.length === 0 ? { start: header, items, end: '' } : undefined,
+    write: bytesFrom((out, _, value) => {
+      if (header.length > out.limit) out.grow(0, header.length);
+      out.bytes.set(header);
+      return list ? writeRows(out, header.length, valueAt(value, list)) : writeRow(out, header.length, value);
+    }),
+    list: list?.length === 0 ? { start: header, items: bytesFrom(writeRows), end: '' } : undefined,
   };
 }
