@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { z } from 'zod';
 import { xml } from 'backcast/xml';
 import { integer, list, object, text } from '../support/models.js';
 import { boolean, codec, nullable, number, pointersOf } from './support.js';
@@ -78,6 +79,15 @@ describe('reading XML', () => {
     const unwrapped = { ...list(text), xml: { wrapped: false } };
     const { read } = codec(xml(), object({ tags: unwrapped, keys: { ...unwrapped, writeOnly: true } }));
     expect(read('<Thing/>')).to.eql({ tags: [] });
+  });
+
+  it("does not take its own empty list for the schema library's default", async () => {
+    const tags = z
+      .array(z.string())
+      .default(['new'])
+      .meta({ xml: { wrapped: false } });
+    const { post, bytes } = codec(xml(), z.object({ tags }));
+    expect((await post(bytes({ tags: [] }))).json).to.eql({ tags: [] });
   });
 
   describe('decodes', () => {

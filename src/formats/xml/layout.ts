@@ -16,6 +16,7 @@ export interface Member {
   readonly tag: Tag;
   /** For the items of its list, if they have no name of their own. */
   readonly itemTag: Tag;
+  /** In responses and in bodies alike: a schema library lets a body leave out a field that has a default. */
   readonly isRequired: boolean;
   readonly place: () => Place;
 }
@@ -110,7 +111,8 @@ export class Layout {
       tag,
       // OpenAPI names the items after their wrapper.
       itemTag: keyword.wrapped === true || keyword.nodeType === 'element' ? tag : ITEM,
-      isRequired: this.shapes.every((owner) => isRequired(owner, key, 'response')),
+      isRequired:
+        !('default' in shape.keywords) && this.shapes.every((owner) => isRequired(owner, key, 'response')),
       place: lazy(() => this.places.of(this.shapesOf(key))),
     };
     if (isAttribute(keyword)) return { ...member, form: 'attribute' };
