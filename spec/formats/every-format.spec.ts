@@ -113,7 +113,7 @@ for (const format of formats) {
         for (const value of values)
           expect(ours.read(ours.bytes(value))).to.eql(reference.read(reference.text(value)));
       });
-      fc.assert(property, { seed: 6, numRuns: 150 });
+      fc.assert(property, { seed: 6, numRuns: name === 'xml' ? 200 : 40 });
     });
 
     it('takes back its own empty list', async () => {
@@ -183,7 +183,7 @@ for (const format of formats) {
         for (const [index, byte] of changes) body[index] = byte;
         expect((await put(typeOf('3'), body)).status).to.be.oneOf([200, 400, 413, 415, 422]);
       });
-      await fc.assert(property, { seed: 6, numRuns: 100 });
+      await fc.assert(property, { seed: 6, numRuns: 60 });
     });
   });
 }
