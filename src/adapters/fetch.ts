@@ -1,4 +1,4 @@
-import type { Handler, HandlerInput, HandlerOptions, Route, RouteTypes } from '../index.js';
+import type { Handler, HandlerOptions, Route, RouteTypes } from '../index.js';
 import { bodyOf, entriesOf, toBody } from './fetch-messages.js';
 
 /**
@@ -14,10 +14,7 @@ export function handler<
   Rest extends unknown[] = [],
 >(
   route: Route<Types>,
-  handle: (
-    input: HandlerInput<NoInfer<Types>, Incoming>,
-    ...rest: Rest
-  ) => ReturnType<Handler<NoInfer<Types>>>,
+  handle: Handler<NoInfer<Types>, Incoming, Rest>,
   {
     context,
   }: {

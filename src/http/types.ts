@@ -79,8 +79,10 @@ export interface HandlerInput<Types extends RouteTypes = RouteTypes, Request = u
 export type HandlerResult<Types extends RouteTypes = RouteTypes> =
   Types['returns'] | Reply<Types['returns']> | Problem | Response;
 
-export type Handler<Types extends RouteTypes = RouteTypes, Request = unknown> = (
+/** `Rest` is what an adapter passes after the input. Spell its parameter with this name, or `byVersion` loses its types. */
+export type Handler<Types extends RouteTypes = RouteTypes, Request = unknown, Rest extends unknown[] = []> = (
   input: HandlerInput<Types, Request>,
+  ...rest: Rest
 ) => MaybePromise<HandlerResult<Types>>;
 
 /** A request that has been negotiated and read, and awaits its handler's answer. */
