@@ -59,6 +59,12 @@ export async function serve(listener: RequestListener) {
   };
 }
 
+/** One request to a server that lives for it alone. */
+export async function askOnce(listener: RequestListener, sent?: Sent): Promise<Answer> {
+  const server = await serve(listener);
+  return server.call(sent).finally(server.close);
+}
+
 /** One request to a fetch handler. */
 export async function callFetch(
   handle: (request: Request) => Promise<Response>,

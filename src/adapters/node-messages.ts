@@ -55,7 +55,7 @@ export function bodyOf(stream: Readable, parsed: unknown): BodySource {
 export function isFile(value: unknown, isTyped: boolean): boolean {
   if (typeof value !== 'object' || value === null) return isTyped && typeof value === 'string';
   const { pipe, getReader, readableObjectMode } = value as Record<string, unknown>;
-  if (typeof pipe === 'function') return isTyped || !readableObjectMode;
+  if (typeof pipe === 'function') return isTyped || readableObjectMode === false;
   return typeof getReader === 'function' ? isTyped : ArrayBuffer.isView(value);
 }
 

@@ -1,9 +1,10 @@
 import 'reflect-metadata';
 import * as common from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
+import * as core from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
-import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { FastifyAdapter, RouteConfig } from '@nestjs/platform-fastify';
 import * as backcast from 'backcast/nestjs';
+import { of } from 'rxjs';
 import { middleware } from './express.js';
 import { addMiddleware } from './fastify.js';
 import type { App, Endpoint, Running, Target } from './target.js';
@@ -25,7 +26,7 @@ export async function startNest(
     platform === 'Express'
       ? new ExpressAdapter()
       : new FastifyAdapter({ forceCloseConnections: true, rewriteUrl: ({ url }) => stripVersion(url!) });
-  const app = await NestFactory.create(AppModule, adapter, {
+  const app = await core.NestFactory.create(AppModule, adapter, {
     logger: false,
     abortOnError: false,
     forceCloseConnections: true,
@@ -85,4 +86,5 @@ export const nestTargets = (name: string) =>
       ),
   }));
 
-export { common };
+// For suites that run on more than one version of NestJS.
+export { backcast, common, core, of, RouteConfig };

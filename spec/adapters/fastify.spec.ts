@@ -1,0 +1,115 @@
+import { problem } from 'backcast';
+import backcast from 'backcast/fastify';
+import { expect } from 'chai';
+import Fastify from 'fastify';
+import { object, text } from '../support/models.js';
+import { ada, adaV1, createFixture, v } from './conformance/fixture.js';
+
+const { routes } = createFixture();
+const read = { config: { backcast: routes['GET /person'] } };
+const create = { config: { backcast: routes['POST /person'] } };
+const post = (url: string, type: string) =>
+  ({ method: 'POST', url, headers: { 'content-type': type }, body: JSON.stringify(adaV1) }) as const;
+
+describe('Fastify', () => {
+  let app: ReturnType<typeof Fastify>;
+  beforeEach(async () => void (await (app = Fastify()).register(backcast)));
+  afterEach(() => app.close());
+
+  it('converts a value that is returned at once, or given to reply.send', async () => {
+    app.get('/returned', read, () => ada);
+    app.get('/later', read, (_request, reply) => void setImmediate(() => reply.send(ada)));
+    app.get('/sent', read, async (_request, reply) => void reply.send(ada));
+    app.get('/hook', { ...read, preHandler: async (_request, reply) => reply.send(ada) }, () => problem(500));
+    for (const url of ['/returned', '/later', '/sent', '/hook'])
+      expect((await app.inject(url)).json()).to.eql(adaV1);
+  });
+
+  it('sends a list that an async handler gave to reply.send without returning the reply', async () => {
+    async function* people() {
+      yield ada;
+    }
+    app.get(
+      '/',
+      { config: { backcast: routes['GET /people'] } },
+      async (_request, reply) => void reply.send(people()),
+    );
+    expect((await app.inject('/')).json()).to.eql([adaV1]);
+  });
+
+  it("applies a route's own schemas to the newest body and to errors, but not to the converted answer", async () => {
+    const newest = object({ firstName: text, lastName: text });
+    const schema = { body: newest, response: { 200: newest, 409: object({ error: text }) } };
+    app.post('/', { ...create, schema }, ({ body }) => ({ id: 1, ...body }));
+    app.post('/clash', { ...create, schema }, (_request, reply) =>
+      reply.code(409).send({ error: 'Taken', secret: 1 }),
+    );
+    expect((await app.inject(post('/', v(1)))).json()).to.eql(adaV1);
+    expect((await app.inject(post('/clash', v(1)))).json()).to.eql({ error: 'Taken' });
+  });
+
+  it('reaches routes in plugins, also where it is registered again', async () => {
+    app.register(
+      async (child) => {
+        await child.register(backcast);
+        child.post('/', create, ({ body }) => ({ id: 1, ...body }));
+      },
+      { prefix: '/people' },
+    );
+    expect((await app.inject(post('/people', v(1)))).json()).to.eql(adaV1);
+  });
+
+  it('changes no parser for other routes, nor for one that accepts no model', async () => {
+    app.post('/plain', () => 'parsed');
+    app.post('/action', read, ({ body }) => ({ ...ada, id: body.id + 1 }));
+    expect((await app.inject(post('/plain', v(1)))).json().code).to.equal('FST_ERR_CTP_INVALID_MEDIA_TYPE');
+    expect((await app.inject(post('/action', 'application/json'))).json().id).to.equal(2);
+  });
+
+  it('shows hooks the headers as they were sent, or as an earlier hook set them', async () => {
+    const seen: unknown[] = [];
+    app.addHook('onRequest', async (request) => void (request.headers = { 'api-version': '2' }));
+    app.addHook(
+      'preValidation',
+      async ({ headers }) => void seen.push(headers['content-type'], headers['api-version']),
+    );
+    app.post('/', create, () => ada);
+    const { headers } = await app.inject(post('/', v(1)));
+    expect([seen, headers['api-version']]).to.eql([[v(1), '2'], '2']);
+  });
+
+  it("gives Vary to a hook's refusal, and sends a hook's problem", async () => {
+    app.get(
+      '/early',
+      { ...read, onRequest: async (_request, reply) => reply.code(401).header('vary', 'Cookie').send() },
+      () => ada,
+    );
+    app.get('/late', { ...read, preHandler: () => Promise.reject(problem(403)) }, () => ada);
+    const [early, late] = [await app.inject('/early'), await app.inject('/late')];
+    expect([early.statusCode, early.headers.vary]).to.eql([401, 'Cookie, Accept, API-Version']);
+    expect([late.statusCode, late.json().title]).to.eql([403, 'Forbidden']);
+  });
+
+  it("leaves other errors to the route's or the app's error handler, and tells onError hooks once", async () => {
+    let told = 0;
+    const fail = () => Promise.reject({ reason: 'No' });
+    app.addHook('onError', async () => void told++);
+    app.setErrorHandler((error, _request, reply) => reply.code(200).send({ app: error.reason }));
+    app.get('/app', read, fail);
+    app.get('/own', { ...read, errorHandler: (error) => ({ own: error.reason }) }, fail);
+    expect([(await app.inject('/app')).json(), (await app.inject('/own')).json(), told]).to.eql([
+      { app: 'No' },
+      { own: 'No' },
+      2,
+    ]);
+  });
+
+  it('refuses to serve a route that was declared before the plugin loaded', async () => {
+    const hasty = Fastify();
+    hasty.register(backcast);
+    hasty.get('/people', read, () => ada);
+    const answer = await hasty.inject('/people');
+    expect(answer.statusCode).to.equal(500);
+    expect(answer.json().message).to.include('/people').and.to.include('await app.register(backcast)');
+  });
+});
