@@ -9,7 +9,7 @@ import { versioned as koaVersioned } from 'backcast/koa';
 import { BackcastModule } from 'backcast/nestjs';
 import express, { type Request as ExpressRequest, type Response as ExpressResponse } from 'express';
 import Fastify from 'fastify';
-import { Hono } from 'hono';
+import { Hono, type Context } from 'hono';
 import Koa from 'koa';
 import { routes } from '../../examples/acme/api.js';
 import { same } from '../model/types/same.js';
@@ -58,12 +58,13 @@ new Router().put('/:id', koaVersioned(routes.replacePerson, { context: (ctx) => 
   same<typeof ctx.request.body, Body>();
 });
 
-const hono = new Hono<{ Variables: { user: string } }>();
+type Env = { Variables: { user: string } };
+const hono = new Hono<Env>();
 hono.put(
   '/people/:id',
   handler(
     routes.replacePerson,
-    ({ body, applyTo }, c) => {
+    ({ body, applyTo }, c: Context<Env, '/people/:id'>) => {
       const found = [c.req.param('id'), c.get('user')];
       same<typeof found, string[]>();
       same<typeof body, Body>();
@@ -72,9 +73,13 @@ hono.put(
     { context: (c) => c.get('user').length },
   ),
 );
-// @ts-expect-error That is version 1.
 hono.get(
   '/',
+  handler(routes.getPerson, (_, c) => c.get('person')),
+);
+hono.get(
+  '/',
+  // @ts-expect-error That is version 1.
   handler(routes.getPerson, () => ({ id: 1, fullName: 'Ada Lovelace' })),
 );
 

@@ -1,4 +1,4 @@
-import type { Context, Env, Input } from 'hono';
+import type { Context } from 'hono';
 import { matchedRoutes } from 'hono/route';
 import type { StatusCode } from 'hono/utils/http-status';
 import {
@@ -20,19 +20,11 @@ import { bodyOf, entriesOf, toBody } from './fetch-messages.js';
  * @example
  * app.get('/people/:id', handler(route, (_, c) => people.get(c.req.param('id')) ?? problem(404)));
  */
-export function handler<
-  Types extends RouteTypes,
-  E extends Env = Env,
-  Path extends string = string,
-  I extends Input = Input,
->(
+export function handler<Types extends RouteTypes, C extends Context = Context>(
   route: Route<Types>,
-  handle: (
-    input: HandlerInput<NoInfer<Types>, Context<E, Path, I>>,
-    c: Context<E, Path, I>,
-  ) => ReturnType<Handler<NoInfer<Types>>>,
-  { context }: HandlerOptions<Context<E, Path, I>> = {},
-): (c: Context<E, Path, I>) => Promise<Response> {
+  handle: (input: HandlerInput<NoInfer<Types>, C>, c: C) => ReturnType<Handler<NoInfer<Types>>>,
+  { context }: HandlerOptions<C> = {},
+): (c: NoInfer<C>) => Promise<Response> {
   return async (c) => {
     const exchange = await route.open(toRequest(c, context));
     if (exchange.refusal) return send(c, exchange.refusal);

@@ -55,14 +55,15 @@ export interface RouteTypes {
 }
 
 /** Writes the body over a stored value, and keeps what the client's version cannot see. Changes neither. */
-export interface ApplyTo<Types extends RouteTypes> {
-  <Stored extends Types['stored']>(
+export type ApplyTo<Types extends RouteTypes> = {
+  // As methods, so that the route of any model is also a plain `Route`.
+  applyTo<Stored extends Types['stored']>(
     stored: Stored,
   ): Stored extends readonly unknown[]
     ? Types['updated']
     : Omit<Stored, keyof Types['updated']> & Types['updated'];
-  (stored: Types['stored'] | null | undefined): Types['updated'];
-}
+  applyTo(stored: Types['stored'] | null | undefined): Types['updated'];
+}['applyTo'];
 
 /** What a handler is given. */
 export interface HandlerInput<Types extends RouteTypes = RouteTypes, Request = unknown> {
