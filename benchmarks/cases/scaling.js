@@ -4,7 +4,7 @@ import { createApi, model } from 'backcast';
 import { apiFor, labelAt, spreadChain, stepsOf, VERSIONS } from '../support/chain.js';
 import { isSameJson } from '../support/equal.js';
 import { atMost } from '../support/targets.js';
-import { kept, liveBytes, processorMs, race } from '../support/timing.js';
+import { kept, liveBytes, race } from '../support/timing.js';
 import { orders } from '../support/workloads.js';
 
 const STRIPE = new URL('../../../shared/data/stripe/2019-03/spec3.json', import.meta.url);
@@ -54,13 +54,13 @@ async function memory() {
   return { ratio: (await allocated(writer(50_000))) / small };
 }
 
-/** Both are cold, as at start-up. */
+/** Both are cold, as at start-up, and timed by the clock. */
 function startUp() {
   if (!existsSync(STRIPE)) return { ratio: 'needs ../shared' };
   const text = readFileSync(STRIPE, 'utf8');
-  const start = processorMs();
+  const start = performance.now();
   const { schemas } = JSON.parse(text).components;
-  const parsed = processorMs();
+  const parsed = performance.now();
   const names = Object.keys(schemas).filter((name) => schemas[name].properties?.livemode);
   const models = Object.entries(schemas).map(([name, schema]) => {
     const step = names.indexOf(name);
@@ -69,7 +69,7 @@ function startUp() {
       : model(name, schema).version(VERSIONS[step % 49], (v) => v.rename('livemode', 'live'));
   });
   const api = createApi({ vendor: 'stripe', versions: VERSIONS.slice(0, 50), models });
-  const ratio = (processorMs() - parsed) / (parsed - start);
+  const ratio = (performance.now() - parsed) / (parsed - start);
   const first = models.find((_, index) => Object.keys(schemas)[index] === names[0]);
   assert.ok(JSON.stringify(api.schema(first, '1')).includes('"live"'));
   return { ratio };
