@@ -116,6 +116,12 @@ describe('a body', () => {
     ],
     ['undeclared gzip', gzipSync(clean), {}, 400, 'MalformedBody', 'Content-Encoding: gzip'],
     ['malformed', '{"title": SECRET}', {}, 400, 'MalformedBody', 'not valid JSON'],
+    ['holding NaN', '{"title":"//","age":NaN}', {}, 400, 'MalformedBody', 'character 20: NaN'],
+    ['holding Infinity', '{"age":-Infinity}', {}, 400, 'MalformedBody', 'Infinity is no'],
+    ['with a comment', '// SECRET\n{}', {}, 400, 'MalformedBody', 'a comment'],
+    ['with a last comma', '{"title":"",\n}', {}, 400, 'MalformedBody', 'comma before'],
+    ['in single quotes', "{'title':''}", {}, 400, 'MalformedBody', 'double quotes'],
+    ['in a Markdown fence', '```json\n{}\n```', {}, 400, 'MalformedBody', 'Markdown'],
     ['over 1 MiB', `"${'x'.repeat(2 ** 20)}"`, {}, 413, 'BodyTooLarge', '1048576'],
     [
       'over 1 MiB once decompressed',

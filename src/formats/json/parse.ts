@@ -8,6 +8,19 @@ const LONG_INTEGER = /^(-?\d{16,})(?:\.0+)?$/;
 /** Past this, `BigInt` would take quadratic time; such a number stays infinite, and is refused as that. */
 const MAX_DIGITS = 400;
 
+const STRING_OR_SLIP = /"[^"\\]*(?:\\.[^"\\]*)*"?|\bNaN\b|\bInfinity\b|\/[/*]|[#'`]|,\s*[\]}]/g;
+const NO_COMMENTS = 'it has a comment. Remove it';
+/** What people and lax writers put into JSON, by its first character. */
+const SLIPS: Record<string, string> = {
+  N: 'NaN is no JSON number. Send null, or leave the field out',
+  I: 'Infinity is no JSON number. Send null, or leave the field out',
+  '/': NO_COMMENTS,
+  '#': NO_COMMENTS,
+  "'": 'it has a single quote. Use double quotes',
+  '`': 'it has a backtick, as in a Markdown fence. Remove it',
+  ',': 'it has a comma before a closing bracket. Remove it',
+};
+
 /** `JSON.parse`, with a `bigint` for each integer that a number would round. */
 export function parseJson(text: string, maxDepth: number): unknown {
   let value: unknown;
@@ -15,19 +28,25 @@ export function parseJson(text: string, maxDepth: number): unknown {
     value = JSON.parse(text);
   } catch (error) {
     if (isTooDeep(text, maxDepth)) throw tooDeep(maxDepth);
-    // The engine's message may quote the body.
-    const position = /position (\d+)/.exec((error as Error).message)?.[1];
-    const cause = /end of JSON/.test((error as Error).message)
-      ? ': it ends too early'
-      : position
-        ? ` at character ${position}`
-        : '';
-    throw new BackcastError(
-      'MalformedBody',
-      `The body is not valid JSON${cause}. Check its quotes, commas and brackets.`,
-    );
+    throw new BackcastError('MalformedBody', `The body is not valid JSON${explain(text, error as Error)}.`);
   }
   return MAYBE_UNSAFE.test(text) ? withBigints(text, value, maxDepth) : value;
+}
+
+/** Where and why, without the engine's message, which may quote the body. */
+function explain(text: string, { message }: Error): string {
+  const position = /position (\d+)/.exec(message)?.[1];
+  for (const { 0: token, index } of text.matchAll(STRING_OR_SLIP)) {
+    if (index > Number(position)) break;
+    const slip = SLIPS[token[0]!];
+    if (slip) return ` at character ${index}: ${slip}`;
+  }
+  const where = /end of JSON/.test(message)
+    ? ': it ends too early'
+    : position
+      ? ` at character ${position}`
+      : '';
+  return `${where}. Check its quotes, commas and brackets`;
 }
 
 function withBigints(text: string, rounded: unknown, maxDepth: number): unknown {
