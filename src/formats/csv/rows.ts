@@ -1,5 +1,5 @@
-// The other entries of csv-parse need Node's global Buffer.
-import { CsvError, parse } from 'csv-parse/browser/esm/sync';
+// Node's build, which is four times faster but needs Buffer, or else the portable one.
+import { CsvError, parse } from '#csv-parse';
 import { BackcastError } from '../../errors.js';
 import { quote } from './text.js';
 
