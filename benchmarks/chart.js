@@ -17,12 +17,19 @@ function panel({ node, tables }, left) {
       const [ratio, y] = [row[column], TOP + index * ROW + series * BAR];
       if (typeof ratio !== 'number') return text(xOf(1) + 4, y + 9, 'wrong output', 'font-size="9"');
       const [from, to] = [xOf(Math.min(ratio, 1)), xOf(Math.max(ratio, 1))];
-      const figure = ratio < 1 ? text(from - 3, y + 9, ratio.toFixed(2), 'font-size="9" text-anchor="end"') : text(to + 3, y + 9, ratio.toPrecision(3), 'font-size="9"');
+      const figure =
+        ratio < 1
+          ? text(from - 3, y + 9, ratio.toFixed(2), 'font-size="9" text-anchor="end"')
+          : text(to + 3, y + 9, ratio.toPrecision(3), 'font-size="9"');
       return `<rect x="${from}" y="${y}" width="${to - from}" height="${BAR - 1}" fill="${colour}"/>${figure}`;
     }),
   );
   const axis = `<path d="M${xOf(1)} ${TOP - 6}v${rows.length * ROW}" stroke="#222"/>`;
-  return [text(xOf(1), TOP - 12, `Node ${parseInt(node.slice(1))}`, 'font-weight="bold" text-anchor="middle"'), ...bars, axis];
+  return [
+    text(xOf(1), TOP - 12, `Node ${parseInt(node.slice(1))}`, 'font-weight="bold" text-anchor="middle"'),
+    ...bars,
+    axis,
+  ];
 }
 
 /** An SVG of the time to bytes, with a panel for each run. */
@@ -32,8 +39,16 @@ export function chart(runs) {
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" font-family="sans-serif" font-size="12" fill="#222">`,
     `<rect width="${width}" height="${height}" fill="#fff"/>`,
-    text(10, 20, 'Time to bytes against unversioned JSON.stringify, on a log scale. Left of the line is faster.', 'font-size="14"'),
-    ...SERIES.map(({ label, colour }, index) => `<rect x="${10 + index * 240}" y="33" width="12" height="12" fill="${colour}"/>${text(27 + index * 240, 43, label)}`),
+    text(
+      10,
+      20,
+      'Time to bytes against unversioned JSON.stringify, on a log scale. Left of the line is faster.',
+      'font-size="14"',
+    ),
+    ...SERIES.map(
+      ({ label, colour }, index) =>
+        `<rect x="${10 + index * 240}" y="33" width="12" height="12" fill="${colour}"/>${text(27 + index * 240, 43, label)}`,
+    ),
     ...names.map((name, index) => text(10, TOP + index * ROW + 20, name)),
     ...runs.flatMap((run, index) => panel(run, LEFT + index * (PANEL + GAP))),
     '</svg>\n',

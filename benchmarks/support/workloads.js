@@ -6,7 +6,7 @@ const [string, integer, number, boolean] = ['string', 'integer', 'number', 'bool
   type,
 }));
 const instant = { type: 'string', format: 'date-time' };
-const object = (properties) => ({ type: 'object', properties, required: Object.keys(properties) });
+export const object = (properties) => ({ type: 'object', properties, required: Object.keys(properties) });
 const list = (items) => ({ type: 'array', items });
 const times = (count, create) => Array.from({ length: count }, (_, index) => create(index));
 const pick = (choices, index) => choices[index % choices.length];
