@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
+import { connect } from 'node:net';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
@@ -199,5 +200,23 @@ describe('a list whose source and client never wait', () => {
     let hasRun = false;
     setImmediate(() => (hasRun = true));
     while (!hasRun) expect((await chunks.next()).done).to.equal(false);
+  });
+});
+
+describe('a late fault over HTTP/1.0, which proxies speak and which has no chunks', () => {
+  it('resets the connection, since a close would mean that the list is whole', async () => {
+    const gate = new EventTarget();
+    const lost = once(gate, 'open').then(() => new Error('Lost the database.'));
+    const source = cursor(async (id) => (id === 0 ? rowOf(id) : Promise.reject(await lost)));
+    const route = apiOf([Row], { formats, onError() {} }).route({ returns: listOf(Row) });
+    const server = await serve(nodeHandler(route, () => source));
+    const socket = connect(server.port, '127.0.0.1').on('data', () => gate.dispatchEvent(new Event('open')));
+    socket.write('GET / HTTP/1.0\r\nAccept: application/x-ndjson\r\n\r\n');
+    const outcome = await once(socket, 'end').then(
+      () => 'whole',
+      ({ code }) => code,
+    );
+    await server.close();
+    expect(outcome).to.equal('ECONNRESET');
   });
 });

@@ -107,7 +107,7 @@ export function toReadable(outgoing: ServerResponse, body: Chunks): Readable {
       body.next().then(
         (next) => this.push(next.done ? null : next.value),
         // Not as the stream's error, which a compressor in between may not pass on.
-        () => outgoing.destroy(),
+        () => breakOff(outgoing),
       );
     },
     destroy(error, done) {
@@ -136,9 +136,19 @@ async function stream(outgoing: ServerResponse & { flush?: () => void }, body: C
     }
     outgoing.end();
   } catch {
-    // The client must not take a cut list for a whole one.
-    outgoing.destroy();
+    breakOff(outgoing);
   }
+}
+
+/** Ends a response so that the client cannot take a cut list for a whole one. */
+function breakOff(outgoing: ServerResponse): void {
+  try {
+    // HTTP/1.0 has no chunks, so a close is how a whole body ends.
+    if (outgoing.req.httpVersion === '1.0') outgoing.socket?.resetAndDestroy();
+  } catch {
+    // Only plain TCP can be reset.
+  }
+  outgoing.destroy();
 }
 
 /** Calls `listener` when the response is over, or its client has left. */
