@@ -83,8 +83,14 @@ export class StepMaker {
       isScalar(field.shape) && !site.isBranch && field.access !== 'readOnly';
     const needsDefault = (field: Field) =>
       this.purpose !== 'read' && field.required && field.access !== 'readOnly';
+    const isNeeded = (field: Field) =>
+      field.isNeeded ||
+      hasPart(field.shape, (part) => part.kind === 'object' && part.fields.some((each) => each.isNeeded));
     const [field, site] = this.pickField(
-      (field, site) => !field.role && (!needsDefault(field) || mayDefault(field, site)),
+      (field, site) =>
+        !field.role &&
+        (this.purpose === 'read' || !isNeeded(field)) &&
+        (!needsDefault(field) || mayDefault(field, site)),
     );
     if (!field || !site) return;
     const hasDefault =

@@ -68,6 +68,9 @@ export const fieldsBelow = (object: ObjectShape): { path: Path; field: Field; is
     }));
   });
 
+const inside = (parent: Field, field: Field): Field =>
+  field.required && !isAlwaysThere(parent) ? { ...field, required: false, isNeeded: true } : field;
+
 const withInner = (
   object: ObjectShape,
   parent: Field,
@@ -85,10 +88,7 @@ export function takeField(object: ObjectShape, [name, ...rest]: Path): [rest: Ob
   if (rest.length === 0)
     return [{ ...object, fields: object.fields.filter((each) => each !== field) }, field];
   const [inner, taken] = takeField(notNull(field.shape) as ObjectShape, rest);
-  return [
-    withInner(object, field, inner, field.required),
-    { ...taken, required: taken.required && isAlwaysThere(field) },
-  ];
+  return [withInner(object, field, inner, field.required), inside(field, taken)];
 }
 
 export function placeField(object: ObjectShape, [name, ...rest]: Path, field: Field): ObjectShape {
@@ -102,7 +102,7 @@ export function placeField(object: ObjectShape, [name, ...rest]: Path, field: Fi
     return add({ shape: placeField({ kind: 'object', fields: [] }, rest, field), required: field.required });
   const inner = notNull(parent.shape) as ObjectShape;
   // An object that may be missing is at times made just to hold the field.
-  const fields = inner.fields.map((each) => ({ ...each, required: each.required && isAlwaysThere(parent) }));
+  const fields = inner.fields.map((each) => inside(parent, each));
   return withInner(
     object,
     parent,

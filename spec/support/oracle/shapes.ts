@@ -25,6 +25,8 @@ export interface Field {
   access?: 'readOnly' | 'writeOnly' | 'computed';
   /** It identifies an element or a branch, or means nothing without another field. Steps only rename it. */
   role?: 'key' | 'tag' | 'part';
+  /** A move made it optional, but the newest shape still needs it whenever its object is there. */
+  isNeeded?: boolean;
 }
 
 export const LEAVES = {
