@@ -1,12 +1,14 @@
 import type { IncomingMessage, RequestListener } from 'node:http';
 import { problem, reply, type Newest } from 'backcast';
+import { explorer } from 'backcast/contracts';
 import { handler } from 'backcast/node';
 import api, { routes } from './api.js';
+import { document } from './document.js';
 import type { Person } from './models.js';
 
 type Stored = Newest<typeof Person>;
 
-const pathOf = (request: IncomingMessage): string => request.url!.split('?')[0]!;
+const pathOf = (request: IncomingMessage): string => request.url!.split('?')[0]!.replace(/\/$/, '');
 const idOf = (request: IncomingMessage): number => Number(pathOf(request).split('/').at(-1));
 
 /** The example API, with its own copy of the data. No handler knows of any version but the newest. */
@@ -36,6 +38,7 @@ export function createApp(): RequestListener {
   };
 
   const listeners: Record<string, Record<string, RequestListener>> = {
+    '/docs': { GET: explorer(api, { document }).node },
     '/people': {
       GET: handler(routes.listPeople, () => [...people.values()]),
       POST: handler(routes.createPerson, ({ body }) => {

@@ -4,13 +4,15 @@ import { createApp } from './app.js';
 
 const server = createServer(createApp()).listen(Number(process.env.PORT ?? 3000), '127.0.0.1', () => {
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  console.log(`The example API is at ${origin}. Try:
+  console.log(`The example API is at ${origin}, and its explorer at ${origin}/docs
+Try:
 
 curl ${origin}/people/1 -H 'Accept: application/vnd.acme.v3+json'
 curl ${origin}/people/1 -H 'Accept: application/vnd.acme.v1+json'
-curl ${origin}/people -H 'Accept: application/vnd.acme.v2+json'
-curl ${origin}/orders/1 -H 'Accept: application/vnd.acme.v1+json'
+curl ${origin}/people -H 'Accept: application/vnd.acme.v2+csv'
+curl ${origin}/orders/1 -H 'Accept: application/vnd.acme.v1+xml'
 curl ${origin}/people/1 -X PUT -H 'Content-Type: application/vnd.acme.v1+json' -d '{"fullName":"Ada King"}'
+curl ${origin}/people/1 -H 'Accept: application/vnd.acme.v3+json'
 `);
 });
 

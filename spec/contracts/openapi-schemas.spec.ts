@@ -59,6 +59,28 @@ describe("openapi's schemas", () => {
     expect(schemas.ThingInput).to.eql({ ...object({ a: text, 'old?': { ...text, readOnly: true } }) });
   });
 
+  it('publishes a readOnly field that holds its own model', async () => {
+    const either = { oneOf: [{ $ref: 'Other' }, text] };
+    const Other = model('Other', object({ next: { $ref: 'Other' } }, { example: {} }));
+    const Thing = model(
+      'Thing',
+      object({ 'parent?': { $ref: 'Thing', readOnly: true }, either }, { example: {} }),
+    );
+    const { schemas } = await served([Thing, Other]);
+    expect(schemas.Thing.properties.parent).to.eql({ ...ref('Thing'), readOnly: true });
+  });
+
+  it('says that XML wraps a list, unless the schema speaks for itself', async () => {
+    const own = list({ ...text, xml: { name: 'note' } });
+    const Thing = model('Thing', object({ tags: list(text), 'parts?': list({ $ref: 'Thing' }), own }));
+    const { schemas } = await served([Thing], { formats: [json(), xml()] });
+    expect(schemas.Thing.properties).to.eql({
+      tags: { ...list({ ...text, xml: { name: 'item' } }), xml: { wrapped: true } },
+      parts: { ...list({ ...ref('Thing'), xml: { name: 'Thing' } }), xml: { wrapped: true } },
+      own,
+    });
+  });
+
   it("tells a schema library's input from its output", async () => {
     const { schemas } = await served([model('Thing', z.object({ size: z.number().default(1) }))]);
     expect(schemas.Thing.required).to.eql(['size']);

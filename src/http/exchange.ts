@@ -249,7 +249,7 @@ function ownProblem(error: unknown): Problem | undefined {
 }
 
 /** A failing hook must not cost the client its response. */
-function safely(hook: () => unknown): void {
+export function safely(hook: () => unknown): void {
   try {
     const result = hook();
     if (isThenable(result)) result.then(undefined, console.error);

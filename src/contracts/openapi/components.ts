@@ -1,10 +1,11 @@
 import type { Settings } from '../../http/settings.js';
-import { Publisher, SAMPLES, type JsonSchema, type PublishOptions } from '../../schema/publish.js';
-import { annotate, isTaken, refTo, type Definition, type Shape, type Side } from '../../schema/shape.js';
-import { canonical, isList, isRecord, lazy, pathOf, remember, type Fields } from '../../values.js';
+import { Publisher, type JsonSchema, type PublishOptions } from '../../schema/publish.js';
+import { refTo, type Definition, type Shape, type Side } from '../../schema/shape.js';
+import { canonical, lazy, pathOf, remember, type Fields } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
+import { asPatch, publishable, spelledOut } from './forms.js';
 import type { Samples } from './samples.js';
-import { deeply, fieldsIn, mapDocument, mapFields, modernise, orNull, refsIn } from './schemas.js';
+import { deeply, fieldsIn, mapDocument, refsIn } from './schemas.js';
 
 /** A model has a form for each use. In this order they claim its name; a form that differs adds its suffix. */
 const SUFFIXES = { response: '', create: 'Input', replace: 'Update', patch: 'Patch' };
@@ -47,7 +48,7 @@ export class Components {
     const { publisher, options } = this.source(use);
     return publishable(
       publisher.write(subject.kind === 'model' ? refTo(subject) : options.shapeOf(subject)),
-      use,
+      sideOf(use),
     );
   }
 
@@ -70,8 +71,8 @@ export class Components {
 
     const own = fieldsIn(fieldsIn(document.components).schemas);
     const { names, named } = this.name(forms, Object.keys(own));
-    const schemas = { ...own };
-    for (const [name, form] of named) schemas[name] = this.present(form, name);
+    const published = [...named].map(([name, form]) => [name, this.present(form, name)] as const);
+    const schemas = { ...Object.fromEntries(published), ...own };
     const rename = deeply((schema) =>
       names.has(schema.$ref) ? { ...schema, $ref: SCHEMAS + names.get(schema.$ref)! } : schema,
     );
@@ -82,10 +83,13 @@ export class Components {
     return remember(this.sources, use, () => {
       const catalog = this.settings.codecs.catalog(sideOf(use));
       const standard = catalog.publishing(this.version);
+      const hasXml = this.settings.formats.some(({ name }) => name === 'xml');
+      const shapes = new Map<Definition, Shape>();
       const options: PublishOptions = {
         ...standard,
         writeOnlyOptional: use === 'replace',
-        shapeOf: (definition) => markIgnored(standard.shapeOf(definition)),
+        shapeOf: (definition) =>
+          remember(shapes, definition, () => spelledOut(standard.shapeOf(definition), hasXml)),
       };
       const publisher = new Publisher(options, `backcast:${use}/`);
       // Models get their names before any local definition can.
@@ -99,7 +103,10 @@ export class Components {
     const refs = new Set([...roots].filter((ref) => PENDING.test(ref)));
     for (const ref of refs) {
       const { use, name } = parse(ref);
-      const whole = publishable(this.source(use === 'patch' ? 'replace' : use).definitions()[name]!, use);
+      const whole = publishable(
+        this.source(use === 'patch' ? 'replace' : use).definitions()[name]!,
+        sideOf(use),
+      );
       const schema = use === 'patch' ? asPatch(whole) : whole;
       forms.set(ref, { use, name, schema, refs: refsIn(schema) });
       for (const inner of forms.get(ref)!.refs) refs.add(inner);
@@ -172,49 +179,3 @@ function kindsOf(forms: ReadonlyMap<string, Form>): Map<string, number> {
     if (new Set(kinds.values()).size === new Set(known.values()).size) return kinds;
   }
 }
-
-/** A field that `had` computes is ignored in a request, which to a client is `readOnly`. */
-function markIgnored(shape: Shape): Shape {
-  if (shape.kind === 'union') return { ...shape, branches: shape.branches.map(markIgnored) };
-  if (shape.kind === 'ref' || !shape.fields) return shape;
-  const fields = [...shape.fields].map(
-    ([name, field]) => [name, isTaken(field) ? field : annotate(field, { readOnly: true })] as const,
-  );
-  return { ...shape, fields: new Map(fields) };
-}
-
-const withoutSecrets = deeply((schema) => {
-  if (!isRecord(schema.properties)) return schema;
-  const sent = Object.entries(schema.properties).filter(([, field]) => fieldsIn(field).writeOnly !== true);
-  return { ...schema, properties: Object.fromEntries(sent) };
-});
-
-function publishable(schema: JsonSchema, use: Use): JsonSchema {
-  return modernise(use === 'response' ? withoutSecrets(schema) : schema);
-}
-
-/** What a merge patch may hold: any part of an object, null for what may be absent, and lists only whole. */
-function asPatch(whole: JsonSchema): JsonSchema {
-  if (typeof whole.$ref === 'string') return { ...whole, $ref: whole.$ref.replace(':replace/', ':patch/') };
-  const { oneOf, anyOf = oneOf, ...rest } = whole;
-  if (isList(anyOf)) return { anyOf: anyOf.map((branch) => asPatch(fieldsIn(branch))), ...rest };
-  if (![whole.type].flat().includes('object') && !whole.properties) return whole;
-
-  const required = isList(whole.required) ? whole.required : [];
-  const member = (field: unknown, name?: string): unknown => {
-    if (!isRecord(field) || field.readOnly) return field;
-    // Tools take a default for a value to send.
-    const patch = { ...asPatch(field), default: undefined };
-    return required.includes(name) ? patch : orNull(patch);
-  };
-  const kept = Object.entries(whole).filter(
-    ([keyword]) => !SAMPLES.includes(keyword) && !WHOLE_OBJECT_RULES.test(keyword),
-  );
-  return mapFields(Object.fromEntries(kept), (value, keyword) => {
-    if (keyword === 'properties' || keyword === 'patternProperties')
-      return mapFields(fieldsIn(value), member);
-    return keyword === 'additionalProperties' ? member(value) : value;
-  });
-}
-
-const WHOLE_OBJECT_RULES = /^(required|m..Properties|dependent.*|if|then|else|not|allOf|enum)$/;

@@ -1,0 +1,64 @@
+import { SAMPLES, type JsonSchema } from '../../schema/publish.js';
+import { annotate, ANYTHING, isTaken, resolve, type Shape, type Side } from '../../schema/shape.js';
+import { isList, isRecord } from '../../values.js';
+import { deeply, fieldsIn, mapFields, modernise, orNull } from './schemas.js';
+
+const WHOLE_OBJECT_RULES = /^(required|m..Properties|dependent.*|if|then|else|not|allOf|enum)$/;
+
+/** Says in OpenAPI's words what Backcast does unasked: it ignores a field that `had` computes, and wraps XML lists. */
+export function spelledOut(shape: Shape, hasXml: boolean): Shape {
+  const inner = (child: Shape): Shape => spelledOut(child, hasXml);
+  if (shape.kind === 'ref') return shape;
+  if (shape.kind === 'union') return { ...shape, branches: shape.branches.map(inner) };
+  const fields = [...(shape.fields ?? [])].map(
+    ([name, field]) => [name, annotate(inner(field), isTaken(field) ? {} : { readOnly: true })] as const,
+  );
+  const spelled = {
+    ...shape,
+    fields: shape.fields && new Map(fields),
+    items: shape.items && inner(shape.items),
+    rest: shape.rest && inner(shape.rest),
+  };
+  const isPlainList =
+    shape.types?.includes('array') && !shape.tuple && !shape.keywords.xml && !shape.items?.keywords.xml;
+  if (!hasXml || !isPlainList) return spelled;
+  const items = spelled.items ?? ANYTHING;
+  const own = items.kind === 'ref' && fieldsIn(resolve(items).keywords.xml).name;
+  const name = own || (items.kind === 'ref' && items.target.isModel ? items.target.name : 'item');
+  const xml = { ...fieldsIn(items.keywords.xml), name };
+  return annotate({ ...spelled, items: annotate(items, { xml }) }, { xml: { wrapped: true } });
+}
+
+const withoutSecrets = deeply((schema) => {
+  if (!isRecord(schema.properties)) return schema;
+  const sent = Object.entries(schema.properties).filter(([, field]) => fieldsIn(field).writeOnly !== true);
+  return { ...schema, properties: Object.fromEntries(sent) };
+});
+
+export function publishable(schema: JsonSchema, side: Side): JsonSchema {
+  return modernise(side === 'response' ? withoutSecrets(schema) : schema);
+}
+
+/** What a merge patch may hold: any part of an object, null for what may be absent, and lists only whole. */
+export function asPatch(whole: JsonSchema): JsonSchema {
+  if (typeof whole.$ref === 'string') return { ...whole, $ref: whole.$ref.replace(':replace/', ':patch/') };
+  const { oneOf, anyOf = oneOf, ...rest } = whole;
+  if (isList(anyOf)) return { anyOf: anyOf.map((branch) => asPatch(fieldsIn(branch))), ...rest };
+  if (![whole.type].flat().includes('object') && !whole.properties) return whole;
+
+  const required = isList(whole.required) ? whole.required : [];
+  const member = (field: unknown, name?: string): unknown => {
+    if (!isRecord(field) || field.readOnly) return field;
+    // Tools take a default for a value to send.
+    const patch = { ...asPatch(field), default: undefined };
+    return required.includes(name) ? patch : orNull(patch);
+  };
+  const kept = Object.entries(whole).filter(
+    ([keyword]) => !SAMPLES.includes(keyword) && !WHOLE_OBJECT_RULES.test(keyword),
+  );
+  return mapFields(Object.fromEntries(kept), (value, keyword) => {
+    if (keyword === 'properties' || keyword === 'patternProperties')
+      return mapFields(fieldsIn(value), member);
+    return keyword === 'additionalProperties' ? member(value) : value;
+  });
+}
