@@ -271,6 +271,16 @@ describe('openapi', () => {
       expect(v1[204].headers).to.have.keys('API-Version');
     });
 
+    it('allows either model where two statuses were one', async () => {
+      const route = get('/', {
+        errors: { 400: Person, 409: Product },
+        older: { 1: { status: { 409: 400 } } },
+      });
+      const { content } = (await documentOf([route])).paths['/'].get.responses[400];
+      expect(content[V1].schema).to.eql({ anyOf: [ref('Person'), ref('Product')] });
+      expect(content['application/problem+json'].schema).to.eql(ref('Problem'));
+    });
+
     it('marks a deprecated version, and announces dates that are still to come', async () => {
       const versions = [
         {

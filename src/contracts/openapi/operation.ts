@@ -1,6 +1,6 @@
 import { modelIn, type RoutePlan } from '../../http/route-plan.js';
 import { refTo } from '../../schema/shape.js';
-import type { Fields } from '../../values.js';
+import { sameValue, type Fields } from '../../values.js';
 import { markdownText } from '../markdown.js';
 import { SCHEMAS } from './components.js';
 import { contentOf, useOf } from './content.js';
@@ -69,12 +69,17 @@ export function refusals(scope: Scope, hasBody: boolean, hasModel: boolean, isNe
   });
 }
 
-/** Responses that share a status become one, with the first's description and the media types of all. */
+/** Responses that share a status become one, with the first's description and the bodies of all. */
 export function merge(responses: Answer[]): Fields {
   const merged: Record<string, Fields> = {};
   for (const [status, response] of responses) {
     const first = merged[status] ?? {};
-    const content = { ...fieldsIn(first.content), ...fieldsIn(response.content), ...fieldsIn(first.content) };
+    const content = { ...fieldsIn(first.content) };
+    for (const [type, media] of Object.entries(fieldsIn(response.content))) {
+      const [known, added] = [fieldsIn(content[type]).schema, fieldsIn(media).schema];
+      if (!known || !added || sameValue(known, added)) content[type] ??= media;
+      else content[type] = { schema: { anyOf: [known, added] } };
+    }
     merged[status] = {
       ...response,
       ...first,
