@@ -8,9 +8,9 @@ import { atLeast } from '../support/targets.js';
 import { race } from '../support/timing.js';
 import { object, orders } from '../support/workloads.js';
 
-const { schema: orderSchema } = orders(0);
-const Order = model('Order', orderSchema);
-/** With no nulls, which the peers cannot tell from empty text. */
+// With no nulls, which the peers cannot tell from empty text.
+const fields = { ...orders(0).schema.properties, note: { type: 'string' } };
+const Order = model('Order', object(fields));
 const ordersOf = (count) =>
   orders(count).documents[0].value.map((order) => ({
     ...order,
@@ -37,7 +37,7 @@ function xmlContest(schema, value, document) {
 }
 
 function csvContest(count) {
-  const { lines, ...flat } = orderSchema.properties;
+  const { lines, ...flat } = fields;
   const rows = ordersOf(count).map(({ lines, ...row }) => row);
   const columns = Object.entries(flat).flatMap(([name, { properties }]) =>
     properties ? Object.keys(properties).map((inner) => `${name}.${inner}`) : name,
