@@ -148,6 +148,16 @@ To mend Person, add this step, above those for older versions:
       expect((await run(['check', module, '--lock', lock])).text, module).to.include('Every version is as');
   });
 
+  it("follows a tsconfig's paths, and does without one that is broken", async () => {
+    file(esm(), 'real.mjs');
+    file('{ "compilerOptions": { "paths": { "@app": ["./real.mjs"] } } }', 'tsconfig.json');
+    expect((await run(['types', file("export { default } from '@app';", 'alias.ts')])).text).to.include(
+      'Person',
+    );
+    file('{ "extends": "not-installed" }', 'tsconfig.json');
+    expect((await run(['types', file(esm())])).text).to.include('Person');
+  });
+
   it('answers --help and --version', async () => {
     expect((await run(['check', '--help'])).text).to.match(/^Usage: backcast/);
     expect((await run(['--version'])).text).to.equal(
@@ -168,6 +178,7 @@ To mend Person, add this step, above those for older versions:
       [['types', 'a', '--update'], 'types takes no --update'],
       [['types', 'a', '--version', '1'], 'backcast types api.ts 1'],
       [['types', 'nowhere.js'], 'nowhere.js does not exist'],
+      [['types', join(file(''), 'api.js')], 'does not exist'],
       [['types', folder], 'is a folder'],
       [['types', file('export default 1')], 'is no API'],
       [['types', file(esm().replace('default', 'const acme ='))], 'Add: export default acme;'],

@@ -1,7 +1,7 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { createJiti } from 'jiti';
+import { createJiti, type Jiti } from 'jiti';
 import { internalsOf, type Api } from '../api.js';
 import { BROKEN, Failure, isBackcastError, messageOf, MISUSE } from './failure.js';
 
@@ -31,10 +31,20 @@ function placeOf(error: unknown): string {
   return '';
 }
 
+function loaderFor(file: string): Jiti {
+  const options = { fsCache: false, interopDefault: false, jsx: true };
+  try {
+    return createJiti(file, { ...options, tsconfigPaths: dirname(file) });
+  } catch {
+    // A tsconfig.json that cannot be read matters only if the module needs its paths, and loading it then says so.
+    return createJiti(file, options);
+  }
+}
+
 /** @param isCheck Steps that no longer fit their model are then a break, and no misuse. */
 export async function loadApi(path: string, isCheck: boolean): Promise<Loaded> {
   const file = resolve(path);
-  const stats = statSync(file, { throwIfNoEntry: false });
+  const stats = existsSync(file) ? statSync(file) : undefined;
   if (!stats?.isFile())
     throw new Failure(
       `${path} ${stats ? 'is a folder' : 'does not exist'}. Name the file whose default export is the API.`,
@@ -42,16 +52,11 @@ export async function loadApi(path: string, isCheck: boolean): Promise<Loaded> {
 
   let exports: Record<string, unknown>;
   try {
-    const jiti = createJiti(file, {
-      fsCache: false,
-      interopDefault: false,
-      jsx: true,
-      tsconfigPaths: dirname(file),
-    });
-    exports = Object(await jiti.import(file)) as typeof exports;
+    exports = Object(await loaderFor(file).import(file)) as typeof exports;
   } catch (error) {
     const isBreak = isCheck && isBackcastError(error) && error.code === 'InvalidStep';
-    throw new Failure(`Cannot load ${path}${placeOf(error)}: ${messageOf(error)}`, isBreak ? BROKEN : MISUSE);
+    const place = isBackcastError(error) ? '' : placeOf(error);
+    throw new Failure(`Cannot load ${path}${place}: ${messageOf(error)}`, isBreak ? BROKEN : MISUSE);
   }
 
   // CommonJS puts the API at any of three depths, depending on what compiled it.

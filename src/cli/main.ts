@@ -8,13 +8,19 @@ const { stdout, stderr } = process;
 const print = stdout.write.bind(stdout);
 const warn = stderr.write.bind(stderr);
 const exit = process.exit.bind(process);
-let verdict: number | undefined;
+let isFinished = false;
 
 /** Exits by force, since the module may hold a server or a timer open; but only once a slow pipe has taken it all. */
 function finish(exitCode: number, output: string, complaint = ''): void {
-  if (verdict !== undefined) return;
-  verdict = exitCode;
-  warn(complaint, () => print(output, () => exit(exitCode)));
+  if (isFinished) return;
+  isFinished = true;
+  warn(complaint, () =>
+    print(output, (error?: NodeJS.ErrnoException | null) => {
+      // A reader such as `head` may have had enough.
+      if (!error || error.code === 'EPIPE') exit(exitCode);
+      warn(`backcast: Cannot write the output: ${messageOf(error)}\n`, () => exit(MISUSE));
+    }),
+  );
 }
 
 function fail(message: string, exitCode = MISUSE): void {
@@ -24,12 +30,6 @@ function fail(message: string, exitCode = MISUSE): void {
 
 // What the module logs must not end up in a document.
 stdout.write = warn;
-stdout.on('error', (error: NodeJS.ErrnoException) => {
-  // A reader such as `head` may have had enough.
-  if (error.code === 'EPIPE') exit(verdict);
-  warn(`backcast: Cannot write the output: ${messageOf(error)}\n`);
-  exit((verdict = MISUSE));
-});
 
 // A module that ends the process must not pass for a check that found nothing.
 process.exit = (code?: number) => {
@@ -43,7 +43,7 @@ process.on('beforeExit', () =>
 );
 // A port that is taken, or a database that is down, says nothing about the API.
 process.on('uncaughtException', (error) => {
-  if (verdict === undefined)
+  if (!isFinished)
     warn(`backcast: Ignoring an error in something that the module started: ${messageOf(error)}\n`);
 });
 
