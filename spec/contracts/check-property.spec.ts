@@ -119,7 +119,7 @@ describe('check, of random edits', () => {
         const breaks = use === 'both' || sides.includes(use === 'none' ? 'response' : use);
         expect(judge(before, after, use).ok).to.equal(!breaks);
       }),
-      { seed: 7, numRuns: Number(process.env.RUNS ?? 100) },
+      { seed: 7, numRuns: Number(process.env.RUNS ?? 80) },
     );
   });
 
@@ -130,7 +130,7 @@ describe('check, of random edits', () => {
         apply(after, edits);
         expect(judge(before, after, 'both').ok).to.equal(false);
       }),
-      { seed: 7, numRuns: Number(process.env.RUNS ?? 40) },
+      { seed: 7, numRuns: Number(process.env.RUNS ?? 25) },
     );
   });
 

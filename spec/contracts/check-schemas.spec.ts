@@ -199,6 +199,44 @@ describe('check, of schemas', () => {
     expect(mended.upgrade({ $ref: 'Thing' }, { id: 1, a: 'off' }, '1').a).to.equal('idle');
   });
 
+  it('moves fields back, out of a new object or into a former one', () => {
+    const fields = { city: text, 'zip?': text };
+    const [flat, nested] = [object({ id: integer, ...fields }), one(object(fields))];
+    const [loose, grouped] = [
+      { id: 1, city: 'Oslo', zip: '1' },
+      { id: 1, a: { city: 'Oslo', zip: '1' } },
+    ];
+    for (const [before, after, older, newer] of [
+      [flat, nested, loose, grouped],
+      [nested, flat, grouped, loose],
+    ]) {
+      const { breaks, mended } = judge({ Thing: list(before) }, { Thing: list(after) }, 'both');
+      expect(breaks.map(({ kind }) => kind)).to.eql(['renamed', 'renamed']);
+      expect(mended.convert({ $ref: 'Thing' }, [newer], '1')).to.eql([older]);
+      expect(mended.upgrade({ $ref: 'Thing' }, [older], '1')).to.eql([newer]);
+    }
+  });
+
+  it('prints converters that serve an old client as they stand', () => {
+    const nullable = (schema: object) => ({ ...schema, nullable: true });
+    // The schema before and after; a value of today and how it is sent; a client's value and how it is read.
+    for (const [before, after, newest, sent, posted, read] of [
+      [integer, text, '7', 7, 7, '7'],
+      [text, nullable(text), null, '', 'x', 'x'],
+      [nullable(text), text, 'x', 'x', null, ''],
+      [text, { ...text, maxLength: 2 }, 'ab', 'ab', 'abc', 'ab'],
+      [integer, { ...integer, minimum: 1, maximum: 5 }, 1, 1, 9, 5],
+      [nullable(text), { ...text, maxLength: 2 }, 'ab', 'ab', null, ''],
+      [oneOf(1, 2, 3), oneOf(1, 4), 4, 1, 3, 1],
+      [object({ b: integer }), object({}), {}, { b: 0 }, { b: 1 }, {}],
+      [object({ 'b?': integer }), object({ b: integer }), { b: 1 }, { b: 1 }, {}, { b: 0 }],
+    ]) {
+      const { mended, steps } = judge({ Thing: one(before) }, { Thing: one(after) }, 'both');
+      expect(mended.convert({ $ref: 'Thing' }, { id: 1, a: newest }, '1').a, steps[0].code).to.eql(sent);
+      expect(mended.upgrade({ $ref: 'Thing' }, { id: 1, a: posted }, '1').a, steps[0].code).to.eql(read);
+    }
+  });
+
   it('mends every use of a shared definition', () => {
     const place = (address: unknown) => ({
       Thing: object(

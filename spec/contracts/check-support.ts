@@ -27,9 +27,10 @@ export function between(before: any, after: any): CheckResult {
 }
 
 /** Checks an edit; and if it breaks, that the printed steps mend it, with a new version above them. */
-export function judge(before: Schemas, after: Schemas, use: Use): CheckResult & { mended: any } {
+export function judge(before: Schemas, after: Schemas, use: Use): CheckResult & { mended?: any } {
   const { lock } = check(build(before, use));
   const result = check(build(after, use), lock);
+  if (result.ok) return result;
   const mended = build(after, use, result.steps, ['1', '2']);
   expect(messages(check(mended, lock).breaks), result.steps.map(({ code }) => code).join('\n')).to.eql([]);
   return { ...result, mended };

@@ -1,9 +1,9 @@
 import { EACH } from '../../model/path.js';
 import type { Side } from '../../schema/shape.js';
 import { sameValue } from '../../values.js';
-import { beyondReach, enter, type Finding, type Place } from './finding.js';
-import type { Locked, LockedNode } from './lock.js';
-import { guessRenames } from './renames.js';
+import { beyondReach, enter, showField, type Finding, type Place } from './finding.js';
+import { tableOf, type Locked, type LockedNode } from './lock.js';
+import { guessGrouping, guessRenames } from './renames.js';
 import { ANY, extrasOf, fieldsIn } from './schema-reader.js';
 
 /** What the comparison of one object or list needs of the whole. */
@@ -65,7 +65,49 @@ function compareExtras(comparing: Comparing, was: LockedNode, now: LockedNode, p
     comparing.report({ ...place, kind: 'tightened', breaks: true, detail: 'now refuses undeclared fields' });
 }
 
-export function compareObjects(comparing: Comparing, was: LockedNode, now: LockedNode, place: Place): void {
+function reportRename(
+  comparing: Comparing,
+  place: Place,
+  from: string[],
+  to: string[],
+  was?: LockedNode,
+): void {
+  if (!isCarried(was, comparing.side)) return;
+  const newPath = [...place.path, ...to];
+  const detail = `was removed, or renamed to ${showField(newPath)}`;
+  comparing.report({
+    ...from.reduce(enter, place),
+    kind: 'renamed',
+    breaks: true,
+    detail,
+    newPath,
+    was,
+    isPresence: true,
+  });
+}
+
+/** Reports the fields that moved into a new object or out of a former one, and gives both nodes without them. */
+function withoutMoves(comparing: Comparing, was: LockedNode, now: LockedNode, place: Place): LockedNode[] {
+  const [nested, flattened] = [guessGrouping(now, was), guessGrouping(was, now)];
+  for (const [group, name] of nested)
+    reportRename(comparing, place, [name], [group, name], fieldsIn(was).get(name));
+  for (const [group, name] of flattened)
+    reportRename(comparing, place, [group, name], [name], fieldsIn(now).get(name));
+  const moved = [...nested, ...flattened].flat();
+  return [was, now].map((node) =>
+    moved.length === 0
+      ? node
+      : { ...node, properties: tableOf([...fieldsIn(node)].filter(([name]) => !moved.includes(name))) },
+  );
+}
+
+export function compareObjects(
+  comparing: Comparing,
+  locked: LockedNode,
+  current: LockedNode,
+  place: Place,
+): void {
+  const [was, now] = withoutMoves(comparing, locked, current, place) as [LockedNode, LockedNode];
   const [before, after] = [fieldsIn(was), fieldsIn(now)];
   const renames = guessRenames(was, now);
   const renamed = new Set(renames.values());
@@ -76,18 +118,7 @@ export function compareObjects(comparing: Comparing, was: LockedNode, now: Locke
     const at = enter(place, name);
     const newName = renames.get(name) ?? name;
     const [older, newer] = [before.get(name), after.get(newName)];
-    if (newName !== name && isCarried(older, comparing.side)) {
-      const detail = `was removed, or renamed to ${newName}`;
-      comparing.report({
-        ...at,
-        kind: 'renamed',
-        breaks: true,
-        detail,
-        newName,
-        was: older,
-        isPresence: true,
-      });
-    }
+    if (newName !== name) reportRename(comparing, place, [name], [newName], older);
     compareField(
       comparing,
       at,

@@ -21,7 +21,8 @@ export interface Finding extends Place {
   /** The field's presence changed, rather than its value. */
   readonly isPresence?: boolean;
   readonly wasRequired?: boolean;
-  readonly newName?: string;
+  /** Where a renamed field stands now. */
+  readonly newPath?: readonly string[];
   /** The enum values that came or went. */
   readonly values?: readonly unknown[];
 }

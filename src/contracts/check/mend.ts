@@ -4,7 +4,7 @@ import { remember } from '../../values.js';
 import { keyCode, literal, memberCode, pathCode, sampleOf, schemaCode } from './code.js';
 import type { Finding } from './finding.js';
 import type { Contract, Locked } from './lock.js';
-import { ANY, fieldsIn, SchemaReader, takesType } from './schema-reader.js';
+import { ANY, fieldsIn, SchemaReader, takesType, type Option } from './schema-reader.js';
 
 export interface SidedFinding extends Finding {
   readonly side: Side;
@@ -12,6 +12,17 @@ export interface SidedFinding extends Finding {
 
 const TODO = '/* TODO */';
 const CASTS = { string: 'String(value)', integer: 'Math.round(Number(value))', number: 'Number(value)' };
+
+/** Code that brings a value within a schema's bounds, as far as cutting it does. */
+function clamping(options: readonly Option[]): string {
+  const [option, ...others] = options;
+  if (!option || others.length > 0) return 'value';
+  const { minimum, maximum, maxLength, maxItems } = option.node;
+  const length = maxLength ?? maxItems;
+  if (length !== undefined) return `value.slice(0, ${literal(length)})`;
+  const raised = minimum === undefined ? 'value' : `Math.max(value, ${literal(minimum)})`;
+  return maximum === undefined ? raised : `Math.min(${raised}, ${literal(maximum)})`;
+}
 
 /** Where `retype` or `convert` must restore the locked schema; undefined if a verb for the one field will do. */
 export function anchorOf({
@@ -53,12 +64,12 @@ export class Mender {
     const fields = new Set<string>();
     const anchors = new Map<string, SidedFinding[]>();
     for (const finding of this.findings.filter(({ breaks }) => breaks)) {
-      const { path, newName } = finding;
+      const { path, newPath } = finding;
       const anchor = anchorOf(finding);
       if (anchor) remember(anchors, JSON.stringify(anchor), () => []).push(finding);
-      else if (newName === undefined) fields.add(this.fieldVerb(finding));
+      else if (!newPath) fields.add(this.fieldVerb(finding));
       else
-        renames.set(`rename(${pathCode([...path.slice(0, -1), newName])}, ${pathCode(path)})`, path.length);
+        renames.set(`rename(${pathCode(newPath)}, ${pathCode(path)})`, Math.min(path.length, newPath.length));
     }
     return [
       ...[...renames].sort(([, left], [, right]) => left - right).map(([verb]) => verb),
@@ -120,9 +131,13 @@ export class Mender {
       const isWithinReach = breaks.every(({ reach }) => reach === undefined);
       if (!isWithinReach) return `(value) => value ${TODO}`;
       const fields = own.filter(({ isPresence }) => isPresence);
-      const whole = own.find(({ isPresence }) => !isPresence);
+      // A value that went is none that a response could hold.
+      const whole = own.filter(
+        ({ isPresence, kind }) => !isPresence && (side === 'request' || kind !== 'enum-value-removed'),
+      );
       if (fields.length > 0) return `(value) => ${this.filling(fields, side, locked)}`;
-      return `(value) => ${whole ? this.converting(whole, side) : 'value'}`;
+      const [first = 'value', ...more] = new Set(whole.map((finding) => this.converting(finding, side)));
+      return `(value) => ${more.reduce((inner, outer) => `((value) => ${outer})(${inner})`, first)}`;
     };
     const rest = `${this.schema(locked)}, { down: ${converter('response')}, up: ${converter('request')} }`;
     return path.length === 0 ? `convert(${rest})` : `retype(${pathCode(path)}, ${rest})`;
@@ -150,12 +165,9 @@ export class Mender {
         : [this.was.options(was), this.now.options(now)];
     const sample = side === 'response' ? this.sample(was, this.was) : this.sample(now, this.now);
     if (kind === 'nullable') return `value ?? (${sample})`;
-    if (values) {
-      const isUnknown = side === 'request' || kind === 'enum-value-added';
-      return isUnknown
-        ? `(${values.map((value) => `value === ${literal(value)}`).join(' || ')} ? ${sample} : value)`
-        : 'value';
-    }
+    if (values)
+      return `(${values.map((value) => `value === ${literal(value)}`).join(' || ')} ? ${sample} : value)`;
+    if (kind === 'tightened') return `${clamping(to)} ${TODO}`;
     const [source, target] = [from, to].map((options) => options.filter(({ type }) => type !== 'null'));
     if (source!.every((option) => target!.some(({ type }) => takesType(type, option.type))))
       return `value ${TODO}`;

@@ -1,4 +1,4 @@
-import { canonical } from '../../values.js';
+import { canonical, sameValue } from '../../values.js';
 import type { LockedNode } from './lock.js';
 import { fieldsIn } from './schema-reader.js';
 
@@ -43,4 +43,29 @@ export function guessRenames(was: LockedNode, now: LockedNode): Map<string, stri
     taken.add(newer);
   }
   return renames;
+}
+
+/** Each field of an object that only `grouped` has, if `flat` has every one of them in that object's place. */
+export function guessGrouping(grouped: LockedNode, flat: LockedNode): [group: string, name: string][] {
+  const [outer, loose] = [fieldsIn(grouped), fieldsIn(flat)];
+  const isRequired = (node: LockedNode, name: string): boolean => !!node.required?.includes(name);
+  const taken = new Set(outer.keys());
+  return [...outer].flatMap(([group, node]) => {
+    const { type, properties, required = [], additionalProperties, ...more } = node;
+    const fields = [...fieldsIn(node)];
+    const isMoved =
+      !loose.has(group) &&
+      type === 'object' &&
+      !additionalProperties &&
+      Object.keys(more).length === 0 &&
+      isRequired(grouped, group) === required.length > 0 &&
+      fields.every(
+        ([name, field]) =>
+          !taken.has(name) &&
+          sameValue(field, loose.get(name)) &&
+          isRequired(node, name) === isRequired(flat, name),
+      );
+    for (const [name] of isMoved ? fields : []) taken.add(name);
+    return isMoved ? fields.map(([name]): [string, string] => [group, name]) : [];
+  });
 }
