@@ -1,7 +1,6 @@
 import { createApi, model } from 'backcast';
 import { expect } from 'chai';
-import { check } from '../../src/contracts/check/index.js';
-import { clientTypes } from '../../src/contracts/client-types.js';
+import { check, clientTypes } from 'backcast/contracts';
 import { build, messages } from '../contracts/check-support.js';
 import { declarationErrors } from '../contracts/client-types-support.js';
 import { definitions } from '../support/github.js';

@@ -1,7 +1,7 @@
 import { model } from 'backcast';
 import { expect } from 'chai';
 import { z } from 'zod';
-import { check } from '../../src/contracts/check/index.js';
+import { check } from 'backcast/contracts';
 import { apiOf, integer, object, text } from '../support/models.js';
 import { between, messages } from './check-support.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { model } from 'backcast';
 import { expect } from 'chai';
-import { check } from '../../src/contracts/check/index.js';
+import { check } from 'backcast/contracts';
 import { apiOf, integer, object, refusal, text } from '../support/models.js';
 import api from './check-format-1/api.js';
 import { messages } from './check-support.js';

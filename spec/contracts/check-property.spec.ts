@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { check } from '../../src/contracts/check/index.js';
+import { check } from 'backcast/contracts';
 import { build, judge, messages, type Schemas } from './check-support.js';
 
 const scalar = fc.constantFrom<object>(

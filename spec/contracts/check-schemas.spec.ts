@@ -1,7 +1,7 @@
 import { model } from 'backcast';
 import { expect } from 'chai';
 import { z } from 'zod';
-import { check } from '../../src/contracts/check/index.js';
+import { check } from 'backcast/contracts';
 import { apiOf, integer, list, object, text } from '../support/models.js';
 import { between, build, judge, messages, paste } from './check-support.js';
 

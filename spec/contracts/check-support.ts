@@ -1,6 +1,6 @@
 import { createApi, model } from 'backcast';
 import { expect } from 'chai';
-import { check, type CheckResult, type MendingStep } from '../../src/contracts/check/index.js';
+import { check, type CheckResult, type MendingStep } from 'backcast/contracts';
 
 export type Use = 'response' | 'request' | 'both' | 'none';
 export type Schemas = Record<string, any>;

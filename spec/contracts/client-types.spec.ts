@@ -1,7 +1,7 @@
 import { model } from 'backcast';
 import { expect } from 'chai';
 import acme from '../../examples/acme/api.js';
-import { clientTypes } from '../../src/contracts/client-types.js';
+import { clientTypes } from 'backcast/contracts';
 import { apiOf, integer, list, object, refusal, text } from '../support/models.js';
 import { declarationErrors } from './client-types-support.js';
 

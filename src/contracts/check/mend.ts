@@ -102,7 +102,7 @@ export class Mender {
     const { computed, ...field } = this.lockedAt(path) || was;
     const isRequired = wasRequired && !field.writeOnly;
     const value = isRequired ? `(${this.sample(field, this.was)})` : `undefined ${TODO}`;
-    return `had(${literal(path[0])}, ${this.schema(field)}, () => ${value}${isRequired ? '' : ', { optional: true }'})`;
+    return `had(${literal(path[0])}, ${this.schema(field)}, (newer) => ${value}${isRequired ? '' : ', { optional: true }'})`;
   }
 
   /** Each new value stands for one that went, or else for the first that there was. */
