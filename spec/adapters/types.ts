@@ -1,6 +1,7 @@
 // Compiled, never run.
+/* eslint-disable @typescript-eslint/no-unused-vars -- Values are here for their types. */
 import Router from '@koa/router';
-import { problem, reply } from 'backcast';
+import { byVersion, problem, reply } from 'backcast';
 import { versioned } from 'backcast/express';
 import backcast, { type RouteGeneric } from 'backcast/fastify';
 import { handler as fetchHandler } from 'backcast/fetch';
@@ -81,6 +82,11 @@ hono.get(
   '/',
   // @ts-expect-error That is version 1.
   handler(routes.getPerson, () => ({ id: 1, fullName: 'Ada Lovelace' })),
+);
+
+hono.post(
+  '/',
+  handler(routes.createPerson, byVersion({ '1': ({ body }, c) => ({ id: c.get('id'), ...body }) })),
 );
 
 type Segment = { params: Promise<{ id: string }> };

@@ -11,7 +11,7 @@ export class ExpressCall extends NodeRequest<Request> {
 
   constructor(
     request: Request,
-    private readonly response: Response,
+    readonly response: Response,
     context: HandlerOptions<Request>['context'],
   ) {
     super(request, request, response, context);

@@ -12,7 +12,9 @@ export interface ExpressRoute {
 }
 
 export const CALL = Symbol('backcast.call');
-export type CalledRequest = Request & { [CALL]?: ExpressCall };
+
+/** The call is kept in `res.locals`, since each new property of Express's request or response costs microseconds. */
+export const localsOf = (response: Response): { [CALL]?: ExpressCall } => response.locals as object;
 
 const watched = new WeakSet<ExpressRoute>();
 
@@ -42,8 +44,8 @@ export function watchLaterRoutes(request: Request): void {
   });
 }
 
-function onError(error: unknown, request: CalledRequest, response: Response, next: NextFunction): void {
-  const call = request[CALL];
+function onError(error: unknown, _request: Request, response: Response, next: NextFunction): void {
+  const call = localsOf(response)[CALL];
   if (call?.exchange?.owns(error) && !response.headersSent) return call.send(call.exchange.fail(error));
   call?.release();
   next(error);
@@ -51,9 +53,9 @@ function onError(error: unknown, request: CalledRequest, response: Response, nex
 
 /** Express 4 ignores a handler's promise, so a client's bad body in `applyTo` would end the process. */
 function awaited(handle: Handle): Handle {
-  return (request: CalledRequest, response, next) => {
+  return (request, response, next) => {
     const result = handle(request, response, next);
-    return request[CALL] && result instanceof Promise
+    return localsOf(response)[CALL] && result instanceof Promise
       ? result.catch((error: unknown) => next(error || new Error('Rejected promise')))
       : result;
   };

@@ -2,13 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { NextFunction, Request, Response } from 'express';
 import type { HandlerOptions, HandlerResult, Route, RouteTypes } from '../index.js';
 import { ExpressCall } from './express-call.js';
-import {
-  CALL,
-  watchLaterRoutes,
-  watchRoute,
-  type CalledRequest,
-  type ExpressRoute,
-} from './express-errors.js';
+import { CALL, watchLaterRoutes, watchRoute, localsOf, type ExpressRoute } from './express-errors.js';
 import { expose, type ErrorBody, type Versioning } from './versioning.js';
 
 export type { Versioning };
@@ -67,18 +61,18 @@ export function versioned(route: Route, { context }: HandlerOptions<Request> = {
     next: NextFunction,
   ): void {
     if (opened.refusal) return call.send(opened.refusal);
-    const request: CalledRequest = call.request;
+    const { request, response } = call;
     const home = homeOf(request);
     if (!home) watchLaterRoutes(request);
     // A handler that passes the request on gives it to a route that is not this one.
     call.begin(opened, home && (() => request.route === home));
-    request[CALL] = call;
+    localsOf(response)[CALL] = call;
     expose(request, opened.input, route);
     next();
   }
 
-  function middleware(request: CalledRequest, response: Response, next: NextFunction): void {
-    request[CALL]?.release();
+  function middleware(request: Request, response: Response, next: NextFunction): void {
+    localsOf(response)[CALL]?.release();
     const call = new ExpressCall(request, response, context);
     const opened = route.open(call);
     if (opened instanceof Promise) opened.then((settled) => proceed(call, settled, next)).catch(next);

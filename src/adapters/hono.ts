@@ -7,7 +7,6 @@ import {
   type ExchangeRequest,
   type ExchangeResponse,
   type Handler,
-  type HandlerInput,
   type HandlerOptions,
   type Route,
   type RouteTypes,
@@ -22,7 +21,7 @@ import { bodyOf, entriesOf, toBody } from './fetch-messages.js';
  */
 export function handler<Types extends RouteTypes, C extends Context = Context>(
   route: Route<Types>,
-  handle: (input: HandlerInput<NoInfer<Types>, C>, c: C) => ReturnType<Handler<NoInfer<Types>>>,
+  handle: Handler<NoInfer<Types>, C, [c: C]>,
   { context }: HandlerOptions<C> = {},
 ): (c: NoInfer<C>) => Promise<Response> {
   return async (c) => {

@@ -1,11 +1,13 @@
 import type { Choice } from './choice.js';
 
 const TAG = /(W\/)?"([^"]*)"/g;
+const WELL_FORMED = /^(?:W\/)?"[^" ]*"$/;
 const REPRESENTATION = /~[^~]+~[^~]+$/;
 
 /** Takes a tag with or without its quotes. */
 function split(tag: string): { weak: boolean; opaque: string } {
   const weak = tag.startsWith('W/"');
+  if (WELL_FORMED.test(tag)) return { weak, opaque: tag.slice(weak ? 3 : 1, -1) };
   return {
     weak,
     opaque: tag

@@ -43,7 +43,8 @@ export class Responder {
   headers(given?: HeaderMap): HeaderMap {
     const { choice, route, request } = this;
     const own = choice?.headers ?? { vary: route.vary };
-    const headers = given ? { ...given, ...own } : { ...own };
+    // Not a spread: V8 makes a new hidden class for each key that is added to a spread's copy.
+    const headers: HeaderMap = Object.assign({}, given, own);
     const vary = headerText(request.responseHeader?.('vary'));
     if (vary !== undefined || given?.vary)
       headers.vary = mergeVary(vary, headerText(given?.vary), route.vary);
@@ -127,7 +128,7 @@ export class Responder {
   tagged(response: ExchangeResponse, tag: string): ExchangeResponse {
     const { status, headers, omit: omitted, body } = response;
     if (status >= 300 || 'etag' in headers || omitted?.includes('etag')) return response;
-    const head: Head = { status, headers: { ...headers }, omit: omitted?.slice(), body };
+    const head: Head = { status, headers: Object.assign({}, headers), omit: omitted?.slice(), body };
     this.tag(head, { etag: tag });
     return head.status === 304 ? this.empty({ ...head, body: undefined }, body) : head;
   }

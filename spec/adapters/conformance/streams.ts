@@ -124,6 +124,17 @@ export function streams(server: Server): void {
   }
 
   if (!server.target.isFetch) {
+    it('resets the connection of an HTTP/1.0 client at a fault', async () => {
+      const socket = connect(server.port, '127.0.0.1');
+      server.answerWith(async function* () {
+        yield ada;
+        await once(socket, 'data');
+        throw new Error('The cursor was lost');
+      });
+      socket.write('GET /people HTTP/1.0\r\nHost: localhost\r\n\r\n');
+      expect(await once(socket, 'end').catch(({ code }) => code)).to.equal('ECONNRESET');
+    });
+
     it('ends a list that waits behind another on a pipelined connection', async () => {
       const lists = [huge(), huge()];
       server.answerWith(() => lists[server.calls - 1]!.items());
