@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { connect } from 'node:http2';
 import { problem } from 'backcast';
 import backcast from 'backcast/fastify';
 import { expect } from 'chai';
@@ -102,6 +104,22 @@ describe('Fastify', () => {
       { own: 'No' },
       2,
     ]);
+  });
+
+  it('resets an HTTP/2 stream at a fault in a list', async () => {
+    const server = Fastify({ http2: true });
+    await server.register(backcast);
+    server.get('/', { config: { backcast: routes['GET /people'] } }, async function* () {
+      yield ada;
+      await once(stream, 'response');
+      throw new Error('The cursor was lost');
+    });
+    const session = connect(await server.listen({ host: '127.0.0.1', port: 0 }));
+    const stream = session.request();
+    const outcome = await stream.toArray().catch(({ code }) => code);
+    session.destroy();
+    await server.close();
+    expect(outcome).to.equal('ERR_HTTP2_STREAM_ERROR');
   });
 
   it('refuses to serve a route that was declared before the plugin loaded', async () => {

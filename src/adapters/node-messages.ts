@@ -148,7 +148,8 @@ function breakOff(outgoing: ServerResponse): void {
   } catch {
     // Only plain TCP can be reset.
   }
-  outgoing.destroy();
+  // Without an error, HTTP/2 closes the stream as if all were well.
+  outgoing.destroy(outgoing.req.httpVersionMajor === 2 ? new Error('The list was cut off.') : undefined);
 }
 
 /** Calls `listener` when the response is over, or its client has left. */
