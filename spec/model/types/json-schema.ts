@@ -161,3 +161,8 @@ handler(api.route({ returns: listOf(Person) }), async function* () {
   yield ada;
 });
 handler(api.route(), () => {});
+
+// A constant stays a literal, so that it fits an enum.
+model('Ticket', { type: 'object', properties: {} }).version('1', (v) =>
+  v.had('state', { enum: ['open', 'shut'] }, () => 'open'),
+);

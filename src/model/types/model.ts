@@ -150,10 +150,12 @@ export interface Verbs<State> {
   had<const Name extends string, const S extends Schema, const Optional extends boolean = false>(
     name: FreeName<State, Name>,
     schema: S,
-    value: (
-      newer: View<TypeOf<State>, 'seen'>,
-      context: Context,
-    ) => View<Infer<NoInfer<S>>, 'given'> | (NoInfer<Optional> extends true ? undefined : never),
+    value: NoInfer<
+      (
+        newer: View<TypeOf<State>, 'seen'>,
+        context: Context,
+      ) => View<Infer<S>, 'given'> | (Optional extends true ? undefined : never)
+    >,
     options?: { readonly optional?: Optional },
   ): Then<
     Added<
