@@ -183,6 +183,40 @@ describe('an update', () => {
     ).to.eql([{ id: 1, n: 'copy' }, stored[0]]);
   });
 
+  it('tells apart elements of two kinds that have the same id', () => {
+    const kinds = ['post', 'photo'].map((kind) =>
+      object({ kind: { const: kind }, id: integer, n: text, 'secret?': text }),
+    );
+    const { up } = thing(list({ oneOf: kinds }), (v) => v.without('[].secret'));
+    const [post, photo] = ['post', 'photo'].map((kind) => ({ kind, id: 1, n: 'a', secret: kind }));
+    expect(up([{ kind: 'photo', id: 1, n: 'b' }], [post, photo])).to.eql([{ ...photo, n: 'b' }]);
+  });
+
+  it('is refused at start-up for a list of lists, whose edited rows would lose hidden fields', () => {
+    const Item = itemModel();
+    const { api, Thing } = thing(list(list(Item)), undefined, [Item]);
+    refusal(() => api.route({ accepts: Thing }), 'InvalidStep', "hide 'secret'");
+  });
+
+  it('clears an object when the client removes the fields that it saw flattened', () => {
+    const flatten = (v) => v.rename('to.address.zip', 'zip').rename('to.address.city', 'city');
+    const address = object({ zip: text, 'city?': text });
+    const optional = thing(object({ 'to?': object({ address }) }), flatten);
+    const nullable = thing(object({ to: object({ address }, { nullable: true }) }), flatten);
+    for (const address of [{ zip: '1' }, { zip: '1', city: 'Oslo' }]) {
+      expect(optional.up({}, { to: { address } })).to.eql({});
+      expect(nullable.up({}, { to: { address } })).to.eql({ to: null });
+      expect(nullable.up({ zip: '2' }, { to: { address } })).to.eql({ to: { address: { zip: '2' } } });
+    }
+  });
+
+  it('keeps the hidden fields of a flattened object when the client removes its last optional one', () => {
+    const { up } = thing(object({ 'address?': object({ 'city?': text, 'geo?': text }) }), (v) =>
+      v.without('address.geo').rename('address.city', 'city'),
+    );
+    expect(up({}, { address: { city: 'Oslo', geo: 'u4x' } })).to.eql({ address: { geo: 'u4x' } });
+  });
+
   it('matches the values of a map by their keys', () => {
     const Item = itemModel();
     const { up } = thing({ type: 'object', additionalProperties: Item }, undefined, [Item]);

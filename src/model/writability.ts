@@ -68,7 +68,7 @@ export function writabilityOf(subject: Definition, version: ListedVersion, catal
     if (item.kind === 'union')
       return item.branches.map((branch) => keylessHiding(branch, holder)).find(Boolean);
     const key = keyOf(item);
-    if (key || flagged(holder.shape, KEYLESS) || (item.items && !item.fields)) return undefined;
+    if (key || flagged(holder.shape, KEYLESS)) return undefined;
     const hidden = [...writableShapes(item, holder, shapeOf).keys()].flatMap((shape) =>
       shape.kind === 'value' ? (shape.hidden ?? []) : [],
     );

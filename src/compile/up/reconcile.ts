@@ -12,7 +12,16 @@ import {
   type UnionShape,
   type ValueShape,
 } from '../../schema/shape.js';
-import { canonical, getField, isList, pointerOf, setField, type Fields, type Path } from '../../values.js';
+import {
+  canonical,
+  getField,
+  isList,
+  pointerOf,
+  remember,
+  setField,
+  type Fields,
+  type Path,
+} from '../../values.js';
 import { fault } from '../fault.js';
 import { toWire } from '../runtime.js';
 import { matchElements } from './match.js';
@@ -258,8 +267,16 @@ export class Reconciler {
     const writable = (item: unknown): string | undefined =>
       item === undefined ? undefined : attempt(() => canonical(this.writable(shape, told(item), converted)));
 
+    // Elements of different kinds may each count their ids from 1.
+    const kinds = new Map<unknown, number>();
+    const ofKind = (item: unknown, key: string | undefined): string | undefined =>
+      key !== undefined && isAmbiguous(key) && item !== undefined
+        ? `${remember(kinds, this.shapeOf(shape, item, converted), () => kinds.size)} ${key}`
+        : undefined;
+
     return matchElements(stored.length, incoming.length, [
       [(index) => whole(sent[index], storedKeys[index]), (index) => whole(incoming[index], keys[index])],
+      [(index) => ofKind(sent[index], storedKeys[index]), (index) => ofKind(incoming[index], keys[index])],
       [(index) => storedKeys[index], (index) => keys[index]],
       // A client may leave out read-only fields, the key among them, or add fields of its own.
       [

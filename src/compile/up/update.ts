@@ -7,7 +7,14 @@ import {
   type MoveEdit,
   type ReplaceEdit,
 } from '../../model/edit.js';
-import { fieldsOf, resolve, type Definition, type Shape, type ValueShape } from '../../schema/shape.js';
+import {
+  allows,
+  fieldsOf,
+  resolve,
+  type Definition,
+  type Shape,
+  type ValueShape,
+} from '../../schema/shape.js';
 import { getField, isList, sameValue, type Path } from '../../values.js';
 import { narrowed, optionalHolders } from '../plan.js';
 import type { Cleared } from './merge-patch.js';
@@ -135,23 +142,33 @@ export class Update {
     const isSamePlace = vacated.every((name, depth) => name === from[depth]);
     let result = stored.put(value, vacated, isSamePlace ? undefined : stored.at(newer, vacated), edit.older);
 
-    const isEmpty = (path: readonly string[]): boolean =>
-      Object.keys(stored.record(stored.at(result, path)) ?? { '': 0 }).length === 0;
     for (const { path, missing } of optionalHolders(edit)) {
       const before = stored.at(newer, path);
-      if (moved !== undefined && isEmpty(path) && !stored.record(before))
+      if (moved !== undefined && this.isEmpty(result, path) && !stored.record(before))
         result = stored.put(result, path, stored.record(newer) && before === null ? null : missing);
     }
     result = stored.put(result, from, moved, edit.newer);
+    return moved === undefined && stored.at(newer, from) !== undefined ? this.vacate(edit, result) : result;
+  }
 
-    // An object that the client never saw goes when the client removes the last field that it held.
-    const parent = from.slice(0, -1);
-    if (parent.length > 0 && moved === undefined && stored.at(newer, from) !== undefined && isEmpty(parent)) {
-      const [holder, object] = [objectAt(edit.older, parent.slice(0, -1)), objectAt(edit.older, parent)];
-      if (!holder.required?.has(parent.at(-1)!) && fieldsOf(object).size === 0)
-        result = stored.put(result, parent, undefined);
+  /** The client removed a field that it saw elsewhere. An object that is nothing without it goes too. */
+  private vacate({ from, newer }: MoveEdit, value: unknown): unknown {
+    let [result, rest] = [value, value];
+    for (let depth = from.length - 1; depth > 0; depth--) {
+      const path = from.slice(0, depth);
+      const object = objectAt(newer, path);
+      const heldOnlyThat = fieldsOf(object).size === 1 && !object.hidden?.length;
+      if (!this.isEmpty(rest, path) || !(heldOnlyThat || object.required?.has(from[depth]!))) break;
+      rest = this.stored.put(rest, path, undefined);
+      if (!objectAt(newer, path.slice(0, -1)).required?.has(path.at(-1)!)) result = rest;
+      else if (allows(object, 'null')) return this.stored.put(result, path, null);
     }
     return result;
+  }
+
+  private isEmpty(value: unknown, path: readonly string[]): boolean {
+    const object = this.stored.record(this.stored.at(value, path));
+    return !!object && Object.keys(object).length === 0;
   }
 
   private replace(edit: ReplaceEdit, { value, older, newer, locate }: Rising): unknown {
