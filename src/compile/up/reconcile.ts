@@ -1,30 +1,19 @@
 import {
   COMPUTED,
   extraOf,
-  fieldOf,
   fieldsOf,
   flagged,
   isRequired,
   itemOf,
-  keyOf,
   type Definition,
   type Shape,
   type UnionShape,
   type ValueShape,
 } from '../../schema/shape.js';
-import {
-  canonical,
-  getField,
-  isList,
-  pointerOf,
-  remember,
-  setField,
-  type Fields,
-  type Path,
-} from '../../values.js';
+import { getField, isList, setField, type Fields, type Path } from '../../values.js';
 import { fault } from '../fault.js';
 import { toWire } from '../runtime.js';
-import { matchElements } from './match.js';
+import { attempt, Identities } from './identities.js';
 import type { Cleared } from './merge-patch.js';
 import type { Origin } from './origin.js';
 import { isUnchanged, type Stored } from './stored.js';
@@ -48,14 +37,6 @@ function refuse(detail: string, path: Path): never {
   throw fault(detail, { at: [], from: path.map(String) });
 }
 
-function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
-}
-
 /**
  * Lays an incoming value over a stored one, within one version. What the client cannot write is
  * kept, and whatever it left as it was sent comes back as the very object that is stored.
@@ -63,13 +44,16 @@ function attempt<T>(action: () => T): T | undefined {
 export class Reconciler {
   /** Nested models that are done, and that a converter may hand on. */
   private readonly finished = new WeakSet<object>();
+  private readonly identities: Identities;
 
   constructor(
     private readonly stored: Stored,
     private readonly cleared: Cleared | undefined,
     private readonly origin: Origin | undefined,
     private readonly updateModel: (definition: Definition, pair: Pair) => unknown,
-  ) {}
+  ) {
+    this.identities = new Identities(stored, origin);
+  }
 
   merge(shape: Shape, pair: Pair): unknown {
     const { stored, incoming, converted } = pair;
@@ -113,7 +97,10 @@ export class Reconciler {
     // Another customer in the same place must not inherit this one's hidden fields.
     const [before, after] =
       target.isModel && pair.path.length > 0
-        ? [this.storedKey(shape, pair.stored, !!converted), this.key(shape, incoming, !!converted, true)]
+        ? [
+            this.identities.storedKey(shape, pair.stored, !!converted),
+            this.identities.key(shape, incoming, !!converted, true),
+          ]
         : [];
     const own =
       before !== undefined && after !== undefined && before !== after ? { ...pair, stored: undefined } : pair;
@@ -214,13 +201,12 @@ export class Reconciler {
     const matches = [
       // A tuple's positions are its names.
       ...Array.from({ length: fixed }, (_, index) => index),
-      ...this.match(
-        itemOf(shape, fixed),
-        (aligned ?? stored).slice(fixed),
-        incoming.slice(fixed),
-        !!converted,
-        [...path, fixed],
-      ).map((match) => (match < 0 ? match : match + fixed)),
+      ...this.identities
+        .match(itemOf(shape, fixed), (aligned ?? stored).slice(fixed), incoming.slice(fixed), !!converted, [
+          ...path,
+          fixed,
+        ])
+        .map((match) => (match < 0 ? match : match + fixed)),
     ];
     const result = incoming.map((item, index) => {
       const match = matches[index]!;
@@ -238,103 +224,5 @@ export class Reconciler {
     if (isSame) return pair.stored;
     this.stored.trail(result).matches = matches;
     return result;
-  }
-
-  private match(
-    shape: Shape,
-    stored: readonly unknown[],
-    incoming: readonly unknown[],
-    converted: boolean,
-    path: Path,
-  ): number[] {
-    const { compiler, context } = this.stored;
-    const slot = compiler.nestedSlot(shape, 'value');
-    const sent = converted ? stored : stored.map((item) => attempt(() => slot.run(item, context)));
-    const storedKeys = stored.map((item, index) =>
-      sent[index] === undefined
-        ? this.storedKey(shape, item, converted)
-        : this.key(shape, sent[index], converted),
-    );
-    const keys = incoming.map((item) => this.key(shape, item, converted));
-    const counts = new Map<string | undefined, number>();
-    for (const key of [...storedKeys, ...keys]) counts.set(key, (counts.get(key) ?? 0) + 1);
-    const told = (item: unknown): unknown =>
-      this.origin && !converted ? (this.origin.withoutBlanks(path, item) ?? null) : item;
-    // Comparing whole elements is needed only where a key does not settle the matter.
-    const isAmbiguous = (key: string | undefined): boolean => key === undefined || counts.get(key)! > 2;
-    const whole = (item: unknown, key: string | undefined): string | undefined =>
-      isAmbiguous(key) && item !== undefined ? attempt(() => canonical(told(item))) : undefined;
-    const writable = (item: unknown): string | undefined =>
-      item === undefined ? undefined : attempt(() => canonical(this.writable(shape, told(item), converted)));
-
-    // Elements of different kinds may each count their ids from 1.
-    const kinds = new Map<unknown, number>();
-    const ofKind = (item: unknown, key: string | undefined): string | undefined =>
-      key !== undefined && isAmbiguous(key) && item !== undefined
-        ? `${remember(kinds, this.shapeOf(shape, item, converted), () => kinds.size)} ${key}`
-        : undefined;
-
-    return matchElements(stored.length, incoming.length, [
-      [(index) => whole(sent[index], storedKeys[index]), (index) => whole(incoming[index], keys[index])],
-      [(index) => ofKind(sent[index], storedKeys[index]), (index) => ofKind(incoming[index], keys[index])],
-      [(index) => storedKeys[index], (index) => keys[index]],
-      // A client may leave out read-only fields, the key among them, or add fields of its own.
-      [
-        (index) => writable(sent[index]),
-        (index) => (keys[index] === undefined ? writable(incoming[index]) : undefined),
-      ],
-    ]);
-  }
-
-  /** The shape that a value in the client's version takes, or else in the newest. */
-  private shapeOf(shape: Shape, value: unknown, converted: boolean): ValueShape | undefined {
-    const { compiler } = this.stored;
-    if (shape.kind === 'value') return shape;
-    const inner =
-      shape.kind === 'ref'
-        ? converted
-          ? shape.target.shape
-          : compiler.stage(shape.target).shape
-        : shape.branches[(converted ? compiler.newestPicker : compiler.versionPicker).pick(shape, value)];
-    return inner && this.shapeOf(inner, value, converted);
-  }
-
-  /** The part of a value that a client both reads and writes. */
-  private writable(shape: Shape, value: unknown, converted: boolean): unknown {
-    const found = this.shapeOf(shape, value, converted);
-    if (found && isList(value))
-      return value.map((item, index) => this.writable(itemOf(found, index), item, converted));
-    if (!found || !this.stored.record(value)) return value;
-    return Object.entries(this.stored.record(value)!)
-      .flatMap(([name, inner]) => {
-        const field = fieldOf(found, name);
-        return field && !['readOnly', 'writeOnly', COMPUTED].some((flag) => flagged(field, flag))
-          ? [pointerOf([name]) + canonical(this.writable(field, inner, converted))]
-          : [];
-      })
-      .sort();
-  }
-
-  /** @param onlyWritable A read-only key that a client changed is ignored like any read-only field. */
-  private key(shape: Shape, value: unknown, converted: boolean, onlyWritable = false): string | undefined {
-    const object = this.stored.record(value) && this.shapeOf(shape, value, converted);
-    const path = object && keyOf(object);
-    const field = path && fieldsOf(object).get(path[0]!);
-    if (!field || (onlyWritable && flagged(field, 'readOnly'))) return undefined;
-    const key = toWire(this.stored.at(value, path), field.keywords.format);
-    return key === undefined || key === null ? undefined : canonical(key);
-  }
-
-  /** A stored value's key as the client saw it, without converting more of the value than its own steps do. */
-  private storedKey(shape: Shape, value: unknown, converted: boolean): string | undefined {
-    if (converted || shape.kind === 'value' || value === undefined) return this.key(shape, value, converted);
-    if (shape.kind === 'ref')
-      return this.storedKey(
-        this.stored.compiler.stage(shape.target).shape,
-        this.stored.viewsOf(shape.target, value).at(-1),
-        false,
-      );
-    const branch = shape.branches[this.stored.branchOf(shape, value)];
-    return branch && this.storedKey(branch, value, false);
   }
 }
