@@ -200,6 +200,10 @@ describe("openapi, given a team's document", () => {
     });
   }
 
+  it("fills in the empty title that NestJS's builder leaves", async () => {
+    expect((await rewritten({ ...nest, info: { title: '' } })).info.title).to.equal('Acme API');
+  });
+
   it('adds a fragment to what the routes say', async () => {
     const fragment = {
       info: { title: 'Shop' },

@@ -18,15 +18,14 @@ export interface Frame {
 export function referencePage(frame: Frame): Html {
   const { version, now } = frame;
   const status = statusOf(version, now);
+  const next = version.list.all[version.index + 1]?.label;
+  const changes = `?changelog&version=${version.label}#version-${next}`;
   const notice =
-    lifecycleOf(version) &&
+    status !== 'current' &&
     html`<p class="notice ${status}" role="note">
-      <strong>Version ${version.label}${status !== 'current' && ` is ${status}`}.</strong> ${datesOf(version)}
-      <a href="?changelog&amp;version=${version.label}#version-${version.list.all[version.index + 1]?.label}"
-        >See what changed</a
-      >
+      <strong>Version ${version.label} is ${status}.</strong>
+      ${next && html`<a href="${changes}">See what changed in version ${next}.</a>`}
     </p>`;
-  const parameter = `version=${version.label}`;
   return page(
     frame,
     'Reference',
@@ -34,11 +33,9 @@ export function referencePage(frame: Frame): Html {
       <main
         id="reference"
         data-document="?openapi=${version.label}&amp;explorer"
-        data-accept="*/*; ${parameter}"
+        data-accept="*/*; version=${version.label}"
       >
-        <noscript
-          ><p class="notice">The explorer needs JavaScript. The OpenAPI link above does not.</p></noscript
-        >
+        <noscript>The explorer needs JavaScript. The OpenAPI link above does not.</noscript>
       </main>
       <script src="${urlOf('swagger-ui-bundle.js')}"></script>`,
   );
@@ -53,7 +50,7 @@ export function changelogPage(frame: Frame, releases: readonly Release[]): Html 
         <a href="?version=${version.label}">Version ${version.label}</a>
         ${status !== 'current' && html`<span class="badge ${status}">${status}</span>`}
       </h2>
-      ${lifecycleOf(version) && html`<p>${datesOf(version)}</p>`}
+      ${datesOf(version)}
       <p>${summaryOf(release)}</p>
       ${
         routes.length > 0 &&
@@ -113,9 +110,9 @@ function lineOf(parts: Sentence): Html {
   return html`${parts.map((part) => (typeof part === 'string' ? part : html`<code>${part.code}</code>`))}`;
 }
 
-function datesOf(version: ListedVersion): Html {
-  const link = linkOf(version);
-  return html`${lifecycleOf(version)} ${link && html`<a href="${link}">Read more</a>.`}`;
+function datesOf(version: ListedVersion): Html | undefined {
+  const [dates, link] = [lifecycleOf(version), linkOf(version)];
+  return dates ? html`<p>${dates} ${link && html`<a href="${link}">Read more</a>.`}</p>` : undefined;
 }
 
 function page({ title, version, now }: Frame, name: 'Reference' | 'Changelog', body: Html): Html {

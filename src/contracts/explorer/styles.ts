@@ -17,7 +17,7 @@ body { margin: 0; background: #f7f8fa; color: var(--ink); font: 15px/1.5 var(--s
 #top select { margin-left: 6px; padding: 6px 8px; border: 1px solid #4a556b; border-radius: 6px; background: #2b3549; color: #fff; font: inherit; }
 
 .notice { margin: 0; padding: 10px max(20px, calc((100% - var(--width)) / 2 + 20px)); }
-.notice, .badge.newest { background: #e4ecff; color: #1b3f99; }
+.badge.newest { background: #e4ecff; color: #1b3f99; }
 .notice.deprecated, .badge.deprecated { background: #fff1cc; color: #6b4700; }
 .notice.retired, .badge.retired { background: #ffe2df; color: #8f1d14; }
 .notice a { color: inherit; }
@@ -63,6 +63,7 @@ body { margin: 0; background: #f7f8fa; color: var(--ink); font: 15px/1.5 var(--s
   #top nav { order: 1; width: 100%; }
   #changelog section { padding-left: 14px; }
   #changelog h2::before { left: -22px; }
-  #changelog article { padding: 12px; }
+  #changelog article { padding: 12px 8px; }
+  #changelog td { padding: 0 2px 0 16px; font-size: 10px; }
 }
 `;

@@ -68,14 +68,15 @@ export function openapi(
   const head = {
     openapi: '3.1.0',
     info: {
-      title: `${settings.vendor[0]!.toUpperCase()}${settings.vendor.slice(1)} API`,
       ...info,
+      title: info.title || `${settings.vendor[0]!.toUpperCase()}${settings.vendor.slice(1)} API`,
       version: listed.label,
       description: [info.description, scope.versioning.introduction()].filter(Boolean).join('\n\n'),
     },
     servers: paths.servers(),
   };
   const draft = placeModels(scope, team, {
+    // Twice: first for the order of the fields, then for their values.
     ...head,
     ...team.document,
     ...head,

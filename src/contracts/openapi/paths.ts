@@ -102,10 +102,8 @@ export class Paths {
   }
 
   private versioned(path: string): string {
-    const {
-      base,
-      scope: { versioning },
-    } = this;
+    const { base } = this;
+    const { versioning } = this.scope;
     if (versioning.isInPath(base)) return below(versioning.path(base), versioning.path(path)) ?? path;
     return below(base, versioning.path(base + path)) ?? versioning.path(path);
   }
@@ -158,11 +156,7 @@ export class Paths {
       .filter((name) => !declared.some((parameter) => parameter.in === 'path' && parameter.name === name))
       .map((name) => ({ name, in: 'path', required: true, schema: { type: 'string' } }));
     const parameters = [...missing, ...own];
-    Object.assign(
-      item,
-      shared,
-      common.length > 0 ? { parameters: common } : shared.parameters ? { parameters: undefined } : {},
-    );
+    Object.assign(item, shared, shared.parameters && { parameters: common });
     item[method] = { ...operation, parameters: parameters.length > 0 ? parameters : undefined };
   }
 }
