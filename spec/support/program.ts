@@ -1,13 +1,13 @@
-import { spawn } from 'node:child_process';
+import { spawn, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { call, type Sent } from './serve.js';
 
 /** Starts a server that prints its address, on a free port. */
-export async function startProgram(command: string, parameters: string[], cwd?: string) {
+export async function startProgram(command: string, parameters: string[], { cwd, env }: SpawnOptions = {}) {
   const child = spawn(command, parameters, {
     cwd,
-    env: { ...process.env, PORT: '0' },
+    env: { ...process.env, ...env, PORT: '0' },
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   await once(child, 'spawn');
