@@ -263,15 +263,16 @@ describe('outside HTTP', () => {
   });
 
   it('writes the same on a host with another time zone and no Buffer', () => {
-    const program = `const { createApi } = await import('./src/index.ts');
+    const program = `import { createApi } from './src/index.ts';
       const schema = { type: 'array', items: { type: 'string', format: 'date' } };
-      console.log(createApi({ vendor: 'a', versions: ['1'], models: [] }).stringify(schema, [new Date(0), 'é'.repeat(99)], '1'));`;
-    const preload = `await import('ajv'); await import('fast-json-stringify'); delete globalThis.Buffer;`;
+      console.log(createApi({ vendor: 'a', versions: ['1'], models: [] }).stringify(schema, [new Date(0), 'é'.repeat(99)], '1'), typeof Buffer);`;
+    // Static imports are all compiled before any runs, so tsx is done with Buffer by the time it goes.
+    const preload = `import 'ajv'; import 'fast-json-stringify'; import 'data:text/javascript,delete globalThis.Buffer';`;
     const printed = execFileSync(
       process.execPath,
       ['--import', 'tsx', '--input-type=module', '-e', preload + program],
       { env: { ...process.env, TZ: 'America/Los_Angeles' } },
     );
-    expect(String(printed)).to.equal(`["1970-01-01","${'é'.repeat(99)}"]\n`);
+    expect(String(printed)).to.equal(`["1970-01-01","${'é'.repeat(99)}"] undefined\n`);
   });
 });
