@@ -217,6 +217,20 @@ describe('an update', () => {
     expect(up({}, { address: { city: 'Oslo', geo: 'u4x' } })).to.eql({ address: { geo: 'u4x' } });
   });
 
+  it("gives a new element nothing of a removed look-alike's, also behind a converter", () => {
+    const id = { ...integer, readOnly: true };
+    const { up } = thing(object({ lines: list(object({ id, n: text, 'secret?': text })) }), (v) =>
+      v.retype('lines', list(object({ id, name: text })), {
+        down: (lines) => lines.map(({ id, n }) => ({ id, name: n })),
+        up: (lines) => lines.map(({ id, name }) => ({ id, n: name })),
+      }),
+    );
+    const lines = [1, 2].map((id) => ({ id, n: 'a', secret: `s${id}` }));
+    expect(up({ lines: [1, 9].map((id) => ({ id, name: 'a' })) }, { lines })).to.eql({
+      lines: [lines[0], { n: 'a' }],
+    });
+  });
+
   it('matches the values of a map by their keys', () => {
     const Item = itemModel();
     const { up } = thing({ type: 'object', additionalProperties: Item }, undefined, [Item]);

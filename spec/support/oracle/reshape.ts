@@ -75,11 +75,11 @@ const withInner = (
   object: ObjectShape,
   parent: Field,
   inner: ObjectShape,
-  required: boolean,
+  changes: Partial<Field>,
 ): ObjectShape => ({
   ...object,
   fields: object.fields.map((field) =>
-    field === parent ? { ...field, required, shape: inBranches(field.shape, () => inner) } : field,
+    field === parent ? { ...field, ...changes, shape: inBranches(field.shape, () => inner) } : field,
   ),
 });
 
@@ -88,7 +88,12 @@ export function takeField(object: ObjectShape, [name, ...rest]: Path): [rest: Ob
   if (rest.length === 0)
     return [{ ...object, fields: object.fields.filter((each) => each !== field) }, field];
   const [inner, taken] = takeField(notNull(field.shape) as ObjectShape, rest);
-  return [withInner(object, field, inner, field.required), inside(field, taken)];
+  return [
+    withInner(object, field, inner, {
+      isNeeded: field.isNeeded || inner.fields.some(({ required }) => required),
+    }),
+    inside(field, taken),
+  ];
 }
 
 export function placeField(object: ObjectShape, [name, ...rest]: Path, field: Field): ObjectShape {
@@ -103,10 +108,7 @@ export function placeField(object: ObjectShape, [name, ...rest]: Path, field: Fi
   const inner = notNull(parent.shape) as ObjectShape;
   // An object that may be missing is at times made just to hold the field.
   const fields = inner.fields.map((each) => inside(parent, each));
-  return withInner(
-    object,
-    parent,
-    placeField({ ...inner, fields }, rest, field),
-    parent.required || field.required,
-  );
+  return withInner(object, parent, placeField({ ...inner, fields }, rest, field), {
+    required: parent.required || field.required,
+  });
 }

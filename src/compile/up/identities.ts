@@ -64,13 +64,16 @@ export class Identities {
         ? `${remember(kinds, this.shapeOf(shape, item, converted), () => kinds.size)} ${key}`
         : undefined;
 
+    // A new element has lost its read-only key by the time a converter returns it; the others have theirs.
+    const keepsKeys = converted && keys.some((key) => key !== undefined);
+
     return matchElements(stored.length, incoming.length, [
       [(index) => whole(sent[index], storedKeys[index]), (index) => whole(incoming[index], keys[index])],
       [(index) => ofKind(sent[index], storedKeys[index]), (index) => ofKind(incoming[index], keys[index])],
       [(index) => storedKeys[index], (index) => keys[index]],
       // A client may leave out read-only fields, the key among them, or add fields of its own.
       [
-        (index) => writable(sent[index]),
+        (index) => (keepsKeys && storedKeys[index] !== undefined ? undefined : writable(sent[index])),
         (index) => (keys[index] === undefined ? writable(incoming[index]) : undefined),
       ],
     ]);
