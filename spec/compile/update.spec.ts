@@ -198,6 +198,28 @@ describe('an update', () => {
     refusal(() => api.route({ accepts: Thing }), 'InvalidStep', "hide 'secret'");
   });
 
+  it('is refused at start-up if a converter disguises a read-only key, until its elements name one', () => {
+    const id = { ...integer, readOnly: true };
+    const Line = model('Line', object({ ref: id, n: text }), { key: 'ref' });
+    const withLines = (older: unknown, others: unknown[] = []) =>
+      thing(
+        object({ lines: list(object({ id, n: text })) }),
+        (v) =>
+          v.retype('lines', list(older), {
+            down: (lines) => lines.map(({ id, n }) => ({ ref: id, n })),
+            up: (lines) => lines.map(({ ref, n }) => ({ id: ref, n })),
+          }),
+        others,
+      );
+    const keyless = withLines(object({ ref: id, n: text }));
+    refusal(() => keyless.api.route({ accepts: keyless.Thing }), 'InvalidStep', "lose its read-only 'id'");
+    const { api, Thing, up } = withLines(Line, [Line]);
+    api.route({ accepts: Thing });
+    expect(up({ lines: [{ ref: 1, n: 'b' }] }, { lines: [{ id: 1, n: 'a' }] })).to.eql({
+      lines: [{ id: 1, n: 'b' }],
+    });
+  });
+
   it('clears an object when the client removes the fields that it saw flattened', () => {
     const flatten = (v) => v.rename('to.address.zip', 'zip').rename('to.address.city', 'city');
     const address = object({ zip: text, 'city?': text });

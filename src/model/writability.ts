@@ -1,15 +1,20 @@
 import {
+  ANYTHING,
   childrenOf,
+  fieldsOf,
   flagged,
   isTaken,
   KEYLESS,
   keyOf,
+  resolve,
   type Definition,
   type Shape,
+  type ValueShape,
 } from '../schema/shape.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import type { Catalog } from './catalog.js';
 import { flatten, type Edit } from './edit.js';
+import { open } from './path.js';
 
 /** What it takes to read a body of one version. */
 export interface Writability {
@@ -23,6 +28,9 @@ export interface Writability {
   /** A schema library has refinements or defaults to apply. */
   readonly usesLibrary: boolean;
 }
+
+const REMEDY =
+  'Give them an id, name their key in model(name, schema, { key }), or allow the loss with { key: null }.';
 
 /** Every shape that a client can write below `start`, with the definition that holds it. */
 function writableShapes(
@@ -51,6 +59,39 @@ function writableEdits(edit: Edit): Edit[] {
   return isIgnored ? [] : leaves;
 }
 
+/** The objects that are elements of lists below `shapes`, short of nested models' own lists. */
+function elementsBelow(shapes: readonly Shape[]): ValueShape[] {
+  const found = new Set(shapes.filter(isTaken));
+  for (const shape of found) for (const child of childrenOf(open(shape)).filter(isTaken)) found.add(child);
+  return [...found].flatMap((shape) => {
+    const list = open(shape);
+    const item = list.kind === 'value' && list.items && resolve(list.items);
+    return item && item.kind === 'value' && item.fields ? [item] : [];
+  });
+}
+
+/** A client's value for a read-only key never reaches a converter, so the older schema must have a key of its own. */
+function keyLostIn(edit: Edit): string | undefined {
+  if (edit.kind !== 'map' && edit.kind !== 'replace') return undefined;
+  const [newer, older] = (['newer', 'older'] as const).map((side) =>
+    elementsBelow(
+      edit.kind === 'map'
+        ? [edit[side]]
+        : edit[`${side}Names`].map((name) => edit[side].fields!.get(name) ?? ANYTHING),
+    ),
+  ) as [ValueShape[], ValueShape[]];
+  const keyless = (elements: ValueShape[]): number => elements.filter((item) => !keyOf(item)).length;
+  const key = newer.flatMap(
+    (item) =>
+      keyOf(item)
+        ?.slice(0, 1)
+        .filter((name) => !isTaken(fieldsOf(item).get(name) ?? ANYTHING)) ?? [],
+  )[0];
+  return key !== undefined && keyless(older) > keyless(newer)
+    ? `${edit.where} leaves the elements of an accepted list without a key, so an edited element would lose its read-only '${key}'. ${REMEDY}`
+    : undefined;
+}
+
 export function writabilityOf(subject: Definition, version: ListedVersion, catalog: Catalog): Writability {
   const shapeOf = (target: Definition): Shape => catalog.stage(target, version).shape;
   const shapes = writableShapes(shapeOf(subject), subject, shapeOf);
@@ -58,9 +99,9 @@ export function writabilityOf(subject: Definition, version: ListedVersion, catal
     subject,
     ...[...shapes.keys()].flatMap((shape) => (shape.kind === 'ref' ? [shape.target] : [])),
   ]);
-  const edits = [...definitions]
-    .flatMap((definition) => catalog.stage(definition, version).edits)
-    .flatMap(writableEdits);
+  const editsOf = (owners: readonly Definition[]): Edit[] =>
+    owners.flatMap((owner) => catalog.stage(owner, version).edits).flatMap(writableEdits);
+  const edits = editsOf([...definitions]);
 
   const keylessHiding = (item: Shape, holder: Definition): string | undefined => {
     if (item.kind === 'ref')
@@ -75,7 +116,7 @@ export function writabilityOf(subject: Definition, version: ListedVersion, catal
     if (hidden.length === 0) return undefined;
     return (
       `${holder.name}, version ${version.label}: the elements of an accepted list hide '${hidden[0]}' and have no key in this version, so an edited element would lose it. ` +
-      `Give them an id, name their key in model(name, schema, { key }), or allow the loss with { key: null }.`
+      REMEDY
     );
   };
   const lists = [...shapes].flatMap(([shape, holder]) =>
@@ -89,7 +130,10 @@ export function writabilityOf(subject: Definition, version: ListedVersion, catal
     keylessList:
       edits.length === 0
         ? undefined
-        : lists.map(([item, holder]) => keylessHiding(item, holder)).find(Boolean),
+        : (lists.map(([item, holder]) => keylessHiding(item, holder)).find(Boolean) ??
+          editsOf([...definitions].filter(({ shape }) => !flagged(shape, KEYLESS)))
+            .map(keyLostIn)
+            .find(Boolean)),
     loosened: edits.some((edit) => edit.loosens),
     changed: edits.length > 0,
     usesLibrary: [...definitions].some(

@@ -17,9 +17,6 @@ import {
 import { fieldNamed, hasPart, isLeaf, isScalar, leaf, notNull, type Field, type Shape } from './shapes.js';
 import { had, mapValues, rename, replace, retype, without, type Verb } from './verbs.js';
 
-/** A converter's output is given its branch anew, which an earlier verb may have blurred. */
-const canBeCarried = (shape: Shape) => !hasPart(shape, (part) => part.kind === 'union' && !!part.isAmbiguous);
-
 /** Makes one model's steps, each verb fitting the shape that the one before it left. */
 export class StepMaker {
   private vacated: Path[] = [];
@@ -63,6 +60,16 @@ export class StepMaker {
       const empty = field!.shape.kind === 'nullable' ? null : {};
       return { ...without(path, field!.required ? empty : undefined), call: undefined };
     });
+  }
+
+  /** A converter's output is given its branch and its key anew, which an earlier verb may have blurred. */
+  private canBeCarried(shape: Shape): boolean {
+    const isDisguisedKey = ({ role, access, name }: Field) => role === 'key' && access && name !== 'id';
+    return !hasPart(shape, (part) =>
+      part.kind === 'union'
+        ? !!part.isAmbiguous
+        : this.purpose !== 'read' && part.kind === 'object' && part.fields.some(isDisguisedKey),
+    );
   }
 
   private swap(path: Path, name: string, change: (field: Field) => Field[]): void {
@@ -148,7 +155,8 @@ export class StepMaker {
   private had = (): Verb | undefined => {
     if (this.shape.kind !== 'object') return;
     const [source, site] = this.pickField(
-      (field, { path }) => path.length === 0 && field.access !== 'writeOnly' && canBeCarried(field.shape),
+      (field, { path }) =>
+        path.length === 0 && field.access !== 'writeOnly' && this.canBeCarried(field.shape),
     );
     if (!source || !site) return;
     const field: Field = { ...source, name: this.dice.name(site.names), access: 'computed', role: undefined };
@@ -188,7 +196,7 @@ export class StepMaker {
   private retype = (): Verb | undefined => {
     const wraps = this.dice.oneIn(3);
     const [path, shape] = this.pickPath((shape) =>
-      wraps ? canBeCarried(shape) : retypings(shape).length > 0,
+      wraps ? this.canBeCarried(shape) : retypings(shape).length > 0,
     );
     if (!path || !shape) return;
     const [older, converter] = wraps ? wrapping(shape) : this.dice.pick(retypings(shape));
@@ -200,7 +208,7 @@ export class StepMaker {
     if (this.shape.kind !== 'object') return;
     const { dice } = this;
     const usable = dice.shuffle(
-      this.shape.fields.filter(({ role, access, shape }) => !role && !access && canBeCarried(shape)),
+      this.shape.fields.filter(({ role, access, shape }) => !role && !access && this.canBeCarried(shape)),
     );
     const strings = usable.filter(({ shape }) => isLeaf(shape, 'string'));
     const integer = usable.find(({ shape, required }) => required && isLeaf(shape, 'integer'));
@@ -228,7 +236,7 @@ export class StepMaker {
   };
 
   private convert = (): Verb | undefined => {
-    if (this.own.form !== 'free' || !canBeCarried(this.shape)) return;
+    if (this.own.form !== 'free' || !this.canBeCarried(this.shape)) return;
     const [older, converter] = this.dice.pick([...retypings(this.shape), wrapping(this.shape)]);
     this.shape = older;
     return retype([], older, converter);
