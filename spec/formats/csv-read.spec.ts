@@ -1,4 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { integer, list, object, refusal, text } from '../support/models.js';
 import { boolean, nullable, number, sheet } from './csv-support.js';
@@ -293,7 +295,7 @@ describe('reading CSV', () => {
   });
 
   describe('csv-spectrum', () => {
-    const folder = new URL('./', import.meta.resolve('csv-spectrum'));
+    const folder = new URL('./', pathToFileURL(createRequire(import.meta.url).resolve('csv-spectrum')));
     const names = readdirSync(new URL('csvs', folder)).map((file) => file.replace('.csv', ''));
 
     it('has its twelve cases', () => expect(names).to.have.length(12));
