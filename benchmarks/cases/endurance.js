@@ -9,6 +9,7 @@ import { orders } from '../support/workloads.js';
 
 const SERVER = new URL('../servers/mixed.js', import.meta.url);
 const SOAK_SECONDS = 60;
+const PAUSE_EVERY_BYTES = 16e6;
 const typeOf = (back, format) => `application/vnd.acme.v${labelAt(back)}+${format}`;
 
 async function withServer(use) {
@@ -19,25 +20,27 @@ async function withServer(use) {
 }
 
 /** The server's peak resident memory while a reader that keeps pausing takes `count` rows. */
-const peakFor = (format, count) =>
+const peakFor = (path, format, count) =>
   withServer(async (url, server) => {
     const [response] = await once(
-      get(`${url}/stream/${count}`, { headers: { accept: typeOf(10, format) } }),
+      get(`${url}/${path}/${count}`, { headers: { accept: typeOf(10, format) } }),
       'response',
     );
     let addresses = 0;
-    let chunks = 0;
+    let unpaused = 0;
     for await (const chunk of response) {
       // Each row has one e-mail address.
       for (let at = chunk.indexOf('@'); at >= 0; at = chunk.indexOf('@', at + 1)) addresses++;
-      if (chunks++ % 1000 === 0) await sleep(500);
+      if ((unpaused += chunk.length) < PAUSE_EVERY_BYTES) continue;
+      unpaused = 0;
+      await sleep(100);
     }
     assert.equal(addresses, count);
     return (await server.ask()).peak;
   });
 
-const streaming = (format) => async () => ({
-  ratio: (await peakFor(format, 1e6)) / (await peakFor(format, 1e5)),
+const streaming = (path, format) => async () => ({
+  ratio: (await peakFor(path, format, 1e6)) / (await peakFor(path, format, 1e5)),
 });
 
 /** Reads, streams, writes, refusals and dropped connections in all versions, with every answer checked. */
@@ -93,6 +96,7 @@ const soak = () =>
     return { ratio: (await heapAfter((SOAK_SECONDS * 2) / 3)) / early, 'requests checked': String(requests) };
   });
 
+const BY_HAND = 'that cursor through JSON.stringify, without Backcast';
 const SOAK = 'heap after a minute of mixed load, against 20 seconds';
 const below = (limit) => (rows) =>
   Object.entries(rows).map(([name, { ratio }]) => atMost(name, limit, ratio));
@@ -100,8 +104,14 @@ const below = (limit) => (rows) =>
 export const tables = {
   streaming: {
     title: 'Peak memory while streaming a million rows to a slow reader; 100,000 rows is 1',
-    cases: Object.fromEntries(['json', 'ndjson', 'csv', 'xml'].map((format) => [format, streaming(format)])),
-    targets: below(1.2),
+    cases: {
+      ...Object.fromEntries(
+        ['json', 'ndjson', 'csv', 'xml'].map((format) => [format, streaming('stream', format)]),
+      ),
+      'ndjson, from a cursor that makes new strings': streaming('fresh', 'ndjson'),
+      [BY_HAND]: streaming('by-hand', 'ndjson'),
+    },
+    targets: ({ [BY_HAND]: _, ...rows }) => below(1.2)(rows),
   },
   soak: { title: 'Mixed load', cases: { [SOAK]: soak }, targets: below(1.1) },
 };

@@ -1,5 +1,6 @@
 // The server of the streaming and soak benchmarks.
 import { createServer } from 'node:http';
+import { pipeline } from 'node:stream/promises';
 import { json } from 'backcast';
 import { csv } from 'backcast/csv';
 import { ndjson } from 'backcast/ndjson';
@@ -17,17 +18,35 @@ const {
   documents: [{ subject, value }],
 } = apiFor(workload, stepsOf(workload, true), { formats });
 
-async function* cursor(count) {
-  for (let index = 0; index < count; index++) yield order(index);
+async function* cursor(count, rowAt) {
+  for (let index = 0; index < count; index++) yield rowAt(index);
 }
+
+const lists = {
+  list: (count) => value.slice(0, count),
+  stream: (count) => cursor(count, (index) => ({ ...value[index % value.length] })),
+  // Making new strings for each row grows V8's heap by itself, which `byHand` shows.
+  fresh: (count) => cursor(count, order),
+};
+
+async function* linesOf(rows) {
+  for await (const row of rows) yield `${JSON.stringify(row)}\n`;
+}
+const byHand = (request, response) =>
+  pipeline(linesOf(lists.fresh(Number(request.url.split('/')[2]))), response);
 
 const read = handler(api.route({ returns: subject }), ({ request }) => {
   const [, kind, count] = request.url.split('/');
-  return kind === 'stream' ? cursor(Number(count)) : value.slice(0, Number(count));
+  return lists[kind](Number(count));
 });
 const write = handler(api.route({ returns: subject, accepts: subject }), ({ applyTo }) => applyTo(value));
 
 announce(
-  createServer((request, response) => (request.method === 'PUT' ? write : read)(request, response)),
+  createServer((request, response) =>
+    (request.method === 'PUT' ? write : request.url.startsWith('/by-hand') ? byHand : read)(
+      request,
+      response,
+    ),
+  ),
   () => ({ peak: process.resourceUsage().maxRSS, live: liveBytes() }),
 );
