@@ -64,7 +64,7 @@ export class StepMaker {
 
   /** A converter's output is given its branch and its key anew, which an earlier verb may have blurred. */
   private canBeCarried(shape: Shape): boolean {
-    const isDisguisedKey = ({ role, access, name }: Field) => role === 'key' && access && name !== 'id';
+    const isDisguisedKey = ({ role, name }: Field) => role === 'key' && name !== 'id';
     return !hasPart(shape, (part) =>
       part.kind === 'union'
         ? !!part.isAmbiguous
