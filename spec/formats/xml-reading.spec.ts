@@ -1,5 +1,7 @@
 import { expect } from 'chai';
 import { z } from 'zod';
+import { createApi, model } from 'backcast';
+import { handler } from 'backcast/fetch';
 import { xml } from 'backcast/xml';
 import { integer, list, object, text } from '../support/models.js';
 import { boolean, codec, nullable, number, pointersOf } from './support.js';
@@ -43,6 +45,7 @@ describe('reading XML', () => {
         `<Thing xmlns:i="${XSI}"><extra i:type="xs:int">1</extra></Thing>`,
         { extra: 1 },
       ],
+      ['nil with no namespace', thing('<name nil="true"></name>'), { name: null }],
       ['CDATA', thing('<name>a <![CDATA[<b>&]]> c</name>'), { name: 'a <b>& c' }],
       ['CDATA on a line of its own', thing('<name>\n  <![CDATA[ a ]]>\n</name>'), { name: ' a ' }],
       ['character references', thing('<name>&#233;&#x1F600;&apos;</name>'), { name: "é😀'" }],
@@ -73,6 +76,52 @@ describe('reading XML', () => {
     ];
     for (const [title, body, value] of cases)
       it(title, async () => expect((await post(body)).json).to.eql(value));
+  });
+
+  it('takes an empty element for null only where it can be nothing else', () => {
+    const { read } = codec(xml(), object({ age: nullable(integer), name: nullable(text) }));
+    expect(read(thing('<age/><name/>'))).to.eql({ age: null, name: '' });
+  });
+
+  describe('takes a list with or without a wrapper:', () => {
+    const line = object({ 'id?': integer, 'line?': text, 'type?': text, 'parts?': list(text) });
+    const { read } = codec(
+      xml(),
+      object({
+        'tags?': list(text),
+        'lines?': list(line),
+        'bare?': { ...list(text), xml: { wrapped: false } },
+      }),
+    );
+    const cases: [string, unknown][] = [
+      ['<tags>a</tags><tags/><tags>007</tags>', { tags: ['a', '', '007'] }],
+      ['<tags>a</tags>', { tags: ['a'] }],
+      ['<tags/>', { tags: [] }],
+      ['<lines><id>1</id></lines><lines><id>2</id></lines>', { lines: [{ id: 1 }, { id: 2 }] }],
+      ['<lines><id>1</id><line>a</line></lines>', { lines: [{ id: 1, line: 'a' }] }],
+      ['<lines><line>a</line></lines>', { lines: [{ line: 'a' }] }],
+      ['<lines><line/></lines>', { lines: [{ line: '' }] }],
+      ['<lines id="1"/>', { lines: [{ id: 1 }] }],
+      ['<lines><parts>a</parts><parts>b</parts></lines>', { lines: [{ parts: ['a', 'b'] }] }],
+      ['<lines><line><line>a</line></line></lines>', { lines: [{ line: 'a' }] }],
+      ['<lines><line id="1"/></lines>', { lines: [{ id: 1 }] }],
+      ['<lines><line id="1"/><line id="2"/></lines>', { lines: [{ id: 1 }, { id: 2 }] }],
+      ['<lines type="array" count="0"/>', { lines: [] }],
+      ['<bare><item>a</item><item>b</item></bare>', { bare: ['a', 'b'] }],
+    ];
+    for (const [content, value] of cases) it(content, () => expect(read(thing(content))).to.eql(value));
+
+    it('items under the name of their model', async () => {
+      const Line = model('Line', line);
+      const Order = model('Order', object({ lines: list(Line) }));
+      const api = createApi({ vendor: 'acme', versions: ['1'], models: [Line, Order], formats: [xml()] });
+      const echo = handler(api.route({ accepts: Order, returns: Order }), ({ body }) => body as never);
+      const [headers, lines] = [{ 'content-type': 'text/xml' }, '<Line><id>1</id></Line><Line></Line>'];
+      const response = await echo(
+        new Request('http://localhost', { method: 'POST', headers, body: thing(lines) }),
+      );
+      expect(await response.text()).to.include(`<lines>${lines}</lines>`);
+    });
   });
 
   it('does not take a write-only list that was left out for an empty one', () => {
@@ -150,7 +199,7 @@ describe('reading XML', () => {
       ['<name>a</name><name>b</name>', '/name'],
       ['<name>a<b>c</b></name>', '/name'],
       ['<name><b>c</b></name>', '/name'],
-      ['<tags>a</tags>', '/tags'],
+      ['<tags>a<item>b</item></tags>', '/tags'],
       ['<tags><item>a</item></tags><tags/>', '/tags'],
       ['<home>London</home>', '/home'],
       ['<home city="a"><city>b</city></home>', '/home/city'],

@@ -1,6 +1,6 @@
 import { extraOf, fieldOf, fieldsOf, isRequired, type Shape, type ValueShape } from '../../schema/shape.js';
 import { lazy } from '../../values.js';
-import { EMPTY_LISTS, nameFor, NULL_LISTS, spareNameFor, TYPE, XSI } from './names.js';
+import { EMPTY_LISTS, keyFor, nameFor, NULL_LISTS, spareNameFor, TYPE, XSI } from './names.js';
 import type { Place, Places } from './place.js';
 import { Tag } from './tag.js';
 import { isAttribute } from './vocabulary.js';
@@ -52,6 +52,14 @@ export class Layout {
   /** Required, so that no element at all means an empty list. */
   readonly impliedLists: readonly Member[];
   private readonly rest: (() => Place) | undefined;
+  private readonly itemNames = lazy(() => {
+    const lists = new Map<string, Member | undefined>();
+    for (const member of this.members.values()) {
+      const name = member.form === 'element' && member.place().isList && member.place().item(0).tag?.local;
+      if (name) lists.set(name, lists.has(name) ? undefined : member);
+    }
+    return lists;
+  });
 
   constructor(
     private readonly shapes: readonly ValueShape[],
@@ -85,6 +93,14 @@ export class Layout {
   tagFor(key: string): Tag {
     const name = nameFor(key);
     return new Tag(this.elements.has(name) ? spareNameFor(key) : name);
+  }
+
+  /** The one list whose items have this name, as in `<Product>` for `products`, if no field can have it. */
+  listOfItems(local: string): Member | undefined {
+    const member = this.itemNames().get(local);
+    return member && !this.elements.has(local) && this.shapesOf(keyFor(local)).length === 0
+      ? member
+      : undefined;
   }
 
   placeOf(key: string): Place {

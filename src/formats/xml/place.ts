@@ -51,6 +51,7 @@ export class Place {
 
   readonly takesNumber: boolean;
   readonly takesBoolean: boolean;
+  private readonly takesNull: boolean;
   private readonly takesAnyString: boolean;
   private readonly strings: ReadonlySet<unknown>;
   private readonly blank: 'object' | 'array' | undefined;
@@ -74,6 +75,7 @@ export class Place {
     this.takesObject = taking('object').length > 0;
     this.takesList = taking('array').length > 0;
     this.takesNumber = taking('integer').length > 0;
+    this.takesNull = taking('null').length > 0;
     this.takesBoolean = taking('boolean').length > 0;
     this.describesObject = names('object') || taking('object').some((shape) => shape.fields ?? shape.rest);
     this.describesList = names('array') || taking('array').some((shape) => shape.items ?? shape.tuple);
@@ -99,6 +101,8 @@ export class Place {
     if (this.takesAnyString || this.strings.has(text)) return text;
     const trimmed = text.trim();
     if (this.strings.has(trimmed)) return trimmed;
+    // How most libraries write a null, and here it can mean nothing else.
+    if (trimmed === '' && this.takesNull) return null;
     return (
       (this.takesNumber ? numberIn(trimmed) : undefined) ??
       (this.takesBoolean ? booleanIn(trimmed) : undefined) ??

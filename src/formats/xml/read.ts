@@ -5,6 +5,7 @@ import { isMeta, keyFor } from './names.js';
 import type { Attribute, Element } from './parse.js';
 import type { Place } from './place.js';
 import { booleanIn, isBlank, numberIn } from './text.js';
+import { areItems, mustBeWrapper } from './wrapping.js';
 
 const CHILD: Site = { at: [0], from: [0] };
 /** Holds the text of an undescribed element that also has attributes. */
@@ -19,6 +20,7 @@ export function readElement(element: Element, place: Place): unknown {
     if (children.length > 0 || !isBlank(text)) throw new Fault('is marked xsi:nil, so it must be empty');
     return null;
   }
+  if (children.length === 0 && isBlank(text) && hasBareNil(element, place)) return null;
   const type = element.type ?? impliedType(element, place);
   if (type === 'object') return readObject(element, place);
   if (type === 'array') {
@@ -34,6 +36,14 @@ export function readElement(element: Element, place: Place): unknown {
   const value = read(text.trim());
   if (value === undefined) throw new Fault(`must be ${type}, as its _type says`);
   return value;
+}
+
+/** Rails, and people who write XML by hand, leave out the namespace of `nil`. */
+function hasBareNil({ attributes }: Element, place: Place): boolean {
+  return (
+    attributes.some(({ local, text }) => local === 'nil' && booleanIn(text)) &&
+    !place.branches().merged.attributes.has('nil')
+  );
 }
 
 function impliedType(element: Element, place: Place): string | undefined {
@@ -72,7 +82,8 @@ function nodesOf({ attributes, children }: Element, layout: Layout): Map<string,
       remember(nodes, member?.key ?? keyFor(node.local), () => []).push(node);
   }
   for (const node of children) {
-    const key = layout.elements.find(node.local, node.namespace)?.key ?? keyFor(node.local);
+    const member = layout.elements.find(node.local, node.namespace) ?? layout.listOfItems(node.local);
+    const key = member?.key ?? keyFor(node.local);
     remember(nodes, key, () => []).push(node);
   }
   return nodes;
@@ -112,8 +123,14 @@ function readField(key: string, nodes: readonly Node[], layout: Layout): unknown
   const place = layout.placeOf(key);
   const elements = nodes.filter((node) => 'children' in node);
   if (elements.length === nodes.length) {
-    if (member?.form === 'unwrapped' && elements.every(({ local }) => local === member.tag.local))
-      return readItems(elements, place);
+    if (member?.form === 'unwrapped' && elements.every(({ local }) => local === member.tag.local)) {
+      if (keyFor(member.tag.local) !== key || !mustBeWrapper(elements[0]!, place))
+        return readItems(elements, place);
+    } else if (place.isList) {
+      const areNamedAsItems = !!member && elements.every(({ local }) => layout.listOfItems(local) === member);
+      if (areNamedAsItems || areItems(elements, place, member?.itemTag ?? ITEM))
+        return readItems(elements, place);
+    }
     // Where the schema names no one type, a repeated element is the usual way to write a list.
     if (elements.length > 1 && place.takesList && !place.isList) return readItems(elements, place);
   }
