@@ -63,14 +63,56 @@ describe('reading CSV', () => {
     for (const [title, body] of Object.entries(bodies))
       it(`takes ${title}`, () => expect(items.read(body)).to.eql(expected));
 
-    it('takes a code page that the request or the API names, and guesses none', async () => {
+    it('takes a code page that the request or the API names', async () => {
       expect((await items.post(cp1252, 'text/csv; charset=windows-1252')).value).to.eql(expected);
       const lenient = sheet(list(item), { fallbackCharset: 'windows-1252' });
       expect(lenient.read(cp1252)).to.eql(expected);
       expect(lenient.read(BODY)).to.eql(expected);
-      refusal(() => items.read(cp1252), 'MalformedBody', 'Line 2 is not UTF-8', 'charset=windows-1252');
+      refusal(
+        () => sheet(list(item), { fallbackCharset: 'utf-8' }).read(cp1252),
+        'MalformedBody',
+        'not valid UTF-8',
+      );
       const mixed = Buffer.concat([Buffer.from(BODY), Buffer.from([0xe9])]);
       refusal(() => lenient.read(mixed), 'MalformedBody', 'Line 3 is not UTF-8');
+    });
+
+    /** A file with one name, in a code page of one byte for each character. */
+    const saved = (name: string, charset: string) => {
+      const decoder = new TextDecoder(charset);
+      const page = decoder.decode(Uint8Array.from(Array(256).keys()), { stream: true });
+      return Buffer.from([...`id;fullName\r\n1;${name}\r\n`].map((character) => page.indexOf(character)));
+    };
+
+    for (const name of [
+      'Zoë Müller-Größe',
+      'François d’Œuvre, créée à Besançon',
+      '¿Conceição Nuñez? 1º, 2ª, Nº5',
+      'Þórður Guðþórsson',
+      'Hämäläinen Åsa Søren Šimek',
+      '„5 m³“ – 20 °C… £5, €6, ½ Acme™',
+    ])
+      it(`takes Windows-1252 that names no charset: ${name}`, () => {
+        expect(items.read(saved(name, 'windows-1252'))).to.eql([{ id: 1, fullName: name }]);
+      });
+
+    for (const [name, charset] of [
+      ['Иван Петров', 'windows-1251'],
+      ['Νίκος', 'windows-1253'],
+      ['דוד', 'windows-1255'],
+      ['Łukasz', 'windows-1250'],
+      ['Michał', 'windows-1250'],
+      ['Wałęsa', 'windows-1250'],
+      ['Müller', 'macintosh'],
+      ['José', 'macintosh'],
+    ] as const)
+      it(`does not take ${name} in ${charset} for Windows-1252`, () => {
+        refusal(() => items.read(saved(name, charset)), 'MalformedBody', 'Line 2 is not UTF-8', 'charset=');
+      });
+
+    it('takes a closing Ctrl-Z for no row, and 1 and 0 for booleans', () => {
+      const rows = items.read('id,fullName,active\r\n1,A,1\r\n2,B,0\r\n\x1A');
+      expect(rows.map((row: any) => row.active)).to.eql([true, false]);
     });
   });
 

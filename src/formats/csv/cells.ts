@@ -21,6 +21,7 @@ export function readCell(cell: string, column: Column, { mark, maxDepth }: Conve
   const text = cell.trim();
   if (text === '') return undefined;
   if (types.has('boolean') && (TRUE.test(text) || FALSE.test(text))) return TRUE.test(text);
+  if (kind === 'boolean' && (text === '1' || text === '0')) return text === '1';
   if (kind === 'boolean') return new Unreadable('is neither true nor false. Write one of them');
   if (kind === 'number') return readNumber(text, mark, !types.has('number'));
   if (types.has('integer') && /^-?\d/.test(text)) return readNumber(text, mark, false);

@@ -10,12 +10,12 @@ import { tableWriter } from './write.js';
  * What {@link csv} takes.
  *
  * @example
- * const forExcel: CsvOptions = { bom: true, fallbackCharset: 'windows-1252' };
+ * const forExcel: CsvOptions = { bom: true, fallbackCharset: 'windows-1250' };
  */
 export interface CsvOptions {
   /** Begins each response with a byte-order mark, without which Excel does not read it as UTF-8. */
   readonly bom?: boolean;
-  /** The code page of a body that is not UTF-8 and declares no charset. Without it, such a body is refused. */
+  /** The code page of a body that is not UTF-8 and declares no charset. Without it, only Western text in Windows-1252 is taken. */
   readonly fallbackCharset?: string;
 }
 
@@ -50,7 +50,10 @@ export function csv(options: CsvOptions = {}): Format {
       const headers = new Headers(table);
       const label = `${subject.name}, version ${subject.compiler.version.label}`;
       return (input) => {
-        const reading = new Reading(table, headers.sheetOf(decode(input, fallbackCharset)), input.maxDepth);
+        const text = decode(input, fallbackCharset);
+        // DOS programs and `copy` end a file with Ctrl-Z, on a line of its own.
+        const sheet = headers.sheetOf(text.endsWith('\n\x1A') ? text.slice(0, -1) : text);
+        const reading = new Reading(table, sheet, input.maxDepth);
         input.origin = reading.origin;
         return reading.value(label);
       };
