@@ -9,7 +9,7 @@ import { handler } from 'backcast/hono';
 import { versioned as koaVersioned } from 'backcast/koa';
 import { BackcastModule } from 'backcast/nestjs';
 import express, { type Request as ExpressRequest, type Response as ExpressResponse } from 'express';
-import Fastify from 'fastify';
+import Fastify, { type FastifyRequest } from 'fastify';
 import { Hono, type Context } from 'hono';
 import Koa from 'koa';
 import { routes } from '../../examples/acme/api.js';
@@ -58,6 +58,14 @@ new Router().put('/:id', koaVersioned(routes.replacePerson, { context: (ctx) => 
   same<typeof updated, typeof ada>();
   same<typeof ctx.request.body, Body>();
 });
+
+express().get('/', versioned(routes.getPerson), byVersion({ '1': controller, '3': controller }));
+fastify.get('/', { config }, byVersion({ '1': (request: FastifyRequest) => request.ip, '3': () => ada }));
+new Router().get(
+  '/',
+  koaVersioned(routes.getPerson),
+  byVersion({ '1': (ctx: Koa.Context) => void (ctx.body = ada) }),
+);
 
 type Env = { Variables: { user: string } };
 const hono = new Hono<Env>();

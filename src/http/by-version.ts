@@ -5,7 +5,15 @@ import type { ListedVersion, Version } from '../versions/version-list.js';
 import { problem, type Problem } from './results.js';
 
 /** Written as a method, so that a handler may take more of its input than `version`. */
-type AnyHandler = { handle(input: { readonly version: Version }, ...rest: unknown[]): unknown }['handle'];
+type AnyHandler = { handle(input: Versioned, ...rest: unknown[]): unknown }['handle'];
+/** A framework's own handler, whose first argument is its request or context. */
+type Controller = {
+  handle(request: { readonly backcast: Versioned }, ...rest: unknown[]): unknown;
+}['handle'];
+
+interface Versioned {
+  readonly version: Version;
+}
 
 /**
  * Where behaviour differs: the handler of the version asked, or else of the nearest older one.
@@ -13,11 +21,14 @@ type AnyHandler = { handle(input: { readonly version: Version }, ...rest: unknow
  *
  * @example
  * handler(route, byVersion({ '1': listEverything, '3': listOnePage }));
+ * app.get('/people', versioned(route), byVersion({ '1': listEverything, '3': listOnePage }));
  */
 export function byVersion<Handle extends AnyHandler>(
   handlers: Readonly<Record<string, Handle>>,
-): Handle | (() => Problem) {
-  const entries = Object.entries(handlers);
+): Handle | (() => Problem);
+export function byVersion<Handle extends Controller>(handlers: Readonly<Record<string, Handle>>): Handle;
+export function byVersion(handlers: Readonly<Record<string, unknown>>): unknown {
+  const entries = Object.entries(handlers) as [string, AnyHandler][];
   if (entries.length === 0 || entries.some(([, handler]) => typeof handler !== 'function')) {
     misconfigured(`byVersion needs a function for each version, as in { '1': oldHandler, '3': newHandler }.`);
   }
@@ -32,10 +43,20 @@ export function byVersion<Handle extends AnyHandler>(
     const detail = `Version ${label} does not have this route. It begins with version ${byAge.at(-1)!.since.label}.`;
     return (
       byAge.find(({ since }) => since.index <= index)?.handler ??
-      (() => problem(404, { code: 'UnsupportedApiVersion', detail }))
+      ((input) => {
+        const missing = problem(404, { code: 'UnsupportedApiVersion', detail });
+        // Express and Koa ignore what a controller returns.
+        // eslint-disable-next-line @typescript-eslint/only-throw-error -- Every adapter sends a thrown problem.
+        if ('backcast' in input) throw missing;
+        return missing;
+      })
     );
   };
-  const dispatch: AnyHandler = (input, ...rest) =>
-    remember(nearest, input.version, () => find(input.version as ListedVersion))(input, ...rest);
-  return dispatch as Handle;
+  function dispatch(this: unknown, input: Versioned & { backcast?: Versioned }, ...rest: unknown[]): unknown {
+    const { version } = input.backcast ?? input;
+    if (!version)
+      misconfigured('byVersion was called for a route that is not versioned. Wrap the route first.');
+    return remember(nearest, version, () => find(version as ListedVersion)).call(this, input, ...rest);
+  }
+  return dispatch;
 }
