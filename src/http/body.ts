@@ -43,7 +43,21 @@ export async function readBody(
     );
   }
   if (bytes.length > limit) throw tooLarge(limit);
+  if (wasGarbled(head, bytes))
+    throw new BackcastError(
+      'MalformedBody',
+      'The body is not UTF-8. Send UTF-8, or name the encoding in Content-Type, as in "; charset=windows-1252".',
+    );
   return { bytes, isText: 'raw' in source! && typeof source.raw === 'string' };
+}
+
+/** The app's own text parser puts U+FFFD for a byte that is not UTF-8, which makes the body longer than it came. */
+function wasGarbled(head: RequestHead, bytes: Uint8Array): boolean {
+  return (
+    bytes.length > Number(head.header('content-length') ?? Infinity) &&
+    !head.header('content-encoding') &&
+    new TextDecoder().decode(bytes).includes('\uFFFD')
+  );
 }
 
 export function decodeBody(
