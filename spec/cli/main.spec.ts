@@ -124,6 +124,7 @@ To mend Person, add this step, above those for older versions:
   it('prints types, OpenAPI and the changelog, or writes them', async () => {
     const module = file(esm(apiCode('email', ".version('1', (v) => v.rename('email', 'mail'))")));
     expect((await run(['types', module, 'v1'])).text).to.include('  mail?: string;');
+    expect((await run(['types', '--version', '1', module])).json).to.include({ version: '1' });
     expect((await run(['types', module])).json).to.include({ version: '2' });
     expect((await run(['changelog', module])).text).to.match(/^# Changelog[^]*`mail`/);
     const document = file('{ "info": { "title": "Ours" } }', 'base.json');
@@ -176,7 +177,8 @@ To mend Person, add this step, above those for older versions:
       [['check', 'a', '--lock', '--update'], '--lock needs a file'],
       [['check', 'a', 'b'], "the argument 'b'"],
       [['types', 'a', '--update'], 'types takes no --update'],
-      [['types', 'a', '--version', '1'], 'backcast types api.ts 1'],
+      [['types', 'a', '--version'], 'backcast types api.ts 1'],
+      [['types', 'a', '2', '--version', '1'], "the argument '2'"],
       [['types', 'nowhere.js'], 'nowhere.js does not exist'],
       [['types', join(file(''), 'api.js')], 'does not exist'],
       [['types', folder], 'is a folder'],

@@ -11,7 +11,7 @@ Commands:
   openapi <module> [version]  Print the OpenAPI 3.1 document
   changelog <module>          Print the changelog as Markdown
 
-[version] is a label of the API, and its newest version if absent.
+[version] is a label of the API, and its newest version if absent. --version <label> names it too.
 
 Options:
   --update           check: record the API as it is now, whatever that breaks
@@ -45,8 +45,10 @@ const COMMANDS = {
   changelog: { takesVersion: false, options: ['out'] },
 };
 
+type Command = keyof typeof COMMANDS;
+
 export interface Invocation {
-  readonly command: keyof typeof COMMANDS;
+  readonly command: Command;
   readonly module: string;
   readonly version?: string;
   readonly update?: boolean;
@@ -60,18 +62,22 @@ function misuse(message: string): never {
 }
 
 export function readArguments(args: string[]): Invocation | 'help' | 'version' {
+  // After a command that takes a version, `--version 1` can only mean the API's.
+  const namesVersion = Object.hasOwn(COMMANDS, args[0] ?? '') && COMMANDS[args[0] as Command].takesVersion;
+  const options = namesVersion ? ({ ...OPTIONS, version: { type: 'string', short: 'v' } } as const) : OPTIONS;
   // Not strict, so that each mistake is told in the command's own words.
-  const { values, positionals, tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
+  const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
   const [name, module, ...rest] = positionals;
   if (values.help || name === 'help') return 'help';
   if (values.version === true && name === undefined) return 'version';
   if (name !== undefined && !Object.hasOwn(COMMANDS, name))
     misuse(`There is no command '${name}'. Use ${Object.keys(COMMANDS).join(', ')}.`);
-  const command = name as Invocation['command'] | undefined;
+  const command = name as Command | undefined;
 
   for (const token of tokens) {
     if (token.kind !== 'option') continue;
     if (!Object.hasOwn(OPTIONS, token.name)) misuse(`There is no option ${token.rawName}.`);
+    if (token.name === 'version' && token.value && namesVersion) continue;
     if (token.name === 'version')
       misuse(
         `${token.rawName} prints Backcast's own version. Name the API's after the module: backcast types api.ts 1.`,
@@ -86,6 +92,7 @@ export function readArguments(args: string[]): Invocation | 'help' | 'version' {
   if (command === undefined) misuse(`Name a command: ${Object.keys(COMMANDS).join(', ')}.`);
   if (module === undefined)
     misuse(`Name the module that exports the API, as in backcast ${command} src/api.ts.`);
+  if (typeof values.version === 'string') rest.unshift(values.version);
   const [version, extra] = COMMANDS[command].takesVersion ? rest : [undefined, ...rest];
   if (extra !== undefined) misuse(`${command} has no use for the argument '${extra}'.`);
   return { ...(values as Partial<Invocation>), command, module, version };
