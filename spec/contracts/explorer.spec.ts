@@ -52,7 +52,7 @@ const mounts: Record<string, (docs: Explorer) => Promise<{ port: number; close()
     return serve(new Koa().use(router.routes()).callback());
   },
   async Fastify(docs) {
-    const app = Fastify().all(PATH, docs.fetch);
+    const app = Fastify().get(PATH, docs.node);
     await app.listen({ port: 0, host: '127.0.0.1' });
     return { port: (app.server.address() as AddressInfo).port, close: () => app.close() };
   },

@@ -96,6 +96,11 @@ describe("openapi, given a team's document", () => {
     expect(nest).to.eql(before);
   });
 
+  it('takes the document itself in place of the options', () => {
+    const api = apiOf([Person, Product, Order]);
+    expect(openapi(api, '1', nest)).to.eql(openapi(api, '1', { document: nest }));
+  });
+
   it('drops what the version lacks, adds what only it has, and leaves a hidden route hidden', async () => {
     const v1 = await rewritten(nest, routes);
     expect(v1.paths).to.have.keys('/people', '/ping', '/staff');

@@ -22,12 +22,17 @@ interface Outgoing {
   end(body?: string): unknown;
 }
 
+/** Fastify's reply. */
+interface Reply {
+  code(status: number): { headers(headers: Record<string, string>): { send(body?: string): unknown } };
+}
+
 /** The explorer's handler, in two forms. Give either one a GET route, at any path. */
 export interface Explorer {
-  /** For a fetch handler, Hono, Fastify and Koa. */
+  /** For a fetch handler, Hono and Koa. */
   readonly fetch: (request: Incoming) => Response;
-  /** For `node:http`, Express and NestJS. */
-  readonly node: (request: Incoming, response: Outgoing) => void;
+  /** For `node:http`, Express, Fastify and NestJS. */
+  readonly node: (request: Incoming, response: Outgoing | Reply) => void;
 }
 
 /**
@@ -61,6 +66,7 @@ export function explorer(api: Pick<Api<unknown, unknown>, 'route'>, options: Exp
     },
     node(request, response) {
       const { status, headers, text } = answer(request);
+      if (!('writeHead' in response)) return void response.code(status).headers(headers).send(text);
       response.writeHead(status, headers);
       response.end(text);
     },

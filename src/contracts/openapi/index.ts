@@ -40,8 +40,9 @@ export interface OpenApiDocument {
 export function openapi(
   api: Pick<Api<unknown, unknown>, 'route'>,
   version: string,
-  options: OpenApiOptions = {},
+  given: OpenApiOptions | { readonly openapi: string; readonly [field: string]: unknown } = {},
 ): OpenApiDocument {
+  const options = 'openapi' in given ? { document: given } : given;
   refuseUnknownOptions('openapi()', options, ['document']);
   const internals = internalsOf(api);
   const { settings, routes } = internals;
