@@ -122,12 +122,19 @@ describe('Fastify', () => {
     expect(outcome).to.equal('ERR_HTTP2_STREAM_ERROR');
   });
 
-  it('refuses to serve a route that was declared before the plugin loaded', async () => {
+  it('serves routes that were declared before the plugin loaded, with their own hooks', async () => {
     const hasty = Fastify();
+    hasty.register(async (child) => void child.post('/child', create, ({ body }) => ({ id: 1, ...body })));
     hasty.register(backcast);
-    hasty.get('/people', read, () => ada);
-    const answer = await hasty.inject('/people');
-    expect(answer.statusCode).to.equal(500);
-    expect(answer.json().message).to.include('/people').and.to.include('await app.register(backcast)');
+    const onSend = async (_request, _reply, payload) => `[${payload}]`;
+    hasty.get('/sent', { ...read, onSend }, () => ada);
+    hasty.get('/own', { ...read, errorHandler: (error) => ({ own: error.message }) }, () => {
+      throw new Error('No');
+    });
+    for (let count = 0; count < 2; count++) {
+      expect((await hasty.inject(post('/child', v(1)))).json()).to.eql(adaV1);
+      expect((await hasty.inject('/sent')).json()).to.eql([adaV1]);
+      expect((await hasty.inject('/own')).json()).to.eql({ own: 'No' });
+    }
   });
 });

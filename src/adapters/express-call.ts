@@ -5,6 +5,7 @@ import { beforeHead, chosenStatus, NodeRequest, send, setHeaders } from './node-
 /** One request to a versioned route of Express. */
 export class ExpressCall extends NodeRequest<Request> {
   readonly dropsHeadBody = true;
+  readonly revalidates = true;
   exchange: Exchange<RouteTypes, Request> | undefined;
   private isReleased = false;
   private isSent = false;
@@ -52,7 +53,9 @@ export class ExpressCall extends NodeRequest<Request> {
     const { request, response } = this;
     const answer = this.tagged(given);
     this.isSent = true;
-    if (answer.status === 200 && this.isUnmodified(answer)) {
+    const isUnmodified = answer.status === 200 && this.isUnmodified(answer);
+    this.exchange?.report(isUnmodified ? 304 : answer.status);
+    if (isUnmodified) {
       const { 'content-type': type, 'content-length': length, ...headers } = answer.headers;
       return send(response, { status: 304, headers, omit: ['content-type'], body: undefined });
     }

@@ -18,6 +18,7 @@ const payloads = new WeakMap<FastifyRequest, Payload>();
 /** One request to a versioned route of Fastify. */
 export class FastifyCall extends NodeRequest<FastifyRequest> {
   readonly dropsHeadBody = true;
+  readonly revalidates = true;
   exchange: Exchange<RouteTypes, FastifyRequest> | undefined;
   /** The reply is Fastify's again. */
   isReleased = false;
@@ -87,7 +88,7 @@ export class FastifyCall extends NodeRequest<FastifyRequest> {
     const { reply, outgoing } = this;
     const { body } = response;
     this.release();
-    if (!prepare(outgoing, response)) return;
+    if (!prepare(outgoing, response)) return this.exchange?.report(response.status);
     this.setHead(response);
     if (body === undefined) reply.send(this.nothing());
     else reply.send(body instanceof Uint8Array ? body : toReadable(outgoing, body));
@@ -99,7 +100,6 @@ export class FastifyCall extends NodeRequest<FastifyRequest> {
     if (!exchange) return payload;
     if (sent?.status !== reply.statusCode) {
       reply.headers(exchange.headers());
-      exchange.report(reply.statusCode);
       return payload;
     }
     // @fastify/etag gives a 304 an empty string, whose length Fastify would then claim.
@@ -163,7 +163,9 @@ export function addHooks(options: RouteOptions, route: Route): void {
   const finish: onSendHookHandler = (request: CalledRequest, reply, payload, done) => {
     const call = request[CALL];
     if (!call?.exchange) reply.header('vary', route.vary(reply.getHeader('vary')));
-    done(null, call ? call.finish(payload) : payload);
+    const finished = call ? call.finish(payload) : payload;
+    call?.exchange?.report(reply.statusCode);
+    done(null, finished);
   };
   // First, since a route's other onSend hooks compress the bytes, or drop them for a HEAD.
   options.onSend = [finish, ...listOfHooks(options.onSend)];

@@ -7,6 +7,7 @@ import type {
 } from 'fastify';
 import { BackcastError, type HandlerOptions, type HandlerResult, type Route } from '../index.js';
 import { addHooks, CALL, FastifyCall, listOfHooks, type CalledRequest } from './fastify-call.js';
+import { changeRoute } from './fastify-early.js';
 import { expose, type ErrorBody, type Versioning } from './versioning.js';
 
 export type { Versioning };
@@ -98,10 +99,10 @@ function rethrow(call: FastifyCall, error: unknown): never {
 
 /**
  * The plugin. On a route with `config: { backcast: route }`, `request.body` is in the newest shape,
- * and the handler returns the newest. Await it before declaring routes.
+ * and the handler returns the newest.
  *
  * @example
- * await app.register(backcast);
+ * app.register(backcast);
  * app.get('/people/1', { config: { backcast: route } }, () => people.get(1) ?? problem(404));
  */
 const backcast: FastifyPluginCallback<Options> = (app, options, done) => {
@@ -110,10 +111,12 @@ const backcast: FastifyPluginCallback<Options> = (app, options, done) => {
     const route = declared.config?.backcast;
     if (route && !(IS_WRAPPED in declared.config!)) wrap(declared, route, options);
   });
-  // Fastify never shows a plugin the routes that were declared before it ran. They would send the newest shape to all.
   app.addHook('onRequest', (request, _reply, next) => {
     const { config } = request.routeOptions;
-    if (!config.backcast || IS_WRAPPED in config) return next();
+    const route = config.backcast;
+    if (!route || IS_WRAPPED in config) return next();
+    if (changeRoute(request, (early) => wrap(early, route, options))) return next();
+    // Left as it is, the route would send the newest shape to all.
     const message = `The route ${config.url} was declared before the backcast plugin had loaded. Write await app.register(backcast) above it.`;
     next(new BackcastError('InvalidConfiguration', message));
   });

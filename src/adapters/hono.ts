@@ -33,7 +33,9 @@ export function handler<Types extends RouteTypes, C extends Context = Context>(
       const { status } = c.newResponse(null);
       const response = await exchange.respond(result, status === 200 ? undefined : status);
       const isTagged = response.body && !response.headers.etag && usesEtag(c);
-      return send(c, isTagged ? exchange.tag(response, await tagOf(response.body)) : response);
+      const answer = isTagged ? exchange.tag(response, await tagOf(response.body)) : response;
+      exchange.report(answer.status);
+      return send(c, answer);
     } catch (error) {
       // Hono hands only instances of Error to onError.
       if (exchange.owns(error) || !(error instanceof Error)) return send(c, exchange.fail(error));
@@ -51,6 +53,7 @@ function toRequest<C extends Context>(c: C, context: HandlerOptions<C>['context'
     method: raw.method,
     url: raw.url,
     dropsHeadBody: true,
+    revalidates: true,
     header: (name) => c.req.header(name),
     responseHeader: (name) =>
       name === 'set-cookie' ? c.res.headers.getSetCookie() : c.res.headers.get(name),

@@ -25,6 +25,7 @@ type Context = ParameterizedContext;
 
 class KoaRequest extends NodeRequest<Context> {
   readonly dropsHeadBody = true;
+  readonly revalidates = true;
 
   override body(): BodySource {
     // Tells a later parser not to wait for the stream.
@@ -81,6 +82,8 @@ export function versioned(route: Route, { context }: HandlerOptions<Context> = {
     }
     const response = await exchange.respond(value, body ? chosenStatus(status) : status);
     send(ctx, response);
+    // No head is written for a client that has left.
+    if (!ctx.writable) exchange.report(response.status);
     fitTags(ctx, exchange, response);
   };
 }

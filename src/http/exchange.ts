@@ -218,7 +218,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   }
 
   private reported(response: ExchangeResponse): ExchangeResponse {
-    this.report(response.status);
+    if (response.status !== 200 || !this.request.revalidates) this.report(response.status);
     return response;
   }
 

@@ -18,6 +18,8 @@ export interface ExchangeRequest<Request = unknown> extends RequestHead {
   responseHeader?(name: string): HeaderValue;
   /** The framework drops the body of a HEAD itself, and its middleware should see the bytes that a GET has. */
   readonly dropsHeadBody?: boolean;
+  /** The framework may yet turn a 200 into a 304, so the adapter calls `report` with the status that it sends. */
+  readonly revalidates?: boolean;
 }
 
 /** What to send. */

@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { COOKIE, ORIGIN } from '../targets/target.js';
 import { ada, adaV1, expectVary, v, varyOf, type Server } from './fixture.js';
 
-export function middleware({ ask }: Server): void {
+export function middleware({ ask, reports }: Server): void {
   it('keeps CORS headers, and both parts of Vary, on every kind of response', async () => {
     const thrown = ({ error }) => Promise.reject(error(403));
     for (const [handle, accept, status] of [
@@ -52,6 +52,7 @@ export function middleware({ ask }: Server): void {
     expect((await ask('GET /note', () => ({ id: 2 }), { accept: v(2), ...conditional })).status).to.equal(
       200,
     );
+    expect(reports.map(({ status }) => status)).to.eql([200, 200, 304, 304, 200]);
   });
 
   it("adds a reply's cookies to the middleware's", async () => {

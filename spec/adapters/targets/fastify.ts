@@ -13,13 +13,16 @@ export async function addMiddleware(app): Promise<void> {
   app.addHook('onRequest', async (_request, reply) => void reply.header('set-cookie', COOKIE));
 }
 
-export const fastify: Target = {
-  name: 'Fastify',
+const target = (isAwaited: boolean): Target => ({
+  name: isAwaited ? 'Fastify' : 'Fastify, with the plugin not awaited',
   isFramework: true,
   async start({ endpoints, stripVersion, hasMiddleware }) {
     const app = Fastify({ forceCloseConnections: true, rewriteUrl: ({ url }) => stripVersion(url!) });
-    await app.register(backcast, { context: ({ headers }) => ({ greeting: headers.greeting }) });
+    const register = () =>
+      app.register(backcast, { context: ({ headers }) => ({ greeting: headers.greeting }) });
+    if (isAwaited) await register();
     if (hasMiddleware) await addMiddleware(app);
+    if (!isAwaited) register();
     app.post('/plain', ({ body }) => ({ echo: body }));
     for (const { method, path, route, handle } of endpoints) {
       app.route({
@@ -41,4 +44,6 @@ export const fastify: Target = {
     await app.listen({ host: '127.0.0.1', port: 0 });
     return { port: (app.server.address() as AddressInfo).port, close: () => app.close() };
   },
-};
+});
+
+export const fastifyTargets = [target(true), target(false)];

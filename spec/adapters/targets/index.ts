@@ -1,8 +1,16 @@
 import { expressTargets } from './express.js';
-import { fastify } from './fastify.js';
+import { fastifyTargets } from './fastify.js';
 import { hono } from './hono.js';
 import { koa } from './koa.js';
 import { nestTargets } from './nestjs.js';
 import { fetch, node } from './runtimes.js';
 
-export const targets = [node, fetch, ...expressTargets, fastify, koa, hono, ...nestTargets('NestJS 12')];
+export const targets = [
+  node,
+  fetch,
+  ...expressTargets,
+  ...fastifyTargets,
+  koa,
+  hono,
+  ...nestTargets('NestJS 12'),
+];
