@@ -2,6 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { json, model } from 'backcast';
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { internalsOf } from '../../src/api.js';
+import { defaultWriter } from '../../src/formats/json/default-writer.js';
 import { apiOf, integer, list, object, refusal, text, thing } from '../support/models.js';
 
 for (const writer of ['bytes', 'JSON.stringify', 'fast-json-stringify'] as const) {
@@ -275,4 +277,23 @@ describe('outside HTTP', () => {
     );
     expect(String(printed)).to.equal(`["1970-01-01","${'é'.repeat(99)}"] undefined\n`);
   });
+});
+
+describe('the default writer', () => {
+  const url = { ...text, format: 'uri' };
+  const definitionOf = (schema: unknown) =>
+    internalsOf(apiOf([])).settings.codecs.catalog('response').subject(schema);
+  const [links, plain] = [list(object({ a: url, b: text })), object({ 'next?': { $ref: '#' }, a: text })];
+
+  for (const [runtime, schema, writer] of [
+    [{ node: '24.1.0' }, links, 'bytes'],
+    [{ node: '26.0.0' }, plain, 'bytes'],
+    [{ node: '26.0.0' }, links, 'JSON.stringify'],
+    [{ node: '24.1.0', bun: '1.5.0' }, plain, 'JSON.stringify'],
+    [{ node: '24.1.0', deno: '2.9.0' }, plain, 'JSON.stringify'],
+    [{}, plain, 'JSON.stringify'],
+  ] as const) {
+    it(`is ${writer} on ${JSON.stringify(runtime)} for ${schema === links ? 'URLs' : 'other text'}`, () =>
+      expect(defaultWriter(definitionOf(schema), runtime)).to.equal(writer));
+  }
 });

@@ -78,7 +78,8 @@ export class ByteSink implements Sink {
     const { program } = this;
     const encoded = encoder.encode(text);
     const words = new DataView(new ArrayBuffer(encoded.length + 8));
-    new Uint8Array(words.buffer).set(encoded);
+    // Padded with spaces, since zeros would make a subnormal double, which some processor modes flush to 0.
+    new Uint8Array(words.buffer).fill(0x20).set(encoded);
     program.line(
       encoded.length < SLACK / 2
         ? js`if (at > out.limit) out.grow(at, 0);`

@@ -6,10 +6,11 @@ const LONG_STRING = 40;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 
-/** For each byte that has a short escape, the letter after the backslash. */
-const SHORT_ESCAPES = new Uint8Array(0x100);
-for (const character of '"\\\b\f\n\r\t')
-  SHORT_ESCAPES[character.charCodeAt(0)] = JSON.stringify(character).charCodeAt(2);
+/** What each byte is written as, in the low half, and in how many bytes, in the high. 0 if it needs `\u`. */
+const SPELLINGS = Int32Array.from({ length: 0x100 }, (_, byte) => {
+  const text = JSON.stringify(String.fromCharCode(byte)).slice(1, -1);
+  return text.length > 2 ? 0 : text.charCodeAt(0) | (text.charCodeAt(1) << 8) | (text.length << 16);
+});
 
 /** Not 0 if any of the four bytes is a control character, a quote or a backslash. */
 function escapesIn(word: number): number {
@@ -21,7 +22,7 @@ export function writeString(out: ByteBuffer, start: number, given: string): numb
   // Tells the optimizer that it is a string, which spares `length` a look-up.
   const text = '' + given;
   const { length } = text;
-  if (length >= LONG_STRING) return writeLongString(out, start, text);
+  if (length >= LONG_STRING) return writeLongString(out, start, text, length);
   if (start > out.limit) out.grow(start, 0);
   const { bytes, view } = out;
   const first = start + 1;
@@ -33,86 +34,71 @@ export function writeString(out: ByteBuffer, start: number, given: string): numb
     const c = codeAt(text, index + 2);
     const d = codeAt(text, index + 3);
     const word = a | (b << 8) | (c << 16) | (d << 24);
-    if ((a | b | c | d) > 0x7f || escapesIn(word) !== 0) return writeEscaped(out, first + index, text, index);
+    if ((a | b | c | d) > 0x7f || escapesIn(word) !== 0)
+      return writeEscaped(out, first + index, text, index, length);
     view.setInt32(first + index, word, true);
   }
   for (; index < length; index++) {
     const code = codeAt(text, index);
     if (code < 0x20 || code > 0x7f || code === QUOTE || code === BACKSLASH)
-      return writeEscaped(out, first + index, text, index);
+      return writeEscaped(out, first + index, text, index, length);
     bytes[first + index] = code;
   }
   bytes[first + length] = QUOTE;
   return first + length + 1;
 }
 
-/** Encodes natively, then looks through the bytes, eight at a time, for one that needs an escape. */
-function writeLongString(out: ByteBuffer, start: number, text: string): number {
-  const first = start + 1;
-  let end = writeText(out, first, text);
-  const { view } = out;
-  out.bytes[start] = QUOTE;
-  // The encoder turns a lone surrogate into U+FFFD, where JSON has an escape for it.
-  if (end - first !== text.length && !(text as unknown as { isWellFormed(): boolean }).isWellFormed())
-    return writeEscaped(out, first, text, 0);
-  view.setInt32(end, 0x20202020, true);
-  view.setInt32(end + 4, 0x20202020, true);
-  let at = first;
-  while (at < end && (escapesIn(view.getInt32(at, true)) | escapesIn(view.getInt32(at + 4, true))) === 0)
-    at += 8;
-  if (at < end && (end = escapeInPlace(out, at, end)) < 0) return writeEscaped(out, first, text, 0);
-  out.bytes[end] = QUOTE;
-  return end + 1;
-}
-
-/** Returns the new end, or -1 at a character that has no short escape. */
-function escapeInPlace(out: ByteBuffer, start: number, end: number): number {
-  const length = end - start;
-  if (end + length > out.limit) out.grow(end, length);
+/** Encodes natively further on in the buffer, then moves the bytes into place, four at a time, with their escapes. */
+function writeLongString(out: ByteBuffer, start: number, text: string, length: number): number {
+  // Each character gains at most a byte here, so what is written never overtakes what is read.
+  const first = start + length + 8;
+  if (first + length * 3 > out.limit) out.grow(start, length * 4 + 8);
+  const end = writeText(out, first, text, length);
   const { bytes, view } = out;
-  // Moved out by their own length, the bytes are never overtaken by their escapes.
-  bytes.copyWithin(end, start, end);
-  const last = end + length;
-  let at = start;
-  for (let from = end; from < last;) {
+  bytes[start] = QUOTE;
+  // The encoder turns a lone surrogate into U+FFFD, where JSON has an escape for it.
+  if (end - first !== length && !(text as unknown as { isWellFormed(): boolean }).isWellFormed())
+    return writeEscaped(out, start + 1, text, 0, length);
+  view.setInt32(end, 0x20202020, true);
+  let at = start + 1;
+  for (let from = first; from < end; from += 4) {
     const word = view.getInt32(from, true);
-    if (from + 4 <= last && escapesIn(word) === 0) {
+    if (escapesIn(word) === 0) {
       view.setInt32(at, word, true);
       at += 4;
-      from += 4;
       continue;
     }
-    for (const stop = Math.min(from + 4, last); from < stop; from++) {
-      const byte = bytes[from]!;
-      const letter = SHORT_ESCAPES[byte]!;
-      if (letter !== 0) {
-        bytes[at++] = BACKSLASH;
-        bytes[at++] = letter;
-      } else if (byte >= 0x20) bytes[at++] = byte;
-      else return -1;
-    }
+    const a = SPELLINGS[word & 0xff]!;
+    const b = SPELLINGS[(word >> 8) & 0xff]!;
+    const c = SPELLINGS[(word >> 16) & 0xff]!;
+    const d = SPELLINGS[word >>> 24]!;
+    if (a === 0 || b === 0 || c === 0 || d === 0) return writeEscaped(out, start + 1, text, 0, length);
+    view.setInt16(at, a, true);
+    view.setInt16((at += a >> 16), b, true);
+    view.setInt16((at += b >> 16), c, true);
+    view.setInt16((at += c >> 16), d, true);
+    at += d >> 16;
   }
-  return at;
+  // Takes back the spaces that filled the last word.
+  at -= (first - end) & 3;
+  bytes[at] = QUOTE;
+  return at + 1;
 }
 
 /** Escapes and encodes the rest of a string in one pass, and closes it. */
-function writeEscaped(out: ByteBuffer, start: number, text: string, from: number): number {
-  const { length } = text;
-  let { bytes, limit } = out;
+function writeEscaped(out: ByteBuffer, start: number, text: string, from: number, length: number): number {
+  let { bytes, view, limit } = out;
   let at = start;
   for (let index = from; index < length; index++) {
     if (at > limit) {
       out.grow(at, length - index);
-      ({ bytes, limit } = out);
+      ({ bytes, view, limit } = out);
     }
     const code = codeAt(text, index);
     if (code < 0x80) {
-      const letter = SHORT_ESCAPES[code]!;
-      if (letter !== 0) {
-        bytes[at++] = BACKSLASH;
-        bytes[at++] = letter;
-      } else if (code >= 0x20) bytes[at++] = code;
-      else at = writeUnicodeEscape(bytes, at, code);
+      const spelling = SPELLINGS[code]!;
+      view.setInt16(at, spelling, true);
+      at = spelling === 0 ? writeUnicodeEscape(bytes, at, code) : at + (spelling >> 16);
     } else if (code < 0x800) {
       bytes[at++] = 0xc0 | (code >> 6);
       bytes[at++] = 0x80 | (code & 0x3f);

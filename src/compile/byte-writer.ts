@@ -108,8 +108,8 @@ function writeFraction({ bytes }: ByteBuffer, start: number, value: number): num
 }
 
 /** Text as UTF-8, with no escapes. */
-export function writeText(out: ByteBuffer, at: number, text: string): number {
-  const most = text.length * 3;
+export function writeText(out: ByteBuffer, at: number, text: string, length = text.length): number {
+  const most = length * 3;
   if (at + most > out.limit) out.grow(at, most);
   const { bytes } = out;
   return (

@@ -4,6 +4,7 @@ import { join, js, member, type Code, type Program } from './code.js';
 import { converterFault, type Site } from './fault.js';
 import type { Call, Dynamic, Place, Plan, Source } from './plan.js';
 import { checkResult, fieldsIn } from './runtime.js';
+import { TYPE_TESTS } from './type-tests.js';
 
 /** Emits the code that reads each source: once in a block, and only if something needs it. */
 export class Sources {
@@ -49,7 +50,7 @@ export class Sources {
       case 'field': {
         const { of, name } = source;
         // Not recorded as the source's object: that would spare it the check of its type.
-        const object = this.knownObject(of) ?? js`${program.use(fieldsIn)}(${this.read(of)})`;
+        const object = this.knownObject(of) ?? this.fieldsOf(this.read(of));
         return program.constant(
           name,
           name in Object.prototype ? js`${program.use(getField)}(${object}, ${name})` : member(object, name),
@@ -68,6 +69,11 @@ export class Sources {
     }
   }
 
+  /** The usual case is tested inline, where the engine knows the value's class; a shared helper meets them all. */
+  private fieldsOf(value: Code): Code {
+    return js`(${TYPE_TESTS.object(value)} ? ${value} : ${this.program.use(fieldsIn)}(${value}))`;
+  }
+
   private call(source: Source & Call): Code {
     const { program } = this;
     const present = join(
@@ -80,8 +86,11 @@ export class Sources {
       const input = this.buildInput(source.input, source.inputShape);
       program.block(js`try`, () => {
         program.line(js`${result} = ${program.use(source.converter)}(${input}, context);`);
+        const check = program.use(checkResult);
         program.line(
-          js`${program.use(checkResult)}(${result}, ${source.givesFields ? js`true` : js`false`});`,
+          source.givesFields
+            ? js`if (!(${TYPE_TESTS.object(result)}) || ${result}.then) ${check}(${result}, true);`
+            : js`if (${result}?.then) ${check}(${result}, false);`,
         );
       });
       program.block(js`catch (error)`, () => {

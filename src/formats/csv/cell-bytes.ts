@@ -1,4 +1,4 @@
-import type { ByteBuffer } from '../../compile/byte-writer.js';
+import { codeAt, type ByteBuffer } from '../../compile/byte-writer.js';
 import { Fault } from '../../compile/fault.js';
 import { guard, needsQuotes, TOTAL } from './text.js';
 
@@ -21,7 +21,7 @@ export function writeText(out: ByteBuffer, start: number, text: string): number 
     const { bytes } = out;
     let index = 0;
     for (; index < length && isIn(PLAIN_INSIDE, text, index); index++)
-      bytes[start + index] = text.charCodeAt(index);
+      bytes[start + index] = codeAt(text, index);
     if (index === length)
       return length <= LONGEST_TOTAL && TOTAL.test(text) ? writeCell(out, start, text, true) : start + length;
   }
@@ -29,7 +29,7 @@ export function writeText(out: ByteBuffer, start: number, text: string): number 
 }
 
 function isIn(table: Uint8Array, text: string, index: number): boolean {
-  const code = text.charCodeAt(index);
+  const code = codeAt(text, index);
   return code < 0x80 && table[code] === 1;
 }
 
@@ -46,7 +46,7 @@ export function writeCell(
   let at = start;
   if (isQuoted) bytes[at++] = QUOTE;
   for (let index = 0; index < length; index++) {
-    const code = text.charCodeAt(index);
+    const code = codeAt(text, index);
     if (code < 0x80) {
       bytes[at++] = code;
       if (code === QUOTE) bytes[at++] = QUOTE;

@@ -4,7 +4,7 @@ import { Fault, locate } from '../../compile/fault.js';
 import { getField, isRecord, valueAt } from '../../values.js';
 import { bytesOf } from '../chunks.js';
 import type { FormatWriter } from '../format.js';
-import { writeBytes } from '../json/bytes.js';
+import { writeBytes } from '../write-bytes.js';
 import { writeCell, writeText } from './cell-bytes.js';
 import type { Column, Group, Table } from './table.js';
 import { guard, readsAsJson } from './text.js';

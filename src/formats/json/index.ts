@@ -4,7 +4,8 @@ import { misconfigured, refuseUnknownOptions } from '../../errors.js';
 
 import { bytesOf } from '../chunks.js';
 import type { Chunk, Format, FormatSubject, FormatWriter } from '../format.js';
-import { writeBytes } from './bytes.js';
+import { writeBytes } from '../write-bytes.js';
+import { defaultWriter } from './default-writer.js';
 import { buildFastJson } from './fast-json.js';
 import { parseJson } from './parse.js';
 
@@ -34,10 +35,6 @@ const WRITERS: Record<NonNullable<JsonOptions['writer']>, (subject: FormatSubjec
     throughValue(subject, buildFastJson(subject.compiler, subject.definition)),
 };
 
-function defaultWriter(): keyof typeof WRITERS {
-  return 'bytes';
-}
-
 /** The elements of a written array, to follow those before them. */
 function elementsOf(array: Chunk, isFirst: boolean): Uint8Array {
   const bytes = bytesOf(array);
@@ -60,7 +57,7 @@ export function json(options: JsonOptions = {}): Format {
     name: 'json',
     mediaTypes: ['application/json'],
     writer(subject) {
-      const fused = WRITERS[writer ?? defaultWriter()](subject);
+      const fused = WRITERS[writer ?? defaultWriter(subject.definition)](subject);
       return {
         write: stringifyWire,
         list: { start: '[', items: (batch, isFirst) => elementsOf(stringifyWire(batch), isFirst), end: ']' },

@@ -1,8 +1,12 @@
+import { writeText, type ByteBuffer } from '../../compile/byte-writer.js';
 import { stringifyWire } from '../../compile/exact-json.js';
 import { BackcastError } from '../../errors.js';
 import { refTo, resolve } from '../../schema/shape.js';
 import type { Format, FormatSubject } from '../format.js';
 import { parseJson } from '../json/parse.js';
+import { writeBytes } from '../write-bytes.js';
+
+const LINE_FEED = 0x0a;
 
 /** Whether the subject is always a list, whose items are then the lines. Any other value is one line. */
 function isAlwaysList({ compiler, definition }: FormatSubject): boolean {
@@ -10,11 +14,16 @@ function isAlwaysList({ compiler, definition }: FormatSubject): boolean {
   return shape.kind === 'value' && shape.types?.join() === 'array';
 }
 
-function writeLines(values: readonly unknown[]): string {
-  let text = '';
-  for (const value of values) text += `${stringifyWire(value)}\n`;
-  return text;
+function putLines(values: unknown, _context: unknown, out: ByteBuffer, start: number): number {
+  let at = start;
+  for (const value of values as unknown[]) {
+    at = writeText(out, at, stringifyWire(value));
+    out.bytes[at++] = LINE_FEED;
+  }
+  return at;
 }
+
+const writeLines = (values: unknown): Uint8Array => writeBytes({ run: putLines }, values, undefined);
 
 function readLines(text: string, maxDepth: number): unknown[] {
   const values: unknown[] = [];
@@ -47,7 +56,7 @@ export function ndjson(): Format {
     mayBeEmpty: isAlwaysList,
     writer: (subject) =>
       isAlwaysList(subject)
-        ? { write: (list) => writeLines(list as unknown[]), list: { start: '', items: writeLines, end: '' } }
+        ? { write: writeLines, list: { start: '', items: writeLines, end: '' } }
         : { write: (value) => writeLines([value]) },
     reader(subject) {
       const isList = isAlwaysList(subject);

@@ -1,13 +1,10 @@
-import { writeNumber, type ByteBuffer } from '../../compile/byte-writer.js';
-import { writeBytes } from '../json/bytes.js';
+import { codeAt, writeNumber, type ByteBuffer } from '../../compile/byte-writer.js';
+import { writeBytes } from '../write-bytes.js';
 import { escapeText } from './text.js';
 
 /** From this length, the engine's own encoder repays the cost of calling it. */
 const LONG_STRING = 64;
 const encoder = new TextEncoder();
-/** Looked up on a string, it gets slow once many kinds of string have passed. */
-// eslint-disable-next-line @typescript-eslint/unbound-method
-const { charCodeAt } = String.prototype;
 /** The ASCII characters that stand for themselves in text. */
 const IS_PLAIN = Uint8Array.from({ length: 0x80 }, (_, code) =>
   Number(/[^&<>\p{Control}]/u.test(String.fromCharCode(code))),
@@ -61,7 +58,7 @@ export class Output {
     const { at } = this;
     const { bytes } = this.buffer;
     for (let index = 0; index < length; index++) {
-      const code = charCodeAt.call(text, index);
+      const code = codeAt(text, index);
       if (code >= 0x80 || !IS_PLAIN[code]) return this.raw(escapeText(text));
       bytes[at + index] = code;
     }
@@ -75,7 +72,7 @@ export class Output {
     const { bytes } = this.buffer;
     let index = 0;
     for (; length < LONG_STRING && index < length; index++) {
-      const code = charCodeAt.call(text, index);
+      const code = codeAt(text, index);
       if (code >= 0x80) break;
       bytes[this.at++] = code;
     }

@@ -1,7 +1,7 @@
-import { ByteBuffer } from '../../compile/byte-writer.js';
-import type { Slot } from '../../compile/compiler.js';
-import type { Context } from '../../model/types/model.js';
-import { allocate } from '../chunks.js';
+import { ByteBuffer } from '../compile/byte-writer.js';
+import type { Slot } from '../compile/compiler.js';
+import type { Context } from '../model/types/model.js';
+import { allocate } from './chunks.js';
 
 /** A larger buffer is only weakly held between calls, so one huge response does not pin its memory. */
 const MAX_KEPT_BYTES = 1024 * 1024;
