@@ -5,7 +5,7 @@ import { xml } from 'backcast/xml';
 import { stringify } from 'csv-stringify/sync';
 import { XMLBuilder } from 'fast-xml-parser';
 import { atLeast } from '../support/targets.js';
-import { race } from '../support/timing.js';
+import { race, STEADY_MEMORY } from '../support/timing.js';
 import { object, orders } from '../support/workloads.js';
 
 // With no nulls, which the peers cannot tell from empty text.
@@ -23,7 +23,7 @@ async function contest(format, schema, value, baseline) {
   const type = `application/vnd.acme.v1+${format.name}`;
   const ours = () => api.serialize(schema, value, type);
   assert.equal(Buffer.from(ours()).toString(), baseline().toString());
-  return { speed: (await race({ ours, baseline }, 11))('baseline', 'ours') };
+  return { speed: (await race({ ours, baseline }))('baseline', 'ours') };
 }
 
 /** The builder has no schema, so the names of the root and of a list's items must be in its data. */
@@ -67,6 +67,7 @@ function xmlOne() {
 export const tables = {
   formats: {
     title: "Speed of writing; fast-xml-parser's builder, or csv-stringify, is 1",
+    env: STEADY_MEMORY,
     cases: {
       'XML, one order': xmlOne,
       'XML, 200 orders': () => xmlList(200),

@@ -33,7 +33,7 @@ async function measure(framework, workloadName) {
   ];
   const lanes = [];
   for (const name of names) {
-    const server = start(SERVER, framework, name, workloadName);
+    const server = start(SERVER, [framework, name, workloadName]);
     const lane = { server, url: `http://127.0.0.1:${await server.next()}/`, rounds: [] };
     assert.deepEqual(
       await (await fetch(lane.url, { headers })).json(),

@@ -50,7 +50,7 @@ async function longHeaders() {
       assert.equal(negotiate(header), '7');
       return () => negotiate(header);
     };
-    ratios.push((await race({ short: ofLength(1600), long: ofLength(16_000) }, 9))('long', 'short'));
+    ratios.push((await race({ short: ofLength(1600), long: ofLength(16_000) }, 3))('long', 'short'));
   }
   return { ratio: Math.max(...ratios) };
 }

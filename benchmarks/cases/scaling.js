@@ -4,7 +4,7 @@ import { createApi, model } from 'backcast';
 import { apiFor, labelAt, spreadChain, stepsOf, VERSIONS } from '../support/chain.js';
 import { isSameJson } from '../support/equal.js';
 import { atMost } from '../support/targets.js';
-import { kept, liveBytes, race } from '../support/timing.js';
+import { kept, liveBytes, race, STEADY_MEMORY } from '../support/timing.js';
 import { orders } from '../support/workloads.js';
 
 const STRIPE = new URL('../../../shared/data/stripe/2019-03/spec3.json', import.meta.url);
@@ -37,7 +37,7 @@ function updater(count) {
 }
 
 const growth = (create, count) => async () => ({
-  ratio: (await race({ small: create(count), large: create(count * 10) }, 11))('large', 'small'),
+  ratio: (await race({ small: create(count), large: create(count * 10) }))('large', 'small'),
 });
 
 /** All that a call allocates, the working buffer included: the collector has taken the last one's. */
@@ -85,6 +85,7 @@ const cases = {
 export const tables = {
   scaling: {
     title: 'Scaling and start-up',
+    env: STEADY_MEMORY,
     cases: Object.fromEntries(Object.entries(cases).map(([name, [, run]]) => [name, run])),
     targets: (rows) => Object.entries(cases).map(([name, [limit]]) => atMost(name, limit, rows[name].ratio)),
   },

@@ -5,8 +5,9 @@ import { Expose, instanceToPlain } from 'class-transformer';
 import buildStringify from 'fast-json-stringify';
 import { apiFor, labelAt, NEWEST, spreadChain, stepsOf } from '../support/chain.js';
 import { isSameJson } from '../support/equal.js';
+import { requestWith } from '../support/exchange.js';
 import { atLeast, atMost, column, forThisNode } from '../support/targets.js';
-import { geometricMean, race } from '../support/timing.js';
+import { geometricMean, race, STEADY_MEMORY } from '../support/timing.js';
 import { workloads } from '../support/workloads.js';
 
 const BACK = 10;
@@ -39,15 +40,21 @@ function classTransformer({ schema, fields }, steps) {
   };
 }
 
-async function measure(workload, functions) {
-  const steps = stepsOf(workload, functions);
+/** @param chain 'renames' races every writer and peer; 'functions' only the spread chain, and 'faults' none. */
+async function measure(workload, chain) {
+  const steps = stepsOf(workload, chain === 'functions');
   const { api, documents } = apiFor(workload, steps);
+  // A negotiated request's response: its headers and its bytes.
   const backcast =
     (back, own = { api, documents }) =>
     (_, index) => {
-      const [{ subject, value }, label] = [own.documents[index], labelAt(back)];
-      return () => own.api.serialize(subject, value, label);
+      const { subject, value } = own.documents[index];
+      const exchange = own.api
+        .route({ returns: subject })
+        .open(requestWith({ accept: api.contentType(labelAt(back)) }));
+      return () => exchange.respond(value).body;
     };
+  const serialize = ({ subject, value }) => api.serialize.bind(api, subject, value, labelAt(BACK));
   const forced = (writer) => backcast(BACK, apiFor(workload, steps, { formats: [json({ writer })] }));
   const spread =
     (back, write = () => plainJson) =>
@@ -62,18 +69,19 @@ async function measure(workload, functions) {
 
   // Each is how many versions back it writes, and what makes its function for one document.
   const ours = {
-    '1 back': [1, backcast(1)],
+    ...(chain !== 'faults' && { '1 back': [1, backcast(1)] }),
     '10 back': [BACK, backcast(BACK)],
-    '50 back': [50, backcast(50)],
-    ...(!functions && {
+    ...(chain !== 'faults' && { '50 back': [50, backcast(50)] }),
+    ...(chain === 'renames' && {
+      'api.serialize': [BACK, serialize],
       'bytes writer': [BACK, forced('bytes')],
       'stringify writer': [BACK, forced('JSON.stringify')],
       'fjs writer': [BACK, forced('fast-json-stringify')],
     }),
   };
   const peers = {
-    spread: [BACK, spread(BACK)],
-    ...(!functions && {
+    ...(chain !== 'faults' && { spread: [BACK, spread(BACK)] }),
+    ...(chain === 'renames' && {
       'spread + fjs': [BACK, spread(BACK, fastJson)],
       fjs: [0, (document) => fastJson(document, 0).bind(undefined, document.value)],
       // It needs a class for every model, and GitHub has 344.
@@ -98,15 +106,15 @@ async function measure(workload, functions) {
     assert.ok(isRight || name in peers, `${name} writes other JSON than the hand-written chain.`);
     if (isRight) runs[name] = writers.length === 1 ? writers[0] : () => writers.map((write) => write());
   }
-  const ratio = await race(runs, plainJson(documents[0].value).length > 1e6 ? 5 : undefined);
+  const ratio = await race(runs, plainJson(documents[0].value).length > 1e6 ? 3 : undefined);
   return Object.fromEntries(
     Object.keys({ ...ours, ...peers }).map((name) => [name, runs[name] ? ratio(name, 'baseline') : 'wrong']),
   );
 }
 
-const casesFor = (functions) =>
+const casesFor = (chain) =>
   Object.fromEntries(
-    Object.entries(workloads).map(([name, create]) => [name, () => measure(create(), functions)]),
+    Object.entries(workloads).map(([name, create]) => [name, () => measure(create(), chain)]),
   );
 const meanRatio = (rows, name, other) =>
   geometricMean(Object.values(rows).map((row) => row[name] / row[other]));
@@ -127,7 +135,8 @@ function targets(rows) {
 export const tables = {
   renames: {
     title: 'Time to bytes through a chain of renames; unversioned JSON.stringify is 1',
-    cases: casesFor(false),
+    env: STEADY_MEMORY,
+    cases: casesFor('renames'),
     targets: (rows) => [
       ...targets(rows),
       atMost('fifty back against one back', 1.15, meanRatio(rows, '50 back', '1 back')),
@@ -135,7 +144,13 @@ export const tables = {
   },
   functions: {
     title: 'Time to bytes when every third step is a user function; unversioned JSON.stringify is 1',
-    cases: casesFor(true),
+    env: STEADY_MEMORY,
+    cases: casesFor('functions'),
     targets,
+  },
+  faults: {
+    title: "Time to bytes with glibc's own settings, page faults included; unversioned JSON.stringify is 1",
+    cases: casesFor('faults'),
+    targets: (rows) => targets(rows).slice(0, 2),
   },
 };

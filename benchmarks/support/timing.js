@@ -1,5 +1,15 @@
-const SLICE_MS = 15;
-const WARM_UP_MS = 200;
+/** Long enough to hold a contender's own collections, and the page faults that follow another's. */
+const SLICE_MS = 120;
+const WARM_UP_MS = 500;
+
+/**
+ * Keeps glibc from handing freed memory back to the system. A loop that only allocates outputs would otherwise
+ * time page faults, in bursts that come and go. The `faults` table shows that case.
+ */
+export const STEADY_MEMORY = {
+  MALLOC_TRIM_THRESHOLD_: String(2 ** 30),
+  MALLOC_MMAP_THRESHOLD_: String(2 ** 25),
+};
 
 /** Keeps results alive, so that the engine cannot drop the work. */
 export const kept = { result: undefined };
@@ -35,7 +45,7 @@ async function callsPerSlice(run) {
   let calls = 1;
   for (let spent = 0; ;) {
     const ms = (await msPerCall(run, calls)) * calls;
-    if (ms < SLICE_MS / 2) calls *= 2;
+    if (ms < 10) calls *= 2;
     else if ((spent += ms) >= WARM_UP_MS) return Math.ceil((calls * SLICE_MS) / ms);
   }
 }
@@ -44,7 +54,7 @@ async function callsPerSlice(run) {
  * Times the contenders in turn, round after round, so that a slow moment of the machine meets all of them.
  * Returns a function that gives one's time as a multiple of another's: the median over the rounds.
  */
-export async function race(contenders, rounds = 21) {
+export async function race(contenders, rounds = 7) {
   const lanes = [];
   for (const [name, run] of Object.entries(contenders))
     lanes.push({ name, run, calls: await callsPerSlice(run), times: [] });
