@@ -195,10 +195,18 @@ function update(plan: Plan, [name, ...rest]: readonly string[], change: (found: 
     : withFields(plan, [[name, update(fieldPlan(plan, name), rest, change)]]);
 }
 
-/** Puts `moved` at a path. The objects on the way exist whenever it does. */
+/** Whether a value comes from a hidden field's `default` alone, and from nothing that the client sent. */
+function isDefault(source: Source): boolean {
+  if (source.kind === 'field') return isDefault(source.of);
+  if (source.kind === 'call') return source.needs.every(isDefault);
+  return source.kind === 'derived' && source.inputs.length === 0;
+}
+
+/** Puts `moved` at a path. The objects on the way exist whenever it does, unless it is only a default. */
 function put(plan: Plan, [name, ...rest]: readonly string[], moved: Plan): Plan {
   if (rest.length === 0) return withFields(plan, [[name!, moved]]);
   const parent = fieldPlan(plan, name!);
+  if (isDefault(moved.source)) return withFields(plan, [[name!, put(parent, rest, moved)]]);
   const source = derived(
     holding,
     [parent.source, moved.source],

@@ -49,3 +49,26 @@ function recognised(count: number, fingerprint: Fingerprint): { index: number; t
   }
   return found;
 }
+
+/** An element of an updated list, with the index of its stored counterpart, or -1. */
+interface Matched {
+  readonly value: unknown;
+  readonly match: number;
+}
+
+/** A converter showed only the stored elements at `shown`, as when one became many. The others keep their places. */
+export function withUnseen(
+  written: readonly Matched[],
+  stored: readonly unknown[],
+  shown: readonly number[],
+): readonly Matched[] {
+  // What was shown and is not recognised might be any of the others, and would then be there twice.
+  if (shown.includes(-1)) return written;
+  const [places, rewritten] = [new Set(shown), new Set(written.map(({ match }) => match))];
+  let next = 0;
+  const kept = stored.flatMap((value, match) => {
+    if (places.has(match)) return written.slice(next, ++next);
+    return rewritten.has(match) ? [] : [{ value, match }];
+  });
+  return [...kept, ...written.slice(next)];
+}

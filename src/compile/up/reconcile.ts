@@ -14,6 +14,7 @@ import { getField, isList, setField, type Fields, type Path } from '../../values
 import { fault } from '../fault.js';
 import { toWire } from '../runtime.js';
 import { attempt, Identities } from './identities.js';
+import { withUnseen } from './match.js';
 import type { Cleared } from './merge-patch.js';
 import type { Origin } from './origin.js';
 import { isUnchanged, type Stored } from './stored.js';
@@ -208,21 +209,28 @@ export class Reconciler {
         ])
         .map((match) => (match < 0 ? match : match + fixed)),
     ];
-    const result = incoming.map((item, index) => {
+    const written = incoming.map((item, index) => {
       const match = matches[index]!;
-      return this.merge(itemOf(shape, index), {
+      const value = this.merge(itemOf(shape, index), {
         stored: stored[match],
         incoming: item,
         path: converted ? path : [...path, index],
         converted: converted && { unedited: aligned?.[match] },
       });
+      return { value, match };
     });
+    const shown = converted?.unedited;
+    const elements =
+      isList(shown) && shown.length < stored.length && !shape.tuple
+        ? withUnseen(written, stored, this.identities.match(itemOf(shape, 0), stored, shown, true, path))
+        : written;
     const isSame =
       isList(this.stored.contents(pair.stored)) &&
-      result.length === stored.length &&
-      result.every((item, index) => item === stored[index] && matches[index] === index);
+      elements.length === stored.length &&
+      elements.every(({ value, match }, index) => value === stored[index] && match === index);
     if (isSame) return pair.stored;
-    this.stored.trail(result).matches = matches;
+    const result = elements.map(({ value }) => value);
+    this.stored.trail(result).matches = elements.map(({ match }) => match);
     return result;
   }
 }

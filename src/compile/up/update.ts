@@ -98,14 +98,23 @@ export class Update {
           older: stored.field(older, name),
           newer: stored.field(newer, name),
         };
-        return stored.copy(value, edit.older, [
-          [name, this.up(edit.inner, { ...inner, locate: (inside) => locate([name, ...inside]) })],
-        ]);
+        const raise = (from: typeof inner): unknown =>
+          this.up(edit.inner, { ...from, locate: (inside) => locate([name, ...inside]) });
+        const trail = stored.trail(value);
+        trail.defaults &&= trail.defaults.map(({ path, make }) => ({
+          path,
+          make: sameValue(path, [name]) ? () => raise({ ...inner, value: make() }) : make,
+        }));
+        return stored.copy(value, edit.older, [[name, raise(inner)]]);
       }
       case 'drop': {
         const kept = getField(stored.copy(newer, edit.newer), edit.name);
         const isNew = kept === undefined && (!stored.record(newer) || this.partial.has(newer as object));
         if (isNew && edit.gap) throw new BackcastError('InvalidStep', edit.gap);
+        if (kept === undefined && edit.fallback) {
+          const trail = stored.trail(value);
+          trail.defaults = [...(trail.defaults ?? []), { path: [edit.name], make: edit.fallback }];
+        }
         return stored.copy(value, edit.older, [[edit.name, isNew ? edit.fallback?.() : kept]]);
       }
       case 'add':
@@ -137,7 +146,10 @@ export class Update {
   private move(edit: MoveEdit, { value, newer }: Rising): unknown {
     const { stored } = this;
     const { from, to, existing } = edit;
-    const moved = stored.at(value, to);
+    const trail = stored.trail(value);
+    const isDefault = from.length > 1 && trail.defaults?.some(({ path }) => sameValue(path, to));
+    const moved = isDefault ? undefined : stored.at(value, to);
+    trail.defaults &&= trail.defaults.map(({ path, make }) => ({ path: newerPlace(edit, path), make }));
     const vacated = to.slice(0, existing + 1);
     const isSamePlace = vacated.every((name, depth) => name === from[depth]);
     let result = stored.put(value, vacated, isSamePlace ? undefined : stored.at(newer, vacated), edit.older);
@@ -148,7 +160,16 @@ export class Update {
         result = stored.put(result, path, stored.record(newer) && before === null ? null : missing);
     }
     result = stored.put(result, from, moved, edit.newer);
-    return moved === undefined && stored.at(newer, from) !== undefined ? this.vacate(edit, result) : result;
+    if (moved === undefined && stored.at(newer, from) !== undefined) return this.vacate(edit, result);
+
+    // A default makes no object for itself. It fills one that the client's own fields have made.
+    for (const { path, make } of trail.defaults ?? []) {
+      const holder = path.slice(0, -1);
+      const isNew = stored.record(stored.at(result, holder)) && !stored.record(stored.at(newer, holder));
+      if (isNew && stored.at(result, path) === undefined && declares(edit.newer, path))
+        result = stored.put(result, path, make(), edit.newer);
+    }
+    return result;
   }
 
   /** The client removed a field that it saw elsewhere. An object that is nothing without it goes too. */
@@ -182,6 +203,8 @@ export class Update {
       newer: part(newer, newerNames),
       locate: () => locate(olderNames.slice(0, 1)),
     });
+    const trail = stored.trail(value);
+    trail.defaults &&= trail.defaults.filter(({ path }) => !olderNames.includes(path[0]!));
     const restored = olderNames.map((name) => [name, stored.field(newer, name)] as const);
     return stored.copy(value, edit.older, [
       ...restored,
@@ -244,6 +267,14 @@ export class Update {
       return edited;
     }
   }
+}
+
+function newerPlace({ from, to }: MoveEdit, path: readonly string[]): readonly string[] {
+  return to.every((name, depth) => name === path[depth]) ? [...from, ...path.slice(to.length)] : path;
+}
+
+function declares(shape: ValueShape, path: readonly string[]): boolean {
+  return fieldsOf(objectAt(shape, path.slice(0, -1))).has(path.at(-1)!);
 }
 
 function objectAt(shape: ValueShape, path: readonly string[]): ValueShape {

@@ -77,6 +77,9 @@ export class Upgrader {
 
   replace(received: Received, current: unknown, context: Context, cleared?: Cleared): unknown {
     if (current === undefined || current === null) return this.create(received, context);
+    // It has no fields, so all that is stored would be lost in silence.
+    if (typeof (current as Partial<PromiseLike<unknown>>).then === 'function')
+      throw new BackcastError('InvalidResponse', `The stored ${this.subject} is a promise. Await it.`);
     // What we sent, a client may send back, even if it breaks its `format`.
     const sent = lazy(
       () =>
