@@ -36,3 +36,36 @@ describe('validation in a large graph of models', () => {
     expect(pointersOf(() => up(edited('11'), stored))).to.eql(['/first/next/0/n']);
   });
 });
+
+describe('multipleOf', () => {
+  const cases = [
+    [0.01, [19.99, 0.07, -1.1, 0, 1e21], [19.991, 1e-7]],
+    [2, [4, 1e300], [9007199254740991, 0.5]],
+    [1.5, [4.5, 3], [35]],
+  ] as const;
+  for (const [multipleOf, valid, invalid] of cases) {
+    it(`${multipleOf} is judged in decimal`, () => {
+      const { up } = thing({ type: 'number', multipleOf });
+      for (const value of valid) expect(up(value)).to.equal(value);
+      for (const value of invalid) refusal(() => up(value), 'InvalidBody', `multiple of ${multipleOf}`);
+    });
+  }
+});
+
+describe('the faults of a union', () => {
+  const card = object({ kind: { const: 'card' }, last4: text });
+  const bank = object({ kind: { const: 'bank' }, iban: text });
+  const { up } = thing(object({ by: { oneOf: [text, card, bank] } }), (v) => v.rename('by.kind', 'by.type'));
+  const cases = [
+    [{ type: 'bank' }, '/by/iban is required'],
+    [{ type: 'cash' }, '/by/type must be one of "card", "bank"'],
+    [{ iban: 'x' }, '/by/type is required'],
+    [1, '/by must be string,object'],
+  ] as const;
+  for (const [by, fault] of cases) {
+    it(`are those of the branch that the client meant: ${fault}`, () => {
+      const { errors } = refusal(() => up({ by }), 'InvalidBody');
+      expect(errors.map(({ pointer, detail }) => `${pointer} ${detail}`)).to.eql([fault]);
+    });
+  }
+});

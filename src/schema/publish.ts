@@ -1,4 +1,5 @@
 import { isRecord, remember, type Fields } from '../values.js';
+import { dispatch } from './dispatch.js';
 import {
   ANYTHING,
   flagged,
@@ -51,6 +52,9 @@ export class Publisher {
     const keywords = this.keywordsOf(shape);
     if (shape.kind === 'value') return { ...this.writeValue(shape), ...keywords };
     if (shape.kind === 'union') {
+      const cases =
+        this.options.forAjv && dispatch(shape, this.options.shapeOf, (branch) => this.write(branch));
+      if (cases) return { ...cases, ...keywords };
       // A step, or a field that one side leaves out, may erase what told the branches apart.
       const erased = (inner: Shape): boolean =>
         this.isStepped(inner) || flagged(inner, 'readOnly') || flagged(inner, 'writeOnly');

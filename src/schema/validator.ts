@@ -58,6 +58,18 @@ function link(target: () => ValidateFunction): DataValidateFunction {
   return follow;
 }
 
+function isMultiple(step: number, value: number): boolean {
+  if (Number.isSafeInteger(step) && Number.isSafeInteger(value)) return value % step === 0;
+  if (step === 0 || !Number.isFinite(value)) return false;
+  const decimal = (number: number): [digits: bigint, exponent: number] => {
+    const [, whole, fraction = '', exponent] = /(\d)(?:\.(\d+))?e(.+)/.exec(number.toExponential())!;
+    return [BigInt(whole! + fraction), Number(exponent) - fraction.length];
+  };
+  const [[digits, exponent], [stepDigits, stepExponent]] = [decimal(value), decimal(step)];
+  const scale = (by: number): bigint => 10n ** BigInt(Math.max(by, 0));
+  return (digits * scale(exponent - stepExponent)) % (stepDigits * scale(stepExponent - exponent)) === 0n;
+}
+
 function createAjv(allErrors: boolean, ownProperties: boolean): Ajv {
   const formats = Object.fromEntries(
     Object.entries(fullFormats).map(([name, format]) => [name, excusable(format)]),
@@ -83,6 +95,14 @@ function createAjv(allErrors: boolean, ownProperties: boolean): Ajv {
     validate,
     errors: false,
     error: { message: 'must not have duplicate items' },
+  });
+  // Ajv's own divides in binary, where 19.99 is no multiple of 0.01.
+  ajv.removeKeyword('multipleOf').addKeyword({
+    keyword: 'multipleOf',
+    type: 'number',
+    validate: isMultiple,
+    errors: false,
+    error: { message: ({ schema }) => `must be a multiple of ${String(schema)}` },
   });
   return ajv.addKeyword({
     keyword: LINK,
@@ -153,10 +173,12 @@ export class Validator {
     } finally {
       excuse = undefined;
     }
+    // An `if` only repeats that its `then` failed.
+    const causes = validate.errors!.filter(({ keyword }) => keyword !== 'if');
     return [
       ...new Map(
-        validate
-          .errors!.map((error) => toIssue(error, value))
+        (causes.length > 0 ? causes : validate.errors!)
+          .map((error) => toIssue(error, value))
           .map((issue) => [issue.path.join('/') + issue.detail, issue]),
       ).values(),
     ];
