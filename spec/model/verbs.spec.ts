@@ -132,6 +132,11 @@ describe('had', () => {
     expect(schema().required).to.eql(['b', 'c']);
   });
 
+  it('refuses a path, which would silently become a name with a dot', () => {
+    const step = (v) => v.had('a.b', text, () => '');
+    refusal(() => thing(object({ a: object({ c: text }) }), step), 'InvalidStep', 'not a path');
+  });
+
   it('is optional in a body, and dropped', () => {
     expect([up({ b: 'x' }), up({ b: 'x', c: 'y' })]).to.eql([{ a: 'x' }, { a: 'x' }]);
   });
@@ -148,6 +153,13 @@ describe('mapValues', () => {
     object({ s: { enum: ['open', 'held', 'won', 'lost'] }, 'n?': text }),
     (v) => v.mapValues('s', { held: 'open', won: 'closed', lost: 'closed' }),
   );
+
+  it('takes a boolean for an enum of two', () => {
+    const flag = thing(object({ on: { type: 'boolean' } }), (v) =>
+      v.mapValues('on', { true: 'yes', false: 'no' }),
+    );
+    expect(flag.schema().properties.on).to.eql({ type: 'string', enum: ['yes', 'no'] });
+  });
 
   it('maps many values to one', () => {
     expect(['open', 'held', 'won', 'lost'].map((s) => down({ s }).s)).to.eql([

@@ -9,6 +9,7 @@ import {
   Definition,
   fieldsOf,
   KEYLESS,
+  LIBRARY,
   refTo,
   resolve,
   type Shape,
@@ -21,7 +22,7 @@ import type { VendorTypes } from '../versions/vendor-types.js';
 import type { ListedVersion, VersionList } from '../versions/version-list.js';
 import { Chain, type Stage, type Step } from './chain.js';
 import { checkConditionals } from './conditionals.js';
-import { hidesIdentity, markNested, refuseLookalikes } from './lookalikes.js';
+import { hidesIdentity, markNested, refuseLookalikes, refuseLookalikesInSubject } from './lookalikes.js';
 import { declarationOf, type Declaration } from './model.js';
 
 /** An API's models and everything they refer to, as one side of an exchange sees them. */
@@ -88,10 +89,12 @@ export class Catalog implements Models {
         const name = this.nameOfSchema(schema);
         if (name !== undefined) return this.models.get(name)!;
         const shape = new SchemaParser(schema, { models: this, side: this.side }).parseRoot();
-        if (shape.kind === 'ref' && shape.target.kind === 'model') return shape.target;
+        // A library's `.refine()` of a model has checks of its own to run.
+        const isRefined = LIBRARY in shape.keywords && this.nameOfSchema(identityOf(schema)) === undefined;
+        if (shape.kind === 'ref' && shape.target.kind === 'model' && !isRefined) return shape.target;
         const definition = new Definition(describeSubject(shape), 'local', () => shape);
         if (isStandard(schema)) this.libraries.set(definition, schema);
-        if (hidesIdentity(schema)) refuseLookalikes(shape, {}, this.steppedModels());
+        if (hidesIdentity(schema)) refuseLookalikesInSubject(shape, this.steppedModels());
         this.verify(definition);
         return definition;
       }),

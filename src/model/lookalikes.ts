@@ -1,7 +1,15 @@
 import { Mistake } from '../errors.js';
 import { merge } from '../schema/merge.js';
 import type { Models } from '../schema/parse.js';
-import { NULL, refTo, resolve, type Definition, type Shape, type ValueShape } from '../schema/shape.js';
+import {
+  ANYTHING,
+  NULL,
+  refTo,
+  resolve,
+  type Definition,
+  type Shape,
+  type ValueShape,
+} from '../schema/shape.js';
 import { isStandard } from '../schema/standard.js';
 import { isRecord } from '../values.js';
 import { EACH, open, showPath } from './path.js';
@@ -78,6 +86,22 @@ export function markNested(root: Shape, nested: Nested, models: Models): Shape {
       `nested names '${path}', where no inline object has all the fields of that model. Correct the path, or remove it.`,
     );
   return marked;
+}
+
+/** The same for a schema that is no model, and so has no options in which to say what it holds. */
+export function refuseLookalikesInSubject(root: Shape, stepped: readonly Definition[]): void {
+  const holder: Shape = { ...ANYTHING, fields: new Map([['', root]]) };
+  mapObjects(holder, (object, path) => {
+    const twin = stepped.find((model) => hasAllFields(object, model));
+    if (!twin) return undefined;
+    const place = path.replace(/^\./, '');
+    throw new Mistake(
+      `${place ? `'${place}'` : 'it'} has all the fields of ${twin.name}, but its schema library does not say whether it is that model. ` +
+        (place
+          ? `Make the schema a model, with { nested: { '${place}': ${twin.name} } } if it is, or { nested: { '${place}': null } } if not.`
+          : `Write { allOf: [${twin.name}, …] } if it is, or make it a model of its own if not.`),
+    );
+  });
 }
 
 /** An unrecognised copy of a model would be sent to old clients in its newest shape. */

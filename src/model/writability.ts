@@ -6,6 +6,8 @@ import {
   isTaken,
   KEYLESS,
   keyOf,
+  LIBRARY,
+  reaches,
   resolve,
   type Definition,
   type Shape,
@@ -31,6 +33,8 @@ export interface Writability {
 
 const REMEDY =
   'Give them an id, name their key in model(name, schema, { key }), or allow the loss with { key: null }.';
+
+const hasLibrary = (shape: Shape): boolean => LIBRARY in shape.keywords;
 
 /** Every shape that a client can write below `start`, with the definition that holds it. */
 function writableShapes(
@@ -136,10 +140,13 @@ export function writabilityOf(subject: Definition, version: ListedVersion, catal
             .find(Boolean)),
     loosened: edits.some((edit) => edit.loosens),
     changed: edits.length > 0,
-    usesLibrary: [...definitions].some(
-      (definition) =>
-        catalog.libraryOf(definition) ??
-        definition.parts.some((part) => part.kind === 'ref' && catalog.libraryOf(part.target)),
-    ),
+    usesLibrary:
+      [...shapes.keys()].some(hasLibrary) ||
+      edits.some((edit) => edit.loosens && reaches(edit.newer, () => ANYTHING, hasLibrary)) ||
+      [...definitions].some(
+        (definition) =>
+          catalog.libraryOf(definition) ??
+          definition.parts.some((part) => part.kind === 'ref' && catalog.libraryOf(part.target)),
+      ),
   };
 }

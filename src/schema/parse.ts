@@ -10,13 +10,14 @@ import {
   Definition,
   isBare,
   isNothing,
+  LIBRARY,
   NOTHING,
   NULL,
   refTo,
   type Shape,
   type Side,
 } from './shape.js';
-import { isStandard, MODEL_MARK, toJsonSchema } from './standard.js';
+import { isStandard, MODEL_MARK, toJsonSchema, type Embedded } from './standard.js';
 
 /** How the parser recognises models. */
 export interface Models {
@@ -48,7 +49,7 @@ export class SchemaParser {
   private readonly top: unknown;
 
   constructor(
-    source: unknown,
+    private readonly source: unknown,
     private readonly scope: ParseScope,
   ) {
     const root = isStandard(source) ? toJsonSchema(source, scope.side, scope.models.nameOfSchema) : source;
@@ -66,7 +67,13 @@ export class SchemaParser {
   }
 
   parseRoot(): Shape {
-    return this.scope.self ? this.parseSchema(this.top, '') : this.parse(this.top, '');
+    if (this.scope.self) return this.parseSchema(this.top, '');
+    const { source: library } = this;
+    const shape = this.parse(this.top, '');
+    // Behind a function, so that nothing that copies or compares keywords looks inside.
+    return isStandard(library) && this.scope.side === 'request'
+      ? annotate(shape, { [LIBRARY]: (): Embedded => ({ library, shape }) })
+      : shape;
   }
 
   /** Generators write a root that only points to its own definition; that definition is the model. */

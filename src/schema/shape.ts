@@ -108,6 +108,8 @@ export const PRIVATE_PREFIX = 'x-backcast-';
 export const COMPUTED = `${PRIVATE_PREFIX}computed`;
 /** Marks a value that its schema library wants as a `date` or a `bigint`. */
 export const NATIVE = `${PRIVATE_PREFIX}native`;
+/** Holds the library's schema that a part of a JSON Schema, or a verb's schema, was written in. */
+export const LIBRARY = `${PRIVATE_PREFIX}library`;
 /** Marks an object whose model has `key: null`. */
 export const KEYLESS = `${PRIVATE_PREFIX}keyless`;
 /** Marks an object that `unevaluatedProperties` closes, so that no other schema may add fields to it. */

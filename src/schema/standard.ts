@@ -1,6 +1,6 @@
 import { Mistake } from '../errors.js';
 import { isRecord, type Fields, type Path } from '../values.js';
-import { NATIVE, PRIVATE_PREFIX, type Side } from './shape.js';
+import { LIBRARY, NATIVE, PRIVATE_PREFIX, type Shape, type Side } from './shape.js';
 
 /** Marks an inlined schema with the name of the model that it is. */
 export const MODEL_MARK = `${PRIVATE_PREFIX}model`;
@@ -28,20 +28,77 @@ export function isStandard(schema: unknown): schema is StandardSchema {
   return (isRecord(schema) || typeof schema === 'function') && '~standard' in schema;
 }
 
+/** A library's schema that is no model, and the shape that it describes. */
+export interface Embedded {
+  readonly library: StandardSchema;
+  readonly shape: Shape;
+}
+
+export function embeddedIn(shape: Shape): Embedded | undefined {
+  return (shape.keywords[LIBRARY] as (() => Embedded) | undefined)?.();
+}
+
+/** Whether a library's schema says `.optional()`, which its JSON Schema can say only of a field. */
+export function isOptional(schema: unknown): boolean {
+  if (!isStandard(schema)) return false;
+  try {
+    const { value, issues } = runStandard(schema, undefined);
+    return value === undefined && issues.length === 0;
+  } catch {
+    return false;
+  }
+}
+
 const NATIVES: ReadonlyMap<unknown, Fields> = new Map([
   ['date', { type: 'string', format: 'date-time', [NATIVE]: 'date' }],
   ['bigint', { type: 'integer', format: 'int64', [NATIVE]: 'bigint' }],
 ]);
 
+const FOREIGN = `it holds something that is not a schema of its library. To nest a model, nest the plain schema that it was made from.`;
+
 interface ZodNode {
   readonly _zod: {
-    readonly def: { readonly type: string; readonly innerType?: ZodNode };
+    readonly def: {
+      readonly type: string;
+      readonly innerType?: ZodNode;
+      readonly in?: ZodNode;
+      readonly out?: ZodNode;
+      readonly checks?: readonly ZodNode[];
+      readonly pattern?: RegExp;
+    };
     readonly parent?: ZodNode;
   };
   readonly meta?: () => Fields | undefined;
 }
 
-function zodOptions(nameOf: NameOf): Fields {
+/** JSON Schema has no flags, and without these a pattern refuses what its library accepts. */
+const needsFlags = (pattern: unknown): boolean => pattern instanceof RegExp && /[ims]/.test(pattern.flags);
+
+/** The transforms whose input is being described, which may contain them again. */
+const transforming = new Set<ZodNode>();
+
+/**
+ * Zod cannot know what a transform returns, and would let anything through. One of an object, or of
+ * something that holds a model, is taken to keep its shape, so that fields are filtered and steps run.
+ */
+function describeTransformed(node: ZodNode, nameOf: NameOf): Fields | undefined {
+  const { in: input, out } = node._zod.def;
+  if (out?._zod.def.type !== 'transform') return undefined;
+  if (transforming.has(node))
+    throw new Mistake('a transform contains itself. Say what it returns, with .pipe().');
+  transforming.add(node);
+  try {
+    const described = toJsonSchema(input as unknown as StandardSchema, 'response', nameOf);
+    const keepsShape = 'properties' in described || JSON.stringify(described).includes(MODEL_MARK);
+    // The `$id` keeps its references its own.
+    return keepsShape ? { ...described, $id: `transform-${++transformCount}` } : undefined;
+  } finally {
+    transforming.delete(node);
+  }
+}
+let transformCount = 0;
+
+function zodOptions(nameOf: NameOf, side: Side): Fields {
   const saysReadOnly = (node?: ZodNode): boolean =>
     !!node && (node.meta?.()?.readOnly === true || saysReadOnly(node._zod.def.innerType));
   // `.describe()`, `.meta()` and `.refine()` make copies that point to their parent.
@@ -49,10 +106,16 @@ function zodOptions(nameOf: NameOf): Fields {
   return {
     unrepresentable: 'any',
     override({ zodSchema, jsonSchema }: { zodSchema: ZodNode; jsonSchema: Fields }): void {
-      const { type } = zodSchema._zod.def;
+      const { type, checks = [] } = zodSchema._zod.def;
       if (type === 'map' || type === 'set')
         throw new Mistake(`z.${type}() has no JSON form. Use z.record() or z.array().`);
       Object.assign(jsonSchema, NATIVES.get(type));
+      if (side === 'response')
+        Object.assign(jsonSchema, { ...describeTransformed(zodSchema, nameOf), ...jsonSchema });
+      if (checks.some((check) => needsFlags(check._zod.def.pattern))) {
+        delete jsonSchema.pattern;
+        delete jsonSchema.allOf;
+      }
       // Zod's `.readonly()` freezes the value; it does not stop a client from sending it.
       if (jsonSchema.readOnly && !saysReadOnly(zodSchema)) delete jsonSchema.readOnly;
       const name = modelOf(zodSchema);
@@ -64,6 +127,19 @@ function zodOptions(nameOf: NameOf): Fields {
 function valibotOptions(nameOf: NameOf): Fields {
   return {
     errorMode: 'ignore',
+    overrideAction({
+      valibotAction: { type, requirement },
+      jsonSchema,
+    }: {
+      valibotAction: { type: string; requirement?: unknown };
+      jsonSchema: Fields;
+    }): Fields | undefined {
+      if (type === 'regex' && needsFlags(requirement)) return { ...jsonSchema, pattern: undefined };
+      // These have neither seconds nor a zone, so no value could fit both them and the format.
+      return type === 'iso_date_time' || type === 'iso_time'
+        ? { ...jsonSchema, format: undefined, pattern: (requirement as RegExp).source }
+        : undefined;
+    },
     overrideSchema({
       valibotSchema,
       jsonSchema,
@@ -71,6 +147,7 @@ function valibotOptions(nameOf: NameOf): Fields {
       valibotSchema: { type: string };
       jsonSchema: Fields;
     }): Fields {
+      if (!('type' in valibotSchema)) throw new Mistake(FOREIGN);
       const name = nameOf(valibotSchema);
       return {
         ...jsonSchema,
@@ -89,7 +166,7 @@ function arkTypeOptions(): Fields {
   return { fallback: { default: describe } };
 }
 
-const LIBRARY_OPTIONS: Readonly<Record<string, (nameOf: NameOf) => Fields>> = {
+const LIBRARY_OPTIONS: Readonly<Record<string, (nameOf: NameOf, side: Side) => Fields>> = {
   zod: zodOptions,
   valibot: valibotOptions,
   arktype: arkTypeOptions,
@@ -104,11 +181,13 @@ export function toJsonSchema(schema: StandardSchema, side: Side, nameOf: NameOf)
     );
   }
   try {
-    const options = { target: 'draft-07', libraryOptions: LIBRARY_OPTIONS[vendor]?.(nameOf) } as const;
+    const options = { target: 'draft-07', libraryOptions: LIBRARY_OPTIONS[vendor]?.(nameOf, side) } as const;
     // A copy, since Zod's result has a hidden `~standard` and would pass for a library's schema again.
     return { ...jsonSchema[side === 'request' ? 'input' : 'output'](options) };
   } catch (error) {
-    throw new Mistake(`${vendor} cannot describe the schema as JSON Schema: ${(error as Error).message}`);
+    const { message } = error as Error;
+    const hint = error instanceof TypeError ? `. Perhaps ${FOREIGN}` : '';
+    throw new Mistake(`${vendor} cannot describe the schema as JSON Schema: ${message}${hint}`);
   }
 }
 
@@ -119,6 +198,33 @@ export function identityOf(schema: unknown): unknown {
   let outermost: unknown;
   toJsonSchema(schema, 'request', (visited) => void (outermost = visited));
   return outermost;
+}
+
+/** Where Zod, Valibot and ArkType keep the schemas inside an object, a list or a wrapper such as `optional`. */
+interface Parts {
+  readonly shape?: Fields;
+  readonly entries?: Fields;
+  readonly get?: (key: string) => unknown;
+  readonly element?: unknown;
+  readonly item?: unknown;
+  readonly wrapped?: unknown;
+  readonly def?: { readonly innerType?: unknown };
+}
+
+/** The library's own schema for one field or element, if it can be told. */
+export function partOf(schema: StandardSchema, key: string | number): StandardSchema | undefined {
+  const parts = ('kind' in schema ? schema : identityOf(schema)) as Parts;
+  const inner = parts.wrapped ?? parts.def?.innerType;
+  if (isStandard(inner)) return partOf(inner, key);
+  try {
+    const part =
+      typeof key === 'number'
+        ? (parts.element ?? parts.item)
+        : ((parts.shape ?? parts.entries)?.[key] ?? parts.get?.(key));
+    return isStandard(part) ? part : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 export interface Issue {

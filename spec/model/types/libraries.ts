@@ -62,3 +62,11 @@ same<
   }
 >();
 same<VersionOf<typeof api, typeof ZodTeam, '1'>['name'], string>();
+
+// A recursive type, and a verb's schema that is optional.
+const Note = model('Note', z.object({ data: z.json(), tags: z.array(z.string()) })).version('1', (v) =>
+  v.replace(['tags'], { tag: z.string().optional() }, { down: () => ({}), up: () => ({ tags: [] }) }),
+);
+const notes = createApi({ vendor: 'acme', versions: ['1', '2'], models: [Note] });
+const note: VersionOf<typeof notes, typeof Note, '1'> = { data: [{ a: 1 }] };
+notes.convert(Note, { data: note.data, tags: [] }, '1');

@@ -10,8 +10,17 @@ import {
   type Shape,
   type ValueShape,
 } from '../../schema/shape.js';
-import { runStandard, type Issue, type StandardSchema } from '../../schema/standard.js';
+import {
+  embeddedIn,
+  partOf,
+  runStandard,
+  type Embedded,
+  type Issue,
+  type StandardSchema,
+} from '../../schema/standard.js';
 import { getField, isList, isRecord, setField, valueAt, type Fields, type Path } from '../../values.js';
+import { toWire } from '../runtime.js';
+import { attempt } from './identities.js';
 import type { Stored } from './stored.js';
 
 type Visit = (shape: Shape, value: unknown, stored: unknown, key: string | number) => unknown;
@@ -24,11 +33,15 @@ export class Libraries {
 
   apply(shape: Shape, value: unknown, stored: unknown, path: Path): unknown {
     if (value === stored || value === undefined) return value;
+    // The null may be allowed by the JSON Schema around the library's.
+    const embedded = value === null ? undefined : embeddedIn(shape);
+    if (embedded) return this.validate('A nested schema', embedded, value, stored, path);
     if (shape.kind === 'ref') {
-      const library = this.libraryOf(shape.target);
+      const { target } = shape;
+      const library = this.libraryOf(target);
       return library
-        ? this.validate(shape.target, library, value, stored, path)
-        : this.apply(shape.target.shape, value, stored, path);
+        ? this.validate(target.name, { library, shape: target.shape }, value, stored, path)
+        : this.apply(target.shape, value, stored, path);
     }
     if (shape.kind === 'union')
       return this.apply(this.branch(shape, value) ?? shape.branches[0]!, value, stored, path);
@@ -76,15 +89,15 @@ export class Libraries {
   }
 
   private validate(
-    target: Definition,
-    library: StandardSchema,
+    name: string,
+    { library, shape }: Embedded,
     value: unknown,
     stored: unknown,
     path: Path,
   ): unknown {
     const standIns: Path[] = [];
-    const input = this.prepare(target.shape, value, [], standIns);
-    const result = blame('InvalidSchema', target.name, () => runStandard(library, input));
+    const input = this.prepare(shape, value, [], standIns);
+    const result = blame('InvalidSchema', name, () => runStandard(library, input));
     const isStandIn = (at: Path): boolean =>
       standIns.some((standIn) => standIn.every((key, depth) => String(key) === at[depth]));
     const issues = result.issues.filter(
@@ -92,7 +105,9 @@ export class Libraries {
     );
     this.issues.push(...issues.map((issue) => ({ ...issue, path: [...path, ...issue.path] })));
 
-    const output = result.issues.length > 0 ? this.withDefaults(target.shape, input) : result.value;
+    if (issues.length > 0) return value;
+
+    const output = result.issues.length > 0 ? this.byParts(library, shape, input) : result.value;
     for (const at of standIns) {
       const holder = valueAt(output, at.slice(0, -1));
       if (isRecord(holder)) Reflect.deleteProperty(holder, at.at(-1)!);
@@ -106,6 +121,14 @@ export class Libraries {
     if (!found) return value;
     if (found.keywords[NATIVE] === 'date' && typeof value === 'string') return new Date(value);
     if (found.keywords[NATIVE] === 'bigint' && Number.isInteger(value)) return BigInt(value as number);
+    // A stored Date or ObjectId where the library takes text, as it does for a codec.
+    if (
+      !found.keywords[NATIVE] &&
+      found.types?.includes('string') &&
+      isRecord(value) &&
+      !this.stored.record(value)
+    )
+      return toWire(this.stored.contents(value), found.keywords.format);
     const copy = this.mapChildren(found, value, undefined, (inner, child, _, key) =>
       this.prepare(inner, child, [...path, key], standIns),
     );
@@ -123,15 +146,20 @@ export class Libraries {
     return object;
   }
 
-  /** A library that found any fault returns no value, even if no fault was the client's. */
-  private withDefaults(shape: Shape, value: unknown): unknown {
+  /** A library that found any fault returns no value, even if no fault was the client's. So each part is asked alone. */
+  private byParts(library: StandardSchema | undefined, shape: Shape, value: unknown): unknown {
+    const parse = (inner: Shape, child: unknown, key: string | number): unknown => {
+      const part = library && partOf(library, key);
+      const result = part && attempt(() => runStandard(part, child));
+      if (result?.issues.length === 0) return result.value;
+      return child === undefined ? structuredClone(inner.keywords.default) : this.byParts(part, inner, child);
+    };
     const found = this.branch(shape, value);
     const copy = found
-      ? this.mapChildren(found, value, undefined, (inner, child) => this.withDefaults(inner, child))
+      ? this.mapChildren(found, value, undefined, (inner, child, _, key) => parse(inner, child, key))
       : value;
     for (const [name, field] of found && this.stored.record(value) ? fieldsOf(found) : []) {
-      if (getField(copy, name) === undefined)
-        setField(copy as Fields, name, structuredClone(field.keywords.default));
+      if (getField(copy, name) === undefined) setField(copy as Fields, name, parse(field, undefined, name));
     }
     return copy;
   }

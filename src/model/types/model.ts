@@ -1,6 +1,6 @@
 import type { FieldPath } from '../path.js';
 import type { Scalar } from '../verbs/map-values.js';
-import type { Infer, InferField } from './infer.js';
+import type { Infer, InferField, Simplify } from './infer.js';
 import type {
   At,
   Changed,
@@ -93,7 +93,22 @@ type Picked<T, Names extends string> = unknown extends T
       : never
     : never;
 type Inputs<State, Names extends string> = Picked<Focus<State, Names>, Names>;
-type Outputs<Schemas> = { -readonly [K in keyof Schemas]: InferField<Schemas[K]> };
+type SaysOptional<S> = S extends { readonly '~standard': unknown }
+  ? undefined extends Infer<S>
+    ? true
+    : false
+  : false;
+type Outputs<Schemas> = Simplify<
+  {
+    -readonly [K in keyof Schemas as SaysOptional<Schemas[K]> extends true ? never : K]: InferField<
+      Schemas[K]
+    >;
+  } & {
+    -readonly [K in keyof Schemas as SaysOptional<Schemas[K]> extends true ? K : never]?: InferField<
+      Schemas[K]
+    >;
+  }
+>;
 type AllOptional<T, Names> = false extends (Names extends unknown ? MayLack<T, [Names]> : never)
   ? false
   : true;
@@ -161,7 +176,9 @@ export interface Verbs<State> {
     Added<
       State,
       never,
-      Optional extends true ? { [K in Name]?: InferField<S> } : { [K in Name]: InferField<S> }
+      true extends Optional | SaysOptional<S>
+        ? { [K in Name]?: InferField<S> }
+        : { [K in Name]: InferField<S> }
     >
   >;
 

@@ -2,6 +2,8 @@ import type { Flagged, Infer, Nested, Simplify } from './infer.js';
 import type { TypeOf } from './state.js';
 
 type Leaf = string | number | boolean | bigint | null | undefined | Date;
+/** Not a tuple. Mapping over a list is eager, and never ends for a type such as any JSON value. */
+type IsList<T extends readonly unknown[]> = T[number][] extends T ? true : false;
 type KeysFlagged<T, Flag> = {
   [K in keyof T]-?: unknown extends T[K]
     ? never
@@ -23,9 +25,15 @@ export type View<T, As extends 'seen' | 'given' | 'body'> = unknown extends T
       : T extends Nested<unknown, infer Newest>
         ? View<Newest, As> & ([keyof T] extends ['~nested'] ? unknown : View<Omit<T, '~nested'>, As>)
         : T extends readonly unknown[]
-          ? As extends 'given'
-            ? { readonly [K in keyof T]: View<T[K], As> }
-            : { [K in keyof T]: View<T[K], As> }
+          ? IsList<T> extends true
+            ? As extends 'given'
+              ? readonly View<T[number], As>[]
+              : T extends unknown[]
+                ? View<T[number], As>[]
+                : readonly View<T[number], As>[]
+            : As extends 'given'
+              ? { readonly [K in keyof T]: View<T[K], As> }
+              : { [K in keyof T]: View<T[K], As> }
           : As extends 'given'
             ? Simplify<
                 { [K in keyof T as Exclude<K, KeysFlagged<T, 'writeOnly'>>]: View<T[K], As> } & {
@@ -109,7 +117,9 @@ type Sent<T, Models, Versions> = unknown extends T
         ? Sent<TypeIn<HistoryOf<Models, Name>, Versions, Newest>, Models, Versions> &
             ([keyof T] extends ['~nested'] ? unknown : Sent<Omit<T, '~nested'>, Models, Versions>)
         : T extends readonly unknown[]
-          ? { [K in keyof T]: Sent<T[K], Models, Versions> }
+          ? IsList<T> extends true
+            ? Sent<T[number], Models, Versions>[]
+            : { [K in keyof T]: Sent<T[K], Models, Versions> }
           : { [K in keyof T as Exclude<K, KeysFlagged<T, 'writeOnly'>>]: Sent<T[K], Models, Versions> };
 
 /** What `S` is sent as in a version; `unknown` if the label is not known when compiling. */

@@ -93,6 +93,13 @@ function mapEdit(newer: Shape, table: Table, leaves: readonly ValueShape[], wher
   };
 }
 
+/** A boolean is as good as an enum. */
+function everyValueOf({ types }: ValueShape): unknown[] | undefined {
+  return types?.every((type) => type === 'boolean' || type === 'null')
+    ? types.flatMap((type) => (type === 'null' ? [null] : [true, false]))
+    : undefined;
+}
+
 function mapShape(shape: Shape, table: Table): Shape {
   const newer = opened(shape);
   const keywords = omitKeywords(newer.keywords, SAMPLES);
@@ -105,9 +112,8 @@ function mapShape(shape: Shape, table: Table): Shape {
     };
   const olders = [...table].filter(([value]) => takes([newer], value)).map(([, older]) => older);
   if (olders.length === 0) return newer;
-  const values = newer.values && [
-    ...new Set(newer.values.map((value) => (table.has(value) ? table.get(value) : value))),
-  ];
+  const listed = newer.values ?? everyValueOf(newer);
+  const values = listed && [...new Set(listed.map((value) => (table.has(value) ? table.get(value) : value)))];
   const types =
     values?.map((value) => typeOf(value)!) ??
     (newer.types && [...newer.types, ...olders.map((older) => typeOf(older)!)]);

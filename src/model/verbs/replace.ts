@@ -1,5 +1,6 @@
 import { Mistake } from '../../errors.js';
-import { annotate, COMPUTED, flagged, keyOf } from '../../schema/shape.js';
+import { annotate, ANYTHING, COMPUTED, flagged, keyOf } from '../../schema/shape.js';
+import { isOptional } from '../../schema/standard.js';
 import { isList, isRecord } from '../../values.js';
 import { inheritAccess, swapFields } from '../reshape.js';
 import { converting, type Converters, type Verb } from './verb.js';
@@ -39,7 +40,7 @@ export function replace(
           outputs.map(({ name, shape }) => ({
             name,
             shape: annotate(inheritAccess(shape, inputs), computed),
-            required,
+            required: required && !isOptional(schemas[name]),
           })),
         );
         const translatesKey =
@@ -50,7 +51,10 @@ export function replace(
           olderNames,
           newer,
           older: translatesKey ? { ...older, key: olderNames } : older,
-          ...converting(converters, tools.where),
+          ...converting(converters, tools.where, {
+            ...ANYTHING,
+            fields: new Map(outputs.map(({ name, shape }) => [name, shape])),
+          }),
         };
       });
       return edit ?? tools.paths.notFound();

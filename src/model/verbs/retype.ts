@@ -14,7 +14,7 @@ export function retype(path: FieldPath, schema: unknown, converters: Converters)
           inheritAccess(parsed, [newer]),
           flagged(newer, COMPUTED) ? { [COMPUTED]: true } : {},
         );
-        return { kind: 'map', newer, older, ...converting(converters, tools.where) };
+        return { kind: 'map', newer, older, ...converting(converters, tools.where, parsed) };
       });
       return edit ?? tools.paths.notFound();
     },

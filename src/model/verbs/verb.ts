@@ -2,6 +2,7 @@ import { Mistake } from '../../errors.js';
 import type { Shape } from '../../schema/shape.js';
 import type { Converter, Edit } from '../edit.js';
 import type { PathFinder } from '../path.js';
+import { throughLibraries } from './library-input.js';
 
 export interface VerbTools {
   readonly paths: PathFinder;
@@ -42,13 +43,14 @@ export function checkFunction(name: string, converter: unknown): void {
 export function converting(
   converters: Converters | undefined,
   where: string,
+  older: Shape,
 ): Converters & { where: string; gap?: string; loosens: true } {
   const { down, up } = converters ?? {};
   checkFunction('down', down);
   if (up !== undefined) checkFunction('up', up);
   return {
     down: down!,
-    up,
+    up: up && throughLibraries(up, older),
     where,
     loosens: true,
     gap: up ? undefined : `${where} has no up, so a body of this version cannot be read. Add { up }.`,
