@@ -101,7 +101,8 @@ export function decodeBody(
           { cause },
         );
   }
-  return { ...upgrader.receive(value), origin: input.origin };
+  const received = upgrader.receive(value);
+  return input.origin ? { ...received, origin: input.origin } : received;
 }
 
 /** A body, as a handler gets it. */

@@ -20,7 +20,9 @@ export function readClaims(request: RequestHead, { readers, versions, onConflict
       misconfigured(
         `The ${reader.source} reader returned a promise. Read at once, or look the version up in defaultVersion.`,
       );
-    for (const text of new Set([found].flat().map((each) => String(each).trim()))) {
+    const texts =
+      typeof found === 'string' ? [found.trim()] : new Set([found].flat().map((each) => String(each).trim()));
+    for (const text of texts) {
       if (text !== '' && (!reader.locate || versions.looksLikeVersion(text)))
         claims.push({ text, source: reader.source });
     }

@@ -14,6 +14,9 @@ const NO_CLAIMS: readonly Claim[] = [];
 
 type Answer = Choice | Problem | typeof NEEDS_PIN;
 
+/** The length keeps a client's text from passing for another claim. */
+const addToKey = (key: string, { source, text }: Claim): string => `${key}${source} ${text.length} ${text}`;
+
 /** Negotiates a route's requests, and remembers the answers until a version's status changes. */
 export class Negotiation {
   /** For requests in which only Accept has a say: the header itself is the key. */
@@ -74,7 +77,9 @@ export class Negotiation {
     const now = this.now();
     const isSimple = claims.length === 0 && fallback === this.fallback;
     const cache = isSimple ? this.byAccept : this.bySources;
-    const key = isSimple ? accept : JSON.stringify([accept, claims, fallback]);
+    const key = isSimple
+      ? accept
+      : `${fallback ? addToKey('', fallback) : ''}|${claims.reduce(addToKey, '')}|${accept}`;
     let answer = cache.get(key);
     if (!answer) cache.set(key, (answer = new Decision(this.route, claims, fallback, now).decide(accept)));
     return answer;

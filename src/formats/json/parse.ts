@@ -1,7 +1,8 @@
 import { tooDeep } from '../../compile/up/inspect.js';
 import { BackcastError } from '../../errors.js';
 
-const MAYBE_UNSAFE = /\d{16}/;
+/** Spelled out, which lets the engine skip ahead: `\d{16}` looks at every character. */
+const MAYBE_UNSAFE = new RegExp('\\d'.repeat(16));
 /** A string, or a number. Only valid JSON reaches it. */
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 const LONG_INTEGER = /^(-?\d{16,})(?:\.0+)?$/;
