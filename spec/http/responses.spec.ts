@@ -98,10 +98,29 @@ describe("a handler's answer", () => {
     });
   }
 
+  it('is converted and filtered when it is Response.json of the model', async () => {
+    const init = { status: 201, headers: { location: '/1', 'content-length': '99' } };
+    const { status, json, headers } = await answering(() => Response.json({ name: 'Ada', hash: 'h' }, init), {
+      context: () => 'me',
+    });
+    expect([status, json, headers['content-length']]).to.eql([201, { name: 'Ada', by: 'me' }, '24']);
+    expect(headers.location).to.equal('/1');
+  });
+
+  it('is sent as it is when it is a JSON file', async () => {
+    const headers = { 'content-disposition': 'attachment' };
+    expect((await answering(() => Response.json([1], { headers }))).json).to.eql([1]);
+  });
+
   const faults: [string, () => unknown, string, object?][] = [
     ['an exception', throwing(new Error('SECRET')), 'SECRET'],
     ['a rejection', () => Promise.reject(new Error('SECRET')), 'SECRET'],
     ['a wrong value', () => ({ name: 1 }), '/name must be string'],
+    [
+      'a Response that only claims to be JSON',
+      () => new Response('SECRET', { headers: { 'content-type': 'application/json' } }),
+      'is no JSON',
+    ],
     ['nothing, where a model is due', () => {}, 'returned nothing'],
     ['a value that no model filters', () => ({ SECRET: 1 }), 'no returns', { returns: false }],
     [

@@ -10,6 +10,7 @@ import type { Negotiation } from './negotiation.js';
 import { Refusals } from './refusals.js';
 import { Responder } from './responder.js';
 import { Problem, Reply } from './results.js';
+import { isResponse, replyIn } from './web-response.js';
 import type { RoutePlan } from './route-plan.js';
 import { andThen, isThenable, type MaybePromise, type RequestReport } from './settings.js';
 import { discard } from './stream.js';
@@ -60,7 +61,13 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
       if (value instanceof Problem) return this.fail(value);
       const given = reply?.status ?? status;
       if (this.write?.incomplete && !this.isApplied && (given ?? 200) < 300) throw this.write.incomplete;
-      if (isResponse(value)) return this.reported(this.responder.verbatim(value));
+      if (isResponse(value)) {
+        if (!this.responder.holdsModel(value)) return this.reported(this.responder.verbatim(value));
+        return replyIn(value).then(
+          (parsed) => this.respond(parsed),
+          (error: unknown) => this.fail(error),
+        );
+      }
       const response = this.responder.value(value, given, reply?.headers, reply?.context ?? this.context);
       return response instanceof Promise
         ? response.then(
@@ -225,11 +232,6 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   private tell(error: unknown): void {
     safely(() => this.route.settings.onError(error, this.about));
   }
-}
-
-/** By its tag, since merely naming the global makes Node load its whole fetch client. */
-function isResponse(value: unknown): value is Response {
-  return (value as { [Symbol.toStringTag]?: unknown } | undefined)?.[Symbol.toStringTag] === 'Response';
 }
 
 /** An error with a status, as http-errors makes them. Its message is shown only if it says so. */

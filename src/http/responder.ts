@@ -16,6 +16,7 @@ import { modelIn, type RoutePlan } from './route-plan.js';
 import type { MaybePromise } from './settings.js';
 import { discard, isAsyncIterable, ListStream } from './stream.js';
 import type { ExchangeRequest, ExchangeResponse } from './types.js';
+import { isJsonResponse } from './web-response.js';
 
 /** A response before it has a body. */
 interface Head {
@@ -70,6 +71,12 @@ export class Responder {
     // They would describe the model, which is not what is sent.
     head.omit = ['etag', 'last-modified'].filter((name) => !(name in head.headers));
     return this.whole(head, 'application/problem+json', problemText(problem, head.status));
+  }
+
+  /** Whether a handler's `Response` is the JSON of a model that the route names, which must not go out unconverted. */
+  holdsModel(response: Response): boolean {
+    const { returns, errors } = this.route.options;
+    return (response.ok ? returns : errors?.[response.status]) !== undefined && isJsonResponse(response);
   }
 
   /** A `Response` of the handler's own, which gains only the route's headers. */

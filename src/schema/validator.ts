@@ -209,6 +209,7 @@ function toIssue(
   const name = missingProperty ?? additionalProperty;
   const details: Record<string, string | undefined> = {
     required: 'is required',
+    type: message.replaceAll(',', ' or '),
     additionalProperties: 'is not a field of this version',
     enum:
       allowedValues &&
