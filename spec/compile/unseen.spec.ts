@@ -67,6 +67,17 @@ describe('elements that a converter does not show', () => {
     expect(only(0).up({ card: null }, { cards }).cards).to.eql([]);
   });
 
+  it('stay when the one that it shows has no key, and comes back in part', () => {
+    const { up } = thing(object({ mails: list(object({ to: text, uses: integer })) }), (v) =>
+      v.retype('mails', text, { down: ([{ to }]) => to, up: (to) => [{ to, uses: 0 }] }),
+    );
+    const mails = [
+      { to: 'a', uses: 5 },
+      { to: 'b', uses: 0 },
+    ];
+    expect(up({ mails: 'c' }, { mails }).mails).to.eql([{ to: 'c', uses: 0 }, mails[1]]);
+  });
+
   it('stay when a filtered list is edited', () => {
     const { up } = thing(object({ tags: list(text) }), (v) =>
       v.retype('tags', list(text), {
@@ -77,6 +88,28 @@ describe('elements that a converter does not show', () => {
     const stored = { tags: ['a', 'x:1', 'b', 'y:2'] };
     expect(up({ tags: ['b', 'c', 'd'] }, stored).tags).to.eql(['b', 'x:1', 'c', 'y:2', 'd']);
     expect(up({ tags: [] }, stored).tags).to.eql(['x:1', 'y:2']);
+  });
+});
+
+describe('a change of branch', () => {
+  const kind = (name: string, code: object) =>
+    object({
+      kind: { const: name },
+      id: { ...integer, readOnly: true },
+      'note?': { ...text },
+      'code?': code,
+    });
+  const union = { oneOf: [kind('card', text), kind('bank', integer)] };
+  const stored = { kind: 'card', id: 1, note: 'n', code: 'c', tenant: 7 };
+
+  it("keeps a resource's read-only, undeclared and hidden fields, where both branches have them alike", () => {
+    const { up } = thing(union, (v) => v.without('note').without('code'));
+    expect(up({ kind: 'bank' }, stored)).to.eql({ kind: 'bank', id: 1, note: 'n', tenant: 7 });
+  });
+
+  it('makes another thing of what stands in a field', () => {
+    const { up } = thing(object({ by: union }), (v) => v.without('by.note'));
+    expect(up({ by: { kind: 'bank' } }, { by: stored })).to.eql({ by: { kind: 'bank' } });
   });
 });
 

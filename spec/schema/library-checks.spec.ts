@@ -108,6 +108,14 @@ describe('a Zod transform', () => {
   });
 });
 
+describe('an ArkType morph of an object', () => {
+  it('leaves it filtered and stepped', () => {
+    const inner = type({ name: 'string' }).pipe((value) => value);
+    expect(thing(inner, (v) => v.rename('name', 'title')).down(ada)).to.eql({ title: 'Ada' });
+    expect(thing(type({ all: inner.array() })).down({ all: [ada] })).to.eql({ all: [{ name: 'Ada' }] });
+  });
+});
+
 describe("a library's transforms", () => {
   const lower = (text: string) => text.toLowerCase();
   const schemas = {
@@ -154,6 +162,8 @@ describe('text that JSON Schema cannot describe', () => {
     ['a Zod pattern with flags', z.object({ a: z.string().regex(/^[a-z]+$/i) }), 'Ab'],
     ['a Valibot pattern with flags', piped(valibot.regex(/^[a-z]+$/i)), 'Ab'],
     ["Valibot's date and time", piped(valibot.isoDateTime()), '2020-01-02T03:04'],
+    ["Zod's URL", z.object({ a: z.url() }), 'https://example.com/Köln?a[]=1'],
+    ["Valibot's URL", piped(valibot.url()), 'https://example.com/Köln?a[]=1'],
     ["Valibot's time", piped(valibot.isoTime()), '03:04'],
   ] as const;
   for (const [title, schema, a] of cases) {

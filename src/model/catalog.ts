@@ -15,8 +15,9 @@ import {
   type Shape,
   type Side,
 } from '../schema/shape.js';
-import { identityOf, isStandard, type StandardSchema } from '../schema/standard.js';
+import { isStandard, type StandardSchema } from '../schema/standard.js';
 import { Validators, type Validator } from '../schema/validator.js';
+import { identityOf } from '../schema/vendors.js';
 import { isList, isRecord, lazy, remember } from '../values.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
 import type { ListedVersion, VersionList } from '../versions/version-list.js';

@@ -92,6 +92,9 @@ export class PathFinder {
       this.offered.push(
         ...fieldsOf(object).keys(),
         ...(object.types?.includes('array') ? [`a list, which ${EACH} enters`] : []),
+        ...(!object.fields && (object.rest ?? object.patterns)
+          ? ['a map, which no path enters: make its values a model']
+          : []),
       );
     return field;
   }

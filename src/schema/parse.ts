@@ -17,7 +17,8 @@ import {
   type Shape,
   type Side,
 } from './shape.js';
-import { isStandard, MODEL_MARK, toJsonSchema, type Embedded } from './standard.js';
+import { isStandard, type Embedded } from './standard.js';
+import { MODEL_MARK, toJsonSchema } from './vendors.js';
 
 /** How the parser recognises models. */
 export interface Models {

@@ -6,6 +6,7 @@ import {
   isTaken,
   isNothing,
   isRequired,
+  OWN_FORMAT,
   PRIVATE_PREFIX,
   reaches,
   type Definition,
@@ -139,6 +140,7 @@ export class Publisher {
 
   private keywordsOf(shape: Shape): Keywords {
     const kept = Object.entries(shape.keywords).filter(([keyword, value]) => {
+      if (keyword === 'format' && this.options.forAjv) return !shape.keywords[OWN_FORMAT];
       // An extension's references would dangle here, and a sample of the newest shape would mislead.
       if (keyword.startsWith('x-'))
         return (

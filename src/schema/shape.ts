@@ -1,5 +1,5 @@
 import { Mistake } from '../errors.js';
-import { isList, remember } from '../values.js';
+import { isList, remember, sameValue } from '../values.js';
 
 export type JsonType = 'null' | 'boolean' | 'integer' | 'number' | 'string' | 'array' | 'object';
 export const JSON_TYPES: readonly JsonType[] = [
@@ -110,6 +110,8 @@ export const COMPUTED = `${PRIVATE_PREFIX}computed`;
 export const NATIVE = `${PRIVATE_PREFIX}native`;
 /** Holds the library's schema that a part of a JSON Schema, or a verb's schema, was written in. */
 export const LIBRARY = `${PRIVATE_PREFIX}library`;
+/** Marks a `format` that its schema library checks itself, and less strictly than Ajv. */
+export const OWN_FORMAT = `${PRIVATE_PREFIX}own-format`;
 /** Marks an object whose model has `key: null`. */
 export const KEYLESS = `${PRIVATE_PREFIX}keyless`;
 /** Marks an object that `unevaluatedProperties` closes, so that no other schema may add fields to it. */
@@ -252,6 +254,20 @@ export function childrenOf(shape: Shape): Shape[] {
   if (shape.rest) children.push(shape.rest);
   if (shape.items) children.push(shape.items);
   return children;
+}
+
+/** Whether two shapes have one structure, whatever their annotations and bounds. */
+export function isAlike(left: Shape | undefined, right: Shape | undefined): boolean {
+  if (!left || !right || left === right) return left === right;
+  const outline = (shape: Shape): unknown =>
+    shape.kind === 'value' ? [shape.types, shape.values, [...(shape.fields?.keys() ?? [])]] : shape.kind;
+  if (left.kind === 'ref') return right.kind === 'ref' && left.target === right.target;
+  const [lefts, rights] = [childrenOf(left), childrenOf(right)];
+  return (
+    sameValue(outline(left), outline(right)) &&
+    lefts.length === rights.length &&
+    lefts.every((child, index) => isAlike(child, rights[index]))
+  );
 }
 
 /** Whether `test` holds for a shape or for any below it, through references too. */

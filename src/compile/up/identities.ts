@@ -79,6 +79,24 @@ export class Identities {
     ]);
   }
 
+  /** For each element that came back from a converter, the stored one that it was made from. It may have kept only a name. */
+  matchShown(shape: Shape, stored: readonly unknown[], shown: readonly unknown[]): number[] {
+    const matches = this.match(shape, stored, shown, true, []);
+    if (!matches.includes(-1)) return matches;
+    const textOf = (item: unknown, name: string): string | undefined => {
+      const field = this.stored.field(item, name);
+      return typeof field === 'string' && field !== '' ? field : undefined;
+    };
+    return matchElements(
+      stored.length,
+      shown.length,
+      Object.keys(this.stored.record(shown[0]) ?? {}).map((name) => [
+        (index) => textOf(stored[index], name),
+        (index) => textOf(shown[index], name),
+      ]),
+    );
+  }
+
   /** The shape that a value in the client's version takes, or else in the newest. */
   private shapeOf(shape: Shape, value: unknown, converted: boolean): ValueShape | undefined {
     const { compiler } = this.stored;

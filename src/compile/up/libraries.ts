@@ -12,12 +12,12 @@ import {
 } from '../../schema/shape.js';
 import {
   embeddedIn,
-  partOf,
   runStandard,
   type Embedded,
   type Issue,
   type StandardSchema,
 } from '../../schema/standard.js';
+import { partOf } from '../../schema/vendors.js';
 import { getField, isList, isRecord, setField, valueAt, type Fields, type Path } from '../../values.js';
 import { toWire } from '../runtime.js';
 import { attempt } from './identities.js';

@@ -3,6 +3,7 @@ import {
   extraOf,
   fieldsOf,
   flagged,
+  isAlike,
   isRequired,
   itemOf,
   type Definition,
@@ -80,15 +81,20 @@ export class Reconciler {
     return typeof incoming === 'bigint' && !converted ? refuse(TOO_LARGE, pair.path) : incoming;
   }
 
-  /** The fields that two branches of one schema have in common, which a change of branch keeps. */
-  shared(from: Shape | undefined, to: Shape, stored: unknown): Fields | undefined {
+  /**
+   * The fields that two branches of one schema have in common, which a change of branch keeps. Inside a
+   * resource, another branch may be another thing, so only those declared once for both count there.
+   */
+  shared(from: Shape | undefined, to: Shape, stored: unknown, isResource = false): Fields | undefined {
     if (from?.kind !== 'value' || to.kind !== 'value' || !this.stored.record(stored)) return undefined;
     const [before, after] = [fieldsOf(from), fieldsOf(to)];
-    const common = [...before.keys()].filter((name) => before.get(name) === after.get(name));
+    const common = [...before.keys()].filter((name) =>
+      isResource ? isAlike(before.get(name), after.get(name)) : before.get(name) === after.get(name),
+    );
     const undeclared = Object.keys(this.stored.record(stored)!).filter(
       (name) => !before.has(name) && !after.has(name),
     );
-    return common.length > 0 ? this.stored.pick(stored, [...common, ...undeclared]) : undefined;
+    return common.length > 0 || isResource ? this.stored.pick(stored, [...common, ...undeclared]) : undefined;
   }
 
   private reference(target: Definition, pair: Pair): unknown {
@@ -120,14 +126,18 @@ export class Reconciler {
     );
     const branch = shape.branches[picked];
     if (!branch) return pair.incoming;
-    const kept = picked === before ? pair.stored : this.shared(shape.branches[before], branch, pair.stored);
+    const isResource = pair.path.length === 0 && !pair.converted;
+    const kept =
+      picked === before ? pair.stored : this.shared(shape.branches[before], branch, pair.stored, isResource);
     const result = this.merge(
       branch,
       picked === before
         ? pair
         : { ...pair, stored: kept, converted: pair.converted && { unedited: undefined } },
     );
-    this.stored.trail(result).branches.set(shape.original ?? shape, picked);
+    const trail = this.stored.trail(result);
+    trail.branches.set(shape.original ?? shape, picked);
+    trail.isResource = isResource;
     return result;
   }
 
@@ -222,7 +232,7 @@ export class Reconciler {
     const shown = converted?.unedited;
     const elements =
       isList(shown) && shown.length < stored.length && !shape.tuple
-        ? withUnseen(written, stored, this.identities.match(itemOf(shape, 0), stored, shown, true, path))
+        ? withUnseen(written, stored, this.identities.matchShown(itemOf(shape, 0), stored, shown))
         : written;
     const isSame =
       isList(this.stored.contents(pair.stored)) &&

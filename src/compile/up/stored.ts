@@ -30,6 +30,8 @@ interface Trail {
   readonly branches: Map<UnionShape, number>;
   /** For each element of an incoming list, the index of its stored counterpart, or -1. */
   matches?: readonly number[];
+  /** It is the resource itself, and so the same thing in whichever branch of its union. */
+  isResource?: boolean;
   /** The defaults of hidden fields that have no stored value, each at the place that the field has reached. */
   defaults?: readonly { readonly path: readonly string[]; readonly make: () => unknown }[];
 }

@@ -129,17 +129,28 @@ export class Update {
 
   private branch(edit: BranchesEdit, rising: Rising): unknown {
     const { value, older, newer } = rising;
-    const picked = this.stored.trail(value).branches.get(edit.older.original!) ?? -1;
+    const { branches, isResource } = this.stored.trail(value);
+    const picked = branches.get(edit.older.original!) ?? -1;
     const inner = edit.inners[picked];
     if (!inner) return value;
     const before = newer === undefined ? -1 : this.stored.branchOf(edit.newer, newer);
     if (before === picked) return this.up(inner, rising);
-    const kept = this.reconciler.shared(edit.newer.branches[before], edit.newer.branches[picked]!, newer);
+    const kept = this.reconciler.shared(
+      edit.newer.branches[before],
+      edit.newer.branches[picked]!,
+      newer,
+      isResource,
+    );
     if (kept) this.partial.add(kept);
     return this.up(inner, {
       ...rising,
       newer: kept,
-      older: this.reconciler.shared(edit.older.branches[before], edit.older.branches[picked]!, older),
+      older: this.reconciler.shared(
+        edit.older.branches[before],
+        edit.older.branches[picked]!,
+        older,
+        isResource,
+      ),
     });
   }
 
