@@ -69,6 +69,15 @@ describe("a library's schema that is no model", () => {
     refusal(() => api.upgrade(named, { id: 1, title: '' }, '1'), 'InvalidBody', '/title', 'empty');
   });
 
+  it("is validated beside the model's own, in an allOf", () => {
+    const Tag = model('Tag', z.object({ name: z.string().transform((name) => `#${name}`) }));
+    const more = z.object({ note: z.string().transform((note) => `${note}!`) });
+    const { up } = thing(object({ tag: { allOf: [Tag, more] } }), undefined, [Tag]);
+    expect(up({ tag: { name: 'a', note: 'b' } })).to.eql({ tag: { name: '#a', note: 'b!' } });
+    const both = { allOf: [Tag, more] };
+    expect(apiOf([Tag]).upgrade(both, { name: 'a', note: 'b' }, '1')).to.eql({ name: '#a', note: 'b!' });
+  });
+
   it("is refused if it is itself a copy of a model's", () => {
     const api = apiOf([Person]);
     const extended = person.extend({ role: z.string() });

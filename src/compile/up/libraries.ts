@@ -6,7 +6,6 @@ import {
   itemOf,
   NATIVE,
   resolve,
-  type Definition,
   type Shape,
   type ValueShape,
 } from '../../schema/shape.js';
@@ -35,13 +34,18 @@ export class Libraries {
     if (value === stored || value === undefined) return value;
     // The null may be allowed by the JSON Schema around the library's.
     const embedded = value === null ? undefined : embeddedIn(shape);
+    const parts = shape.kind === 'ref' ? shape.target.parts : [];
+    const isWhole = embedded?.shape.kind === 'ref' && embedded.shape.target.parts === parts;
+    // Each part of an `allOf` has a library of its own, unless one library wrote them all.
+    if (!isWhole && parts.some((part) => embeddedIn(part) ?? this.libraryOf(part)))
+      return parts.reduce<unknown>((result, part) => this.apply(part, result, stored, path), value);
     if (embedded) return this.validate('A nested schema', embedded, value, stored, path);
     if (shape.kind === 'ref') {
-      const { target } = shape;
-      const library = this.libraryOf(target);
+      const { name, shape: newest } = shape.target;
+      const library = this.libraryOf(shape);
       return library
-        ? this.validate(target.name, { library, shape: target.shape }, value, stored, path)
-        : this.apply(target.shape, value, stored, path);
+        ? this.validate(name, { library, shape: newest }, value, stored, path)
+        : this.apply(newest, value, stored, path);
     }
     if (shape.kind === 'union')
       return this.apply(this.branch(shape, value) ?? shape.branches[0]!, value, stored, path);
@@ -50,14 +54,8 @@ export class Libraries {
     );
   }
 
-  private libraryOf(target: Definition): StandardSchema | undefined {
-    const { catalog } = this.stored.compiler;
-    return (
-      catalog.libraryOf(target) ??
-      target.parts
-        .map((part) => part.kind === 'ref' && catalog.libraryOf(part.target))
-        .find((found) => !!found)
-    );
+  private libraryOf(shape: Shape): StandardSchema | undefined {
+    return shape.kind === 'ref' ? this.stored.compiler.catalog.libraryOf(shape.target) : undefined;
   }
 
   private branch(shape: Shape, value: unknown): ValueShape | undefined {
