@@ -60,7 +60,7 @@ describe('the faults of a union', () => {
     [{ type: 'bank' }, '/by/iban is required'],
     [{ type: 'cash' }, '/by/type must be one of "card", "bank"'],
     [{ iban: 'x' }, '/by/type is required'],
-    [1, '/by must be string,object'],
+    [1, '/by must be string or object'],
   ] as const;
   for (const [by, fault] of cases) {
     it(`are those of the branch that the client meant: ${fault}`, () => {
