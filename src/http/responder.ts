@@ -47,7 +47,7 @@ export class Responder {
     // Not a spread: V8 makes a new hidden class for each key that is added to a spread's copy.
     const headers: HeaderMap = Object.assign({}, given, own);
     const vary = headerText(request.responseHeader?.('vary'));
-    if (vary !== undefined || given?.vary)
+    if ((vary !== undefined && vary !== route.vary) || given?.vary)
       headers.vary = mergeVary(vary, headerText(given?.vary), route.vary);
     if (own.link ?? given?.link) {
       const links = [request.responseHeader?.('link'), given?.link, own.link]

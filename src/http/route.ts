@@ -26,7 +26,7 @@ export function createRoute(plan: RoutePlan): Route {
   const open: Route['open'] = (request) => new OpenExchange(plan, request).open(negotiation);
   return {
     acceptsBody: plan.options.accepts !== undefined,
-    vary: (existing) => mergeVary(headerText(existing), plan.vary),
+    vary: (existing) => (existing === undefined ? plan.vary : mergeVary(headerText(existing), plan.vary)),
     open,
     run: (request, handler) => andThen(open(request), (opened) => opened.refusal ?? answer(opened, handler)),
   };
