@@ -7,7 +7,7 @@ import { median } from '../support/timing.js';
 import { workloads } from '../support/workloads.js';
 
 const SERVER = new URL('../servers/frameworks.js', import.meta.url);
-const ROUNDS = 7;
+const ROUNDS = 11;
 const SLICE_SECONDS = 0.4;
 const headers = { accept: `application/json;v=${labelAt(10)}`, 'accept-version': `${labelAt(10)}.0.0` };
 
@@ -40,7 +40,7 @@ async function measure(framework, workloadName) {
       name === 'unversioned' ? value : older,
       name,
     );
-    await load(lane, 1.5);
+    await load(lane, 2);
     lanes.push(lane);
   }
   for (let round = 0; round < ROUNDS; round++)
