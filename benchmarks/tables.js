@@ -3,7 +3,8 @@ export const MODULES = ['writing', 'reading', 'formats', 'negotiation', 'scaling
 
 export const tablesIn = async (name) => (await import(`./cases/${name}.js`)).tables;
 
-const cell = (value) => (typeof value === 'number' ? value.toFixed(value < 10 ? 2 : 1) : (value ?? '–'));
+export const cell = (value) =>
+  typeof value === 'number' ? value.toFixed(value < 10 ? 2 : 1) : (value ?? '–');
 
 /** Markdown that is aligned, so that it also reads well in a terminal. */
 export function markdown(corner, rows) {
