@@ -4,11 +4,13 @@ import { start } from './support/child.js';
 import { markdown, MODULES, tablesIn } from './tables.js';
 
 const { values: flags, positionals: filters } = parseArgs({
-  options: { json: { type: 'boolean' } },
+  options: { json: { type: 'boolean' }, all: { type: 'boolean' } },
   allowPositionals: true,
 });
-const isWanted = (title) =>
-  filters.length === 0 || filters.some((filter) => title.toLowerCase().includes(filter.toLowerCase()));
+const isWanted = (title, { isExtra }) =>
+  filters.length === 0
+    ? flags.all || !isExtra
+    : filters.some((filter) => title.toLowerCase().includes(filter.toLowerCase()));
 
 const all = [];
 for (const module of MODULES) {
@@ -17,7 +19,7 @@ for (const module of MODULES) {
       ...table,
       module,
       id,
-      names: Object.keys(table.cases).filter((name) => isWanted(`${id}: ${name}`)),
+      names: Object.keys(table.cases).filter((name) => isWanted(`${id}: ${name}`, table)),
     });
 }
 const total = all.flatMap(({ names }) => names).length;
@@ -45,5 +47,10 @@ for (const { module, id, title, cases, names, targets, env } of all.filter(({ na
     console.log(`${isMet ? 'met   ' : 'missed'} ${what}: ${value.toFixed?.(2) ?? value}, wanted ${wanted}`);
 }
 
+const notRun = all.flatMap(({ id, names }) => (names.length > 0 ? [] : id)).join(', ');
 const rounded = (_, value) => (typeof value === 'number' ? Number(value.toPrecision(3)) : value);
-console.log(flags.json ? JSON.stringify(results, rounded, 2) : `\nNode ${results.node}, ${results.machine}`);
+console.log(
+  flags.json
+    ? JSON.stringify(results, rounded, 2)
+    : `\nNode ${results.node}, ${results.machine}${notRun && `\nNot run: ${notRun}. Name them, or pass --all.`}`,
+);

@@ -104,6 +104,7 @@ const below = (limit) => (rows) =>
 export const tables = {
   streaming: {
     title: 'Peak memory while streaming a million rows to a slow reader; 100,000 rows is 1',
+    isExtra: true,
     cases: {
       ...Object.fromEntries(
         ['json', 'ndjson', 'csv', 'xml'].map((format) => [format, streaming('stream', format)]),
@@ -113,5 +114,5 @@ export const tables = {
     },
     targets: ({ [BY_HAND]: _, ...rows }) => below(1.2)(rows),
   },
-  soak: { title: 'Mixed load', cases: { [SOAK]: soak }, targets: below(1.1) },
+  soak: { title: 'Mixed load', isExtra: true, cases: { [SOAK]: soak }, targets: below(1.1) },
 };

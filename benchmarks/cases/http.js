@@ -7,7 +7,7 @@ import { median } from '../support/timing.js';
 import { workloads } from '../support/workloads.js';
 
 const SERVER = new URL('../servers/frameworks.js', import.meta.url);
-const ROUNDS = 11;
+const ROUNDS = 9;
 const SLICE_SECONDS = 0.4;
 const headers = { accept: `application/json;v=${labelAt(10)}`, 'accept-version': `${labelAt(10)}.0.0` };
 

@@ -150,6 +150,7 @@ export const tables = {
   },
   faults: {
     title: "Time to bytes with glibc's own settings, page faults included; unversioned JSON.stringify is 1",
+    isExtra: true,
     cases: casesFor('faults'),
     targets: (rows) => targets(rows).slice(0, 2),
   },

@@ -7,7 +7,7 @@ import { fault, Fault, locate, type Site } from './fault.js';
 /** Counts the bigints that no number can hold, so that a writer can tell whether a value has any. */
 export const tally = { bigints: 0 };
 
-export const NO_FIELDS: Fields = Object.freeze(Object.create(null) as Fields);
+const NO_FIELDS: Fields = Object.freeze(Object.create(null) as Fields);
 
 /** A value as JSON has it, one level deep. */
 export function toWire(given: unknown, format?: unknown): unknown {

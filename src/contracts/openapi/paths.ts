@@ -11,7 +11,7 @@ import { below } from './versioning.js';
 const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
 
 /** A router's path as OpenAPI's: `:id`, `:id?`, `:id(\d+)`, `{/:id}` and `*id` all become `{id}`. */
-export function templateOf(path: string): string {
+function templateOf(path: string): string {
   return path
     .replace(/\{([/.][^{}]*)\}/g, '$1')
     .replace(/(?<=[/.-]|^v|\/v)[:*](\w+)(\((?:[^()]|\([^()]*\))*\)|\{(?:[^{}]|\{[^{}]*\})*\})?\??/g, '{$1}')

@@ -26,7 +26,7 @@ const notesOn = ({ description, readOnly, writeOnly, deprecated }: JsonSchema): 
   deprecated,
 });
 
-export const pointerIn = (ref: unknown): string[] | undefined =>
+const pointerIn = (ref: unknown): string[] | undefined =>
   typeof ref === 'string' && ref.startsWith('#/') ? pathOf(decode(ref.slice(1))) : undefined;
 
 /** A team's document for the newest version: a copy in OpenAPI 3.1, with a mark in the place of each model. */
