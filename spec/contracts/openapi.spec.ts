@@ -320,11 +320,7 @@ describe('openapi', () => {
   it('refuses an unknown version, a misspelt option and anything but an API', () => {
     const api = createApi({ vendor: 'acme', versions: ['1', '2'], models: [] });
     refusal(() => openapi(api, '9'), 'UnsupportedApiVersion', 'It has 1, 2');
-    refusal(
-      () => openapi(api, '1', { openapi: '3.1.0' } as any),
-      'InvalidConfiguration',
-      'It takes document',
-    );
+    refusal(() => openapi(api, '1', { documents: {} } as any), 'InvalidConfiguration', 'It takes document');
     refusal(() => openapi({} as any, '1'), 'InvalidConfiguration', 'what createApi returns');
   });
 });
