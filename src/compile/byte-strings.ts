@@ -60,12 +60,13 @@ function writeLongString(out: ByteBuffer, start: number, text: string, length: n
   if (end - first !== length && !(text as unknown as { isWellFormed(): boolean }).isWellFormed())
     return writeEscaped(out, start + 1, text, 0, length);
   view.setInt32(end, 0x20202020, true);
-  let at = start + 1;
-  for (let from = first; from < end; from += 4) {
+  let at = (start + 1) | 0;
+  // `| 0` spares each addition its overflow check.
+  for (let from = first | 0; from < end; from = (from + 4) | 0) {
     const word = view.getInt32(from, true);
     if (escapesIn(word) === 0) {
       view.setInt32(at, word, true);
-      at += 4;
+      at = (at + 4) | 0;
       continue;
     }
     const a = SPELLINGS[word & 0xff]!;
@@ -74,10 +75,10 @@ function writeLongString(out: ByteBuffer, start: number, text: string, length: n
     const d = SPELLINGS[word >>> 24]!;
     if (a === 0 || b === 0 || c === 0 || d === 0) return writeEscaped(out, start + 1, text, 0, length);
     view.setInt16(at, a, true);
-    view.setInt16((at += a >> 16), b, true);
-    view.setInt16((at += b >> 16), c, true);
-    view.setInt16((at += c >> 16), d, true);
-    at += d >> 16;
+    view.setInt16((at = (at + (a >> 16)) | 0), b, true);
+    view.setInt16((at = (at + (b >> 16)) | 0), c, true);
+    view.setInt16((at = (at + (c >> 16)) | 0), d, true);
+    at = (at + (d >> 16)) | 0;
   }
   // Takes back the spaces that filled the last word.
   at -= (first - end) & 3;
@@ -87,13 +88,10 @@ function writeLongString(out: ByteBuffer, start: number, text: string, length: n
 
 /** Escapes and encodes the rest of a string in one pass, and closes it. */
 function writeEscaped(out: ByteBuffer, start: number, text: string, from: number, length: number): number {
-  let { bytes, view, limit } = out;
+  if (start + (length - from) * 6 > out.limit) out.grow(start, (length - from) * 6);
+  const { bytes, view } = out;
   let at = start;
   for (let index = from; index < length; index++) {
-    if (at > limit) {
-      out.grow(at, length - index);
-      ({ bytes, view, limit } = out);
-    }
     const code = codeAt(text, index);
     if (code < 0x80) {
       const spelling = SPELLINGS[code]!;

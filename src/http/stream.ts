@@ -3,7 +3,8 @@ import type { Encoder } from '../formats/encoder.js';
 import type { Context } from '../model/types/model.js';
 
 const TARGET_BYTES = 32 * 1024;
-const MAX_BATCH = 1000;
+/** Elements that outlive a collection make the engine grow its heap. */
+const MAX_BATCH = 100;
 /** How long elements wait for others before a slow source's batch is sent short. */
 const LINGER_MS = 10;
 /** How long a list may hold the thread. A ready source and a fast client would otherwise never let go of it. */

@@ -89,7 +89,8 @@ function checkPattern(pattern: unknown, at: string): void {
 
 function keywordsOf(schema: Fields, at: string): Fields {
   const keywords: Fields = {};
-  for (const [keyword, value] of Object.entries(schema)) {
+  for (const keyword of Object.keys(schema)) {
+    const value = schema[keyword];
     if (
       value !== undefined &&
       (ANNOTATIONS.has(keyword) || CONSTRAINTS.has(keyword) || keyword.startsWith('x-'))
