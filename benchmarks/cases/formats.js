@@ -4,6 +4,7 @@ import { csv } from 'backcast/csv';
 import { xml } from 'backcast/xml';
 import { stringify } from 'csv-stringify/sync';
 import { XMLBuilder } from 'fast-xml-parser';
+import { requestWith } from '../support/exchange.js';
 import { atLeast } from '../support/targets.js';
 import { race, STEADY_MEMORY } from '../support/timing.js';
 import { object, orders } from '../support/workloads.js';
@@ -21,7 +22,8 @@ const ordersOf = (count) =>
 async function contest(format, schema, value, baseline) {
   const api = createApi({ vendor: 'acme', versions: ['1'], models: [Order], formats: [json(), format] });
   const type = `application/vnd.acme.v1+${format.name}`;
-  const ours = () => api.serialize(schema, value, type);
+  const exchange = api.route({ returns: schema }).open(requestWith({ accept: type }));
+  const ours = () => exchange.respond(value).body;
   assert.equal(Buffer.from(ours()).toString(), baseline().toString());
   return { speed: (await race({ ours, baseline }))('baseline', 'ours') };
 }

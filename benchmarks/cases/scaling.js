@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync } from 'node:fs';
-import { createApi, model } from 'backcast';
-import { apiFor, labelAt, spreadChain, stepsOf, VERSIONS } from '../support/chain.js';
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { apiFor, labelAt, spreadChain, stepsOf } from '../support/chain.js';
+import { start } from '../support/child.js';
 import { isSameJson } from '../support/equal.js';
 import { atMost } from '../support/targets.js';
-import { kept, liveBytes, race, STEADY_MEMORY } from '../support/timing.js';
+import { kept, liveBytes, median, race, STEADY_MEMORY } from '../support/timing.js';
 import { orders } from '../support/workloads.js';
 
 const STRIPE = new URL('../../../shared/data/stripe/2019-03/spec3.json', import.meta.url);
@@ -54,25 +55,16 @@ async function memory() {
   return { ratio: (await allocated(writer(50_000))) / small };
 }
 
-/** Both are cold, as at start-up, and timed by the clock. */
-function startUp() {
+/** A process starts only once, so this is the median of several. */
+async function startUp() {
   if (!existsSync(STRIPE)) return { ratio: 'needs ../shared' };
-  const text = readFileSync(STRIPE, 'utf8');
-  const start = performance.now();
-  const { schemas } = JSON.parse(text).components;
-  const parsed = performance.now();
-  const names = Object.keys(schemas).filter((name) => schemas[name].properties?.livemode);
-  const models = Object.entries(schemas).map(([name, schema]) => {
-    const step = names.indexOf(name);
-    return step < 0
-      ? model(name, schema)
-      : model(name, schema).version(VERSIONS[step % 49], (v) => v.rename('livemode', 'live'));
-  });
-  const api = createApi({ vendor: 'stripe', versions: VERSIONS.slice(0, 50), models });
-  const ratio = (performance.now() - parsed) / (parsed - start);
-  const first = models.find((_, index) => Object.keys(schemas)[index] === names[0]);
-  assert.ok(JSON.stringify(api.schema(first, '1')).includes('"live"'));
-  return { ratio };
+  const ratios = [];
+  while (ratios.length < 9) {
+    const child = start(new URL('../support/start-up.js', import.meta.url), [fileURLToPath(STRIPE)]);
+    ratios.push(await child.next());
+    child.stop();
+  }
+  return { ratio: median(ratios) };
 }
 
 const cases = {
