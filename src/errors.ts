@@ -73,7 +73,7 @@ export function refuseUnknownOptions(owner: string, options: object, known: read
     misconfigured(`${owner} has no option '${unknown}'. It takes ${known.join(', ')}.`);
 }
 
-const MAX_ISSUES = 50;
+export const MAX_ISSUES = 50;
 
 export function invalidBody(subject: string, issues: readonly BodyIssue[]): BackcastError {
   const errors = issues.slice(0, MAX_ISSUES);

@@ -11,6 +11,9 @@ export interface Site {
   readonly name?: string;
 }
 
+/** The member whose key or index is given with it. */
+export const CHILD: Site = { at: [0], from: [0] };
+
 /** Thrown inside compiled code, which adds its place as it unwinds: a pointer costs nothing until it is needed. */
 export class Fault extends Error {
   at: Path = [];

@@ -2,7 +2,7 @@
 import { allows, ANYTHING, typeOf, type ValueShape } from '../schema/shape.js';
 import { isList, isRecord, setField, unwrap, type Fields, type Path } from '../values.js';
 import { formatDate } from './dates.js';
-import { fault, Fault, locate, type Site } from './fault.js';
+import { CHILD, fault, Fault, locate, type Site } from './fault.js';
 
 /** Counts the bigints that no number can hold, so that a writer can tell whether a value has any. */
 export const tally = { bigints: 0 };
@@ -63,7 +63,6 @@ export function ownKeys(object: object, site: Site, ...dynamic: Path): string[] 
 }
 
 const HERE: Site = { at: [], from: [] };
-const CHILD: Site = { at: [0], from: [0] };
 
 /** A checked copy in wire form of a value that its schema does not describe. */
 export function plain(given: unknown): unknown {

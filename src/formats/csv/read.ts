@@ -1,4 +1,4 @@
-import { BackcastError, invalidBody, type BodyIssue } from '../../errors.js';
+import { BackcastError, invalidBody, type BodyIssue, MAX_ISSUES } from '../../errors.js';
 import { pointerOf, setField, type Fields, type Path } from '../../values.js';
 import { readCell, type Conventions } from './cells.js';
 import type { Sheet } from './header.js';
@@ -7,8 +7,6 @@ import { SheetOrigin } from './origin.js';
 import { malformed, type Row } from './rows.js';
 import type { Column, Group, Table } from './table.js';
 import { TOTAL } from './text.js';
-
-const MAX_ISSUES = 50;
 
 /** The group with only the columns that a body has, so that a row costs no more than its own cells. */
 function pruned(group: Group, positions: Sheet['positions']): Group {

@@ -1,8 +1,7 @@
 import { encode } from '@msgpack/msgpack';
-import { Fault, locate, type Site } from '../../compile/fault.js';
+import { CHILD, Fault, locate } from '../../compile/fault.js';
 import { isList, setField, type Fields } from '../../values.js';
 
-const CHILD: Site = { at: [0], from: [0] };
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
 export function writeMessagePack(value: unknown): Uint8Array {

@@ -1,4 +1,4 @@
-import { codeAt, writeNumber, type ByteBuffer } from '../../compile/byte-writer.js';
+import { codeAt, writeNumber, writeText, type ByteBuffer } from '../../compile/byte-writer.js';
 import { writeBytes } from '../write-bytes.js';
 import { escapeText } from './text.js';
 
@@ -76,7 +76,7 @@ export class Output {
       if (code >= 0x80) break;
       bytes[this.at++] = code;
     }
-    if (index < length) this.at += encoder.encodeInto(text.slice(index), bytes.subarray(this.at)).written;
+    if (index < length) this.at = writeText(this.buffer, this.at, text.slice(index));
   }
 
   private reserve(length: number): void {

@@ -1,4 +1,4 @@
-import { Fault, locate, type Site } from '../../compile/fault.js';
+import { CHILD, Fault, locate } from '../../compile/fault.js';
 import { remember, setField, type Fields } from '../../values.js';
 import { ITEM, type Layout } from './layout.js';
 import { isMeta, keyFor } from './names.js';
@@ -7,7 +7,6 @@ import type { Place } from './place.js';
 import { booleanIn, isBlank, numberIn } from './text.js';
 import { areItems, mustBeWrapper } from './wrapping.js';
 
-const CHILD: Site = { at: [0], from: [0] };
 /** Holds the text of an undescribed element that also has attributes. */
 const TEXT_KEY = '#text';
 const SCHEMA_NUMBER = /^(decimal|float|double|(unsigned)?(long|int|short|byte)|\w*integer)$/i;

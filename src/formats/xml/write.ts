@@ -1,4 +1,4 @@
-import { locate } from '../../compile/fault.js';
+import { CHILD, locate } from '../../compile/fault.js';
 import { getField, isList, type Fields } from '../../values.js';
 import { spellingOf } from './branches.js';
 import { ITEM, type Layout, type Member } from './layout.js';
@@ -7,8 +7,6 @@ import type { Output } from './output.js';
 import type { Place } from './place.js';
 import type { Tag } from './tag.js';
 import { escapeAttribute, escapeText, isBlank } from './text.js';
-
-const CHILD = { at: [0], from: [0] };
 
 type Scalar = string | number | bigint | boolean;
 
