@@ -10,8 +10,10 @@ const layers = [
   ['index', 'api', 'options'],
   ['http'],
   ['formats'],
+  ['update'],
   ['compile'],
   ['model'],
+  ['edits'],
   ['schema', 'versions'],
 ];
 
@@ -27,7 +29,7 @@ const reachingUp = (names) => ({
 });
 const publicOnly = {
   regex:
-    '^(\\.\\./)+(api|options|cli|contracts|http|formats|compile|model|schema|versions|errors|values)(/|\\.js$)',
+    '^(\\.\\./)+(api|options|cli|contracts|http|formats|update|compile|model|edits|schema|versions|errors|values)(/|\\.js$)',
   message: 'An adapter uses only the public API: import from index.js.',
 };
 

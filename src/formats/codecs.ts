@@ -1,5 +1,5 @@
 import { Compiler } from '../compile/compiler.js';
-import { Upgrader } from '../compile/up/upgrader.js';
+import { Upgrader } from '../update/upgrader.js';
 import type { Catalog } from '../model/catalog.js';
 import type { Definition, Side } from '../schema/shape.js';
 import { remember } from '../values.js';

@@ -1,5 +1,5 @@
 import type { Compiler } from '../compile/compiler.js';
-import type { Origin } from '../compile/up/origin.js';
+import type { Origin } from '../update/origin.js';
 import type { Context } from '../model/types/model.js';
 import type { JsonSchema } from '../schema/publish.js';
 import type { Definition } from '../schema/shape.js';

@@ -1,6 +1,6 @@
-import { TOO_LARGE } from '../compile/up/reconcile.js';
-import { findLeaves } from '../compile/up/inspect.js';
-import type { Received, Upgrader } from '../compile/up/upgrader.js';
+import { TOO_LARGE } from '../update/reconcile.js';
+import { findLeaves } from '../update/inspect.js';
+import type { Received, Upgrader } from '../update/upgrader.js';
 import { BackcastError, invalidBody } from '../errors.js';
 import { bytesOf } from '../formats/chunks.js';
 import type { FormatInput, FormatReader } from '../formats/format.js';

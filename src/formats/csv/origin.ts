@@ -1,4 +1,4 @@
-import type { Origin } from '../../compile/up/origin.js';
+import type { Origin } from '../../update/origin.js';
 import { getField, isRecord, setField, type Fields, type Path } from '../../values.js';
 import type { Sheet } from './header.js';
 import { lettersOf, type Row } from './rows.js';

@@ -1,4 +1,4 @@
-import { tooDeep } from '../../compile/up/inspect.js';
+import { tooDeep } from '../../update/inspect.js';
 import { BackcastError } from '../../errors.js';
 
 /** Spelled out, which lets the engine skip ahead: `\d{16}` looks at every character. */

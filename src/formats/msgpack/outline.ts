@@ -1,4 +1,4 @@
-import { tooDeep } from '../../compile/up/inspect.js';
+import { tooDeep } from '../../update/inspect.js';
 import { BackcastError } from '../../errors.js';
 
 export function malformed(cause: string, remedy = 'Send one whole MessagePack value.'): BackcastError {

@@ -1,5 +1,5 @@
 import { SaxesParser, type SaxesTagNS } from 'saxes';
-import { tooDeep } from '../../compile/up/inspect.js';
+import { tooDeep } from '../../update/inspect.js';
 import { BackcastError } from '../../errors.js';
 import type { FormatInput } from '../format.js';
 import { EMPTY_LISTS, NULL_LISTS, TYPE, XSI } from './names.js';

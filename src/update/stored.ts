@@ -1,5 +1,5 @@
-import type { Context } from '../../model/types/model.js';
-import type { Converter, Edit } from '../../model/edit.js';
+import type { Context } from '../model/types/model.js';
+import type { Converter, Edit } from '../model/edit.js';
 import {
   fieldOf,
   fieldsOf,
@@ -8,7 +8,7 @@ import {
   type Shape,
   type UnionShape,
   type ValueShape,
-} from '../../schema/shape.js';
+} from '../schema/shape.js';
 import {
   getField,
   isList,
@@ -18,11 +18,11 @@ import {
   unwrap,
   type Fields,
   type Path,
-} from '../../values.js';
-import type { Compiler } from '../compiler.js';
-import { converterFault } from '../fault.js';
-import { narrowed } from '../plan.js';
-import { checkResult } from '../runtime.js';
+} from '../values.js';
+import type { Compiler } from '../compile/compiler.js';
+import { converterFault } from '../compile/fault.js';
+import { narrowed } from '../compile/plan.js';
+import { checkResult } from '../compile/runtime.js';
 
 /** What is known of an object or a list, and of every copy of it along the chain. */
 interface Trail {

@@ -1,4 +1,4 @@
-import { BackcastError } from '../../errors.js';
+import { BackcastError } from '../errors.js';
 import {
   olderPath,
   type BranchesEdit,
@@ -6,7 +6,7 @@ import {
   type MapEdit,
   type MoveEdit,
   type ReplaceEdit,
-} from '../../model/edit.js';
+} from '../model/edit.js';
 import {
   allows,
   fieldsOf,
@@ -14,9 +14,9 @@ import {
   type Definition,
   type Shape,
   type ValueShape,
-} from '../../schema/shape.js';
-import { getField, isList, sameValue, type Path } from '../../values.js';
-import { narrowed, optionalHolders } from '../plan.js';
+} from '../schema/shape.js';
+import { getField, isList, sameValue, type Path } from '../values.js';
+import { narrowed, optionalHolders } from '../compile/plan.js';
 import type { Cleared } from './merge-patch.js';
 import type { Origin } from './origin.js';
 import { Reconciler, type Pair } from './reconcile.js';

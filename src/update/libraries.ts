@@ -1,4 +1,4 @@
-import { blame } from '../../errors.js';
+import { blame } from '../errors.js';
 import {
   fieldOf,
   fieldsOf,
@@ -8,17 +8,17 @@ import {
   resolve,
   type Shape,
   type ValueShape,
-} from '../../schema/shape.js';
+} from '../schema/shape.js';
 import {
   embeddedIn,
   runStandard,
   type Embedded,
   type Issue,
   type StandardSchema,
-} from '../../schema/standard.js';
-import { partOf } from '../../schema/vendors.js';
-import { getField, isList, isRecord, setField, valueAt, type Fields, type Path } from '../../values.js';
-import { toWire } from '../runtime.js';
+} from '../schema/standard.js';
+import { partOf } from '../schema/vendors.js';
+import { getField, isList, isRecord, setField, valueAt, type Fields, type Path } from '../values.js';
+import { toWire } from '../compile/runtime.js';
 import { attempt } from './identities.js';
 import type { Stored } from './stored.js';
 

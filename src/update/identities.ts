@@ -7,9 +7,9 @@ import {
   keyOf,
   type Shape,
   type ValueShape,
-} from '../../schema/shape.js';
-import { canonical, isList, pointerOf, remember, type Path } from '../../values.js';
-import { toWire } from '../runtime.js';
+} from '../schema/shape.js';
+import { canonical, isList, pointerOf, remember, type Path } from '../values.js';
+import { toWire } from '../compile/runtime.js';
 import { matchElements } from './match.js';
 import type { Origin } from './origin.js';
 import type { Stored } from './stored.js';

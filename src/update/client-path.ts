@@ -1,7 +1,7 @@
-import { olderPath } from '../../model/edit.js';
-import { fieldOf, itemOf, type Definition, type Shape } from '../../schema/shape.js';
-import type { Path } from '../../values.js';
-import type { Compiler } from '../compiler.js';
+import { olderPath } from '../model/edit.js';
+import { fieldOf, itemOf, type Definition, type Shape } from '../schema/shape.js';
+import type { Path } from '../values.js';
+import type { Compiler } from '../compile/compiler.js';
 
 /** Where a place in a model's newest shape stands in the client's version. */
 export function clientPath(compiler: Compiler, definition: Definition, path: Path): Path {

@@ -1,4 +1,4 @@
-import { getField, isRecord, setField, type Fields } from '../../values.js';
+import { getField, isRecord, setField, type Fields } from '../values.js';
 
 /** By object of a patched value, the names that the patch set to null. */
 export type Cleared = WeakMap<object, ReadonlySet<string>>;

@@ -1,4 +1,4 @@
-import type { Path } from '../../values.js';
+import type { Path } from '../values.js';
 
 /** What a reader knows of its body beyond the value, for a format that says less than JSON. Paths are in the client's version. */
 export interface Origin {

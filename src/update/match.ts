@@ -1,4 +1,4 @@
-import { remember } from '../../values.js';
+import { remember } from '../values.js';
 
 /** Text by which an element is recognised; undefined if it cannot be recognised that way. */
 export type Fingerprint = (index: number) => string | undefined;

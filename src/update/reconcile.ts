@@ -10,10 +10,10 @@ import {
   type Shape,
   type UnionShape,
   type ValueShape,
-} from '../../schema/shape.js';
-import { getField, isList, setField, type Fields, type Path } from '../../values.js';
-import { fault } from '../fault.js';
-import { toWire } from '../runtime.js';
+} from '../schema/shape.js';
+import { getField, isList, setField, type Fields, type Path } from '../values.js';
+import { fault } from '../compile/fault.js';
+import { toWire } from '../compile/runtime.js';
 import { attempt, Identities } from './identities.js';
 import { withUnseen } from './match.js';
 import type { Cleared } from './merge-patch.js';

@@ -1,5 +1,5 @@
-import { BackcastError } from '../../errors.js';
-import type { Fields, Path } from '../../values.js';
+import { BackcastError } from '../errors.js';
+import type { Fields, Path } from '../values.js';
 
 export function tooDeep(limit: number): BackcastError {
   return new BackcastError(
