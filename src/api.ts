@@ -1,11 +1,11 @@
 import { BackcastError, misconfigured } from './errors.js';
 import { textOf } from './formats/chunks.js';
 import type { Encoder } from './formats/encoder.js';
-import { LIFECYCLE_HEADERS } from './http/lifecycle.js';
+import { LIFECYCLE_HEADERS } from './http/negotiate/lifecycle.js';
 import { modelIn, RoutePlan, type RouteOptions } from './http/route-plan.js';
 import { createRoute } from './http/route.js';
 import type { Settings } from './http/settings.js';
-import { resolveTarget, type Target } from './http/targets.js';
+import { resolveTarget, type Target } from './http/negotiate/targets.js';
 import type { Route } from './http/types.js';
 import type { Simplify } from './model/types/infer.js';
 import type { AnyModel, Context, Schema } from './model/types/model.js';

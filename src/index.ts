@@ -2,10 +2,16 @@ export { createApi, type Api, type VersionOf } from './api.js';
 export { BackcastError, InvalidValueError, type BodyIssue, type ErrorCode } from './errors.js';
 export type { Format, FormatInput, FormatReader, FormatSubject, FormatWriter } from './formats/format.js';
 export { json } from './formats/json/index.js';
-export type { BodySource } from './http/body.js';
+export type { BodySource } from './http/request/body.js';
 export { byVersion } from './http/by-version.js';
-export { fromHeader, fromPath, fromQuery, type RequestHead, type VersionReader } from './http/readers.js';
-export { problem, reply, type Problem, type Reply } from './http/results.js';
+export {
+  fromHeader,
+  fromPath,
+  fromQuery,
+  type RequestHead,
+  type VersionReader,
+} from './http/negotiate/readers.js';
+export { problem, reply, type Problem, type Reply } from './http/response/results.js';
 export type { RouteOptions } from './http/route-plan.js';
 export type { ExchangeReport } from './http/settings.js';
 export type {

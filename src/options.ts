@@ -3,7 +3,7 @@ import { Codecs } from './formats/codecs.js';
 import type { Format } from './formats/format.js';
 import { json } from './formats/json/index.js';
 import { TOKEN } from './http/headers.js';
-import type { VersionReader } from './http/readers.js';
+import type { VersionReader } from './http/negotiate/readers.js';
 import type { ExchangeReport, Pin, RequestReport, Settings } from './http/settings.js';
 import { Catalog } from './model/catalog.js';
 import type { AnyModel } from './model/types/model.js';

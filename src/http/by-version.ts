@@ -2,7 +2,7 @@ import { misconfigured } from '../errors.js';
 import { remember } from '../values.js';
 import { parseLabel } from '../versions/label.js';
 import type { ListedVersion, Version } from '../versions/version-list.js';
-import { problem, type Problem } from './results.js';
+import { problem, type Problem } from './response/results.js';
 
 /** Written as a method, so that a handler may take more of its input than `version`. */
 type AnyHandler = { handle(input: Versioned, ...rest: unknown[]): unknown }['handle'];

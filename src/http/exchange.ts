@@ -1,19 +1,19 @@
 import { BackcastError, misconfigured } from '../errors.js';
 import type { Context } from '../model/types/model.js';
-import { CONTENT_CODINGS } from './body-bytes.js';
-import type { BodyType } from './body-type.js';
-import { decodeBody, prepareWrite, readBody, type Write } from './body.js';
-import type { Choice } from './choice.js';
-import { satisfiesIfMatch } from './etag.js';
+import { CONTENT_CODINGS } from './request/body-bytes.js';
+import type { BodyType } from './request/body-type.js';
+import { decodeBody, prepareWrite, readBody, type Write } from './request/body.js';
+import type { Choice } from './negotiate/media-types.js';
+import { satisfiesIfMatch } from './response/etag.js';
 import type { HeaderMap } from './headers.js';
-import type { Negotiation } from './negotiation.js';
-import { Refusals } from './refusals.js';
-import { Responder } from './responder.js';
-import { Problem, Reply } from './results.js';
-import { isResponse, replyIn } from './web-response.js';
+import type { Negotiation } from './negotiate/cache.js';
+import { Refusals } from './response/refusals.js';
+import { Responder } from './response/responder.js';
+import { Problem, Reply } from './response/results.js';
+import { isResponse, replyIn } from './response/web-response.js';
 import type { RoutePlan } from './route-plan.js';
 import { andThen, isThenable, type MaybePromise, type RequestReport } from './settings.js';
-import { discard } from './stream.js';
+import { discard } from './response/stream.js';
 import type {
   Exchange,
   ExchangeRequest,

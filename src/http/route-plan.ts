@@ -6,7 +6,7 @@ import { remember } from '../values.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import { mergeVary, toHeaderMap } from './headers.js';
-import { checkStatus } from './results.js';
+import { checkStatus } from './response/results.js';
 import type { Settings } from './settings.js';
 
 /** How a version, and every older one, answered. */

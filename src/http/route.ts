@@ -1,6 +1,6 @@
 import { OpenExchange } from './exchange.js';
 import { headerText, mergeVary } from './headers.js';
-import { Negotiation } from './negotiation.js';
+import { Negotiation } from './negotiate/cache.js';
 import type { RoutePlan } from './route-plan.js';
 import { andThen, isThenable, type MaybePromise } from './settings.js';
 import type { Exchange, ExchangeResponse, Handler, Route, RouteTypes } from './types.js';

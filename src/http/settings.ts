@@ -3,7 +3,7 @@ import type { Format } from '../formats/format.js';
 import type { Register } from '../model/types/model.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
 import type { VersionList } from '../versions/version-list.js';
-import type { VersionReader } from './readers.js';
+import type { VersionReader } from './negotiate/readers.js';
 
 export type MaybePromise<T> = T | Promise<T>;
 

@@ -1,8 +1,8 @@
 import type { Version } from '../versions/version-list.js';
-import type { BodySource } from './body.js';
+import type { BodySource } from './request/body.js';
 import type { HeaderMap, HeaderValue } from './headers.js';
-import type { RequestHead } from './readers.js';
-import type { Problem, Reply } from './results.js';
+import type { RequestHead } from './negotiate/readers.js';
+import type { Problem, Reply } from './response/results.js';
 import type { MaybePromise } from './settings.js';
 import type { Context } from '../model/types/model.js';
 

@@ -9,16 +9,7 @@ import {
   type UnionShape,
   type ValueShape,
 } from '../schema/shape.js';
-import {
-  getField,
-  isList,
-  isRecord,
-  remember,
-  setField,
-  unwrap,
-  type Fields,
-  type Path,
-} from '../values.js';
+import { getField, isList, isRecord, remember, setField, unwrap, type Fields, type Path } from '../values.js';
 import type { Compiler } from '../compile/compiler.js';
 import { converterFault } from '../compile/fault.js';
 import { narrowed } from '../compile/plan.js';

@@ -7,14 +7,7 @@ import {
   type MoveEdit,
   type ReplaceEdit,
 } from '../model/edit.js';
-import {
-  allows,
-  fieldsOf,
-  resolve,
-  type Definition,
-  type Shape,
-  type ValueShape,
-} from '../schema/shape.js';
+import { allows, fieldsOf, resolve, type Definition, type Shape, type ValueShape } from '../schema/shape.js';
 import { getField, isList, sameValue, type Path } from '../values.js';
 import { narrowed, optionalHolders } from '../compile/plan.js';
 import type { Cleared } from './merge-patch.js';

@@ -1,5 +1,5 @@
 import type { Settings } from '../../http/settings.js';
-import { readMediaType } from '../../http/offers.js';
+import { readMediaType } from '../../http/negotiate/offers.js';
 import { parseMediaType } from '../../versions/media-type.js';
 import type { OpenApiDocument } from '../openapi/index.js';
 import { operationsOf } from '../openapi/rewrite.js';

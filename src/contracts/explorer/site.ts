@@ -1,5 +1,5 @@
 import type { ApiInternals } from '../../api.js';
-import { problem, problemText } from '../../http/results.js';
+import { problem, problemText } from '../../http/response/results.js';
 import { remember } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { releasesOf } from '../changelog/releases.js';

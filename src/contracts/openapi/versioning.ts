@@ -1,5 +1,5 @@
 import type { Format } from '../../formats/format.js';
-import type { VersionReader } from '../../http/readers.js';
+import type { VersionReader } from '../../http/negotiate/readers.js';
 import type { Settings } from '../../http/settings.js';
 import type { Fields } from '../../values.js';
 import { fillVersion } from '../../versions/label.js';

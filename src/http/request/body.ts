@@ -1,15 +1,15 @@
-import { TOO_LARGE } from '../update/reconcile.js';
-import { findLeaves } from '../update/inspect.js';
-import type { Received, Upgrader } from '../update/upgrader.js';
-import { BackcastError, invalidBody } from '../errors.js';
-import { bytesOf } from '../formats/chunks.js';
-import type { FormatInput, FormatReader } from '../formats/format.js';
-import { decodeText } from '../formats/text.js';
-import type { Context } from '../model/types/model.js';
-import { pathOf, pointerOf } from '../values.js';
+import { TOO_LARGE } from '../../update/reconcile.js';
+import { findLeaves } from '../../update/inspect.js';
+import type { Received, Upgrader } from '../../update/upgrader.js';
+import { BackcastError, invalidBody } from '../../errors.js';
+import { bytesOf } from '../../formats/chunks.js';
+import type { FormatInput, FormatReader } from '../../formats/format.js';
+import { decodeText } from '../../formats/text.js';
+import type { Context } from '../../model/types/model.js';
+import { pathOf, pointerOf } from '../../values.js';
 import { readBytes, tooLarge } from './body-bytes.js';
-import type { RequestHead } from './readers.js';
-import type { Settings } from './settings.js';
+import type { RequestHead } from '../negotiate/readers.js';
+import type { Settings } from '../settings.js';
 
 /**
  * A request's body: its bytes as they arrive, or what the app's own parser made of them. That is

@@ -1,11 +1,11 @@
-import type { Format } from '../formats/format.js';
-import { parseMediaType } from '../versions/media-type.js';
-import type { ListedVersion } from '../versions/version-list.js';
-import { agreeOn } from './claims.js';
-import { readMediaType } from './offers.js';
-import { Refusals } from './refusals.js';
-import type { Problem } from './results.js';
-import type { RoutePlan } from './route-plan.js';
+import type { Format } from '../../formats/format.js';
+import { parseMediaType } from '../../versions/media-type.js';
+import type { ListedVersion } from '../../versions/version-list.js';
+import { agreeOn } from '../negotiate/version-sources.js';
+import { readMediaType } from '../negotiate/offers.js';
+import { Refusals } from '../response/refusals.js';
+import type { Problem } from '../response/results.js';
+import type { RoutePlan } from '../route-plan.js';
 
 /** What a request's Content-Type says. */
 export interface BodyType {

@@ -1,6 +1,6 @@
-import { BackcastError, type BodyIssue } from '../errors.js';
-import type { Context } from '../model/types/model.js';
-import { toHeaderMap, type HeaderMap, type HeadersInput } from './headers.js';
+import { BackcastError, type BodyIssue } from '../../errors.js';
+import type { Context } from '../../model/types/model.js';
+import { toHeaderMap, type HeaderMap, type HeadersInput } from '../headers.js';
 
 export interface ReplyOptions<Status extends number = number> {
   readonly status?: Status;

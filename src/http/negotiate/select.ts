@@ -1,13 +1,13 @@
-import { BackcastError } from '../errors.js';
-import type { ListedVersion } from '../versions/version-list.js';
+import { BackcastError } from '../../errors.js';
+import type { ListedVersion } from '../../versions/version-list.js';
 import { parseAccept, pickOffer, type AcceptEntry, type Offer } from './accept.js';
-import { Choice } from './choice.js';
-import { agreeOn, type Claim } from './claims.js';
+import { Choice } from './media-types.js';
+import { agreeOn, type Claim } from './version-sources.js';
 import { servedVersions } from './lifecycle.js';
 import type { Meaning } from './offers.js';
-import { Refusals } from './refusals.js';
-import type { Problem } from './results.js';
-import type { RoutePlan } from './route-plan.js';
+import { Refusals } from '../response/refusals.js';
+import type { Problem } from '../response/results.js';
+import type { RoutePlan } from '../route-plan.js';
 
 /** The answer depends on the default version, and a function gives that. */
 export const NEEDS_PIN = Symbol('needs pin');

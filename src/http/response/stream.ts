@@ -1,6 +1,6 @@
-import { bytesOf, concat } from '../formats/chunks.js';
-import type { Encoder } from '../formats/encoder.js';
-import type { Context } from '../model/types/model.js';
+import { bytesOf, concat } from '../../formats/chunks.js';
+import type { Encoder } from '../../formats/encoder.js';
+import type { Context } from '../../model/types/model.js';
 
 const TARGET_BYTES = 32 * 1024;
 /** Elements that outlive a collection make the engine grow its heap. */

@@ -1,6 +1,6 @@
-import type { ListedVersion } from '../versions/version-list.js';
-import type { HeaderMap } from './headers.js';
-import type { RoutePlan } from './route-plan.js';
+import type { ListedVersion } from '../../versions/version-list.js';
+import type { HeaderMap } from '../headers.js';
+import type { RoutePlan } from '../route-plan.js';
 
 export const LIFECYCLE_HEADERS = [
   'Deprecation',

@@ -1,11 +1,11 @@
-import type { BackcastError } from '../errors.js';
-import type { Side } from '../schema/shape.js';
-import { fillVersion } from '../versions/label.js';
-import type { ListedVersion } from '../versions/version-list.js';
-import type { HeaderMap } from './headers.js';
-import { lifecycleHeaders, servedVersions, versionListHeaders } from './lifecycle.js';
+import type { BackcastError } from '../../errors.js';
+import type { Side } from '../../schema/shape.js';
+import { fillVersion } from '../../versions/label.js';
+import type { ListedVersion } from '../../versions/version-list.js';
+import type { HeaderMap } from '../headers.js';
+import { lifecycleHeaders, servedVersions, versionListHeaders } from '../negotiate/lifecycle.js';
 import { Problem } from './results.js';
-import type { RoutePlan } from './route-plan.js';
+import type { RoutePlan } from '../route-plan.js';
 
 const UNKNOWN_VERSION_STATUS: ReadonlyMap<string, number> = new Map([
   ['accept', 406],

@@ -1,14 +1,14 @@
-import { BoundedCache, remember } from '../values.js';
-import type { ListedVersion } from '../versions/version-list.js';
-import { readBodyType, type BodyType } from './body-type.js';
-import { Choice } from './choice.js';
-import { readClaims, type Claim } from './claims.js';
-import { Decision, NEEDS_PIN, type Fallback } from './decision.js';
+import { BoundedCache, remember } from '../../values.js';
+import type { ListedVersion } from '../../versions/version-list.js';
+import { readBodyType, type BodyType } from '../request/body-type.js';
+import { Choice } from './media-types.js';
+import { readClaims, type Claim } from './version-sources.js';
+import { Decision, NEEDS_PIN, type Fallback } from './select.js';
 import { nextChange, servedVersions } from './lifecycle.js';
 import type { RequestHead } from './readers.js';
-import type { Problem } from './results.js';
-import type { RoutePlan } from './route-plan.js';
-import { andThen, type MaybePromise, type NativeRequest } from './settings.js';
+import type { Problem } from '../response/results.js';
+import type { RoutePlan } from '../route-plan.js';
+import { andThen, type MaybePromise, type NativeRequest } from '../settings.js';
 
 const NO_CLAIMS: readonly Claim[] = [];
 

@@ -1,7 +1,7 @@
-import { BackcastError } from '../errors.js';
-import { concat } from '../formats/chunks.js';
-import type { RequestHead } from './readers.js';
-import { quote } from './refusals.js';
+import { BackcastError } from '../../errors.js';
+import { concat } from '../../formats/chunks.js';
+import type { RequestHead } from '../negotiate/readers.js';
+import { quote } from '../response/refusals.js';
 
 export const CONTENT_CODINGS = 'gzip, deflate, br';
 const MAX_CODINGS = 3;

@@ -1,10 +1,10 @@
-import { BackcastError } from '../errors.js';
-import type { Format } from '../formats/format.js';
-import { parseMediaType } from '../versions/media-type.js';
-import type { ListedVersion } from '../versions/version-list.js';
-import { agreeOn } from './claims.js';
+import { BackcastError } from '../../errors.js';
+import type { Format } from '../../formats/format.js';
+import { parseMediaType } from '../../versions/media-type.js';
+import type { ListedVersion } from '../../versions/version-list.js';
+import { agreeOn } from './version-sources.js';
 import { readMediaType, withCharset } from './offers.js';
-import type { Settings } from './settings.js';
+import type { Settings } from '../settings.js';
 
 /** What a label or a media type asks for outside HTTP. A retired version still converts there. */
 export interface Target {

@@ -1,10 +1,10 @@
-import type { Encoder } from '../formats/encoder.js';
-import type { Format } from '../formats/format.js';
-import type { ListedVersion } from '../versions/version-list.js';
-import type { HeaderMap } from './headers.js';
+import type { Encoder } from '../../formats/encoder.js';
+import type { Format } from '../../formats/format.js';
+import type { ListedVersion } from '../../versions/version-list.js';
+import type { HeaderMap } from '../headers.js';
 import { lifecycleHeaders, versionListHeaders } from './lifecycle.js';
 import { withCharset } from './offers.js';
-import type { OlderAnswer, RoutePlan } from './route-plan.js';
+import type { OlderAnswer, RoutePlan } from '../route-plan.js';
 
 /** The outcome of negotiation. It is cached, so it also holds whatever can be worked out ahead of a response. */
 export class Choice {

@@ -1,21 +1,21 @@
-import { plain } from '../compile/runtime.js';
-import { stringifyWire } from '../compile/exact-json.js';
-import { responseError } from '../compile/fault.js';
-import { BackcastError } from '../errors.js';
-import { bytesOf } from '../formats/chunks.js';
-import type { Encoder } from '../formats/encoder.js';
-import type { Chunk } from '../formats/format.js';
-import type { Context } from '../model/types/model.js';
-import { refTo } from '../schema/shape.js';
-import type { Choice } from './choice.js';
+import { plain } from '../../compile/runtime.js';
+import { stringifyWire } from '../../compile/exact-json.js';
+import { responseError } from '../../compile/fault.js';
+import { BackcastError } from '../../errors.js';
+import { bytesOf } from '../../formats/chunks.js';
+import type { Encoder } from '../../formats/encoder.js';
+import type { Chunk } from '../../formats/format.js';
+import type { Context } from '../../model/types/model.js';
+import { refTo } from '../../schema/shape.js';
+import type { Choice } from '../negotiate/media-types.js';
 import { isFresh, representationTag } from './etag.js';
-import { headerText, mergeVary, toHeaderMap, type HeaderMap } from './headers.js';
-import { withCharset } from './offers.js';
+import { headerText, mergeVary, toHeaderMap, type HeaderMap } from '../headers.js';
+import { withCharset } from '../negotiate/offers.js';
 import { problemText, type Problem } from './results.js';
-import { modelIn, type RoutePlan } from './route-plan.js';
-import type { MaybePromise } from './settings.js';
+import { modelIn, type RoutePlan } from '../route-plan.js';
+import type { MaybePromise } from '../settings.js';
 import { discard, isAsyncIterable, ListStream } from './stream.js';
-import type { ExchangeRequest, ExchangeResponse } from './types.js';
+import type { ExchangeRequest, ExchangeResponse } from '../types.js';
 import { isJsonResponse } from './web-response.js';
 
 /** A response before it has a body. */

@@ -1,6 +1,6 @@
-import type { Format } from '../formats/format.js';
-import type { MediaType } from '../versions/media-type.js';
-import type { VendorTypes } from '../versions/vendor-types.js';
+import type { Format } from '../../formats/format.js';
+import type { MediaType } from '../../versions/media-type.js';
+import type { VendorTypes } from '../../versions/vendor-types.js';
 
 /** One format that a media type or a range could mean. */
 export interface Meaning {

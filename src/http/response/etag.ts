@@ -1,4 +1,4 @@
-import type { Choice } from './choice.js';
+import type { Choice } from '../negotiate/media-types.js';
 
 const TAG = /(W\/)?"([^"]*)"/g;
 const WELL_FORMED = /^(?:W\/)?"[^" ]*"$/;

@@ -1,8 +1,8 @@
-import { misconfigured } from '../errors.js';
-import { parseLabel } from '../versions/label.js';
-import type { ListedVersion, VersionList } from '../versions/version-list.js';
+import { misconfigured } from '../../errors.js';
+import { parseLabel } from '../../versions/label.js';
+import type { ListedVersion, VersionList } from '../../versions/version-list.js';
 import type { RequestHead } from './readers.js';
-import { isThenable, type Settings } from './settings.js';
+import { isThenable, type Settings } from '../settings.js';
 
 /** A version as one source names it. */
 export interface Claim {

@@ -1,7 +1,7 @@
 import Negotiator from 'negotiator';
-import type { Format } from '../formats/format.js';
-import { parseMediaType, splitOutsideQuotes, type MediaType } from '../versions/media-type.js';
-import type { VendorTypes } from '../versions/vendor-types.js';
+import type { Format } from '../../formats/format.js';
+import { parseMediaType, splitOutsideQuotes, type MediaType } from '../../versions/media-type.js';
+import type { VendorTypes } from '../../versions/vendor-types.js';
 import { readMediaType, type Reading } from './offers.js';
 
 export interface AcceptEntry extends Reading {

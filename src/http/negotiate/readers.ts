@@ -1,5 +1,5 @@
-import { misconfigured } from '../errors.js';
-import { TOKEN } from './headers.js';
+import { misconfigured } from '../../errors.js';
+import { TOKEN } from '../headers.js';
 
 /** What a version reader sees of a request. */
 export interface RequestHead {

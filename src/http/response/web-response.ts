@@ -1,5 +1,5 @@
-import { BackcastError } from '../errors.js';
-import { parseJson } from '../formats/json/parse.js';
+import { BackcastError } from '../../errors.js';
+import { parseJson } from '../../formats/json/parse.js';
 import { Reply } from './results.js';
 
 /** By its tag, since merely naming the global makes Node load its whole fetch client. */
