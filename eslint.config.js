@@ -66,5 +66,6 @@ export default defineConfig(
   },
   layerRules,
   restrict(['src/adapters/{fetch,fetch-messages,hono}.ts'], [publicOnly, noNode]),
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { files: ['spec/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
 );

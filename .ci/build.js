@@ -1,6 +1,84 @@
-import { execSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { exec } from 'node:child_process';
+import { chmodSync, cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, isAbsolute } from 'node:path';
+import { promisify } from 'node:util';
+import { build } from 'rolldown';
+import { swaggerUiFiles } from '../src/contracts/explorer/swagger-ui.cjs';
+import { completeExports, entries } from './entries.js';
 
-// tsc leaves the output of deleted sources behind, and it would be packed.
+const COMMAND = 'cli/main';
+const sources = Object.fromEntries(entries.map(({ name, source }) => [name, source]));
+
+/** Packages stay outside the bundle. So do the source's CommonJS files, which both builds share. */
+const outside = {
+  name: 'outside',
+  resolveId(id, importer) {
+    if (id.endsWith('.cjs')) return { id: `./${basename(id)}`, external: true };
+    return importer && !id.startsWith('.') && !isAbsolute(id) ? { id, external: true } : null;
+  },
+};
+
+const bundle = (format, extension, input) =>
+  build({
+    input,
+    plugins: [outside],
+    // For Node, the bundler would import node:module, which other runtimes lack.
+    platform: 'neutral',
+    tsconfig: 'src/tsconfig.json',
+    preserveEntrySignatures: 'strict',
+    makeAbsoluteExternalsRelative: false,
+    onLog: (level, log, handle) => handle(level === 'warn' ? 'error' : level, log),
+    output: {
+      dir: 'dist',
+      format,
+      exports: 'named',
+      entryFileNames: `[name].${extension}`,
+      chunkFileNames: `shared-[name].${extension}`,
+      minifyInternalExports: false,
+      // Editors read the doc comments from the declarations.
+      comments: false,
+      // One file for all that the main entry reaches: each further file slows the start.
+      codeSplitting: { groups: [{ name: 'core', test: /src[\\/]index\.ts$/ }] },
+    },
+  });
+
+/** One set for both builds, so that their types are the same types. It is CommonJS, which either can import. */
+async function declare() {
+  await promisify(exec)('tsc -p src --noCheck');
+  writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
+}
+
+function declareEntry({ name, source }, exported) {
+  const module = source.replace(/^src(.*)\.ts$/, '$1.js');
+  let text = `export * from './types${module}';\n`;
+  if (exported.includes('default')) {
+    // An ES module would take all of a CommonJS module for its default, so that goes by way of a name.
+    writeFileSync(`dist/types/${name}-default.d.ts`, `export { default as value } from '.${module}';\n`);
+    text += `export { value as default } from './types/${name}-default.js';\n`;
+  }
+  for (const extension of ['d.ts', 'd.cts']) writeFileSync(`dist/${name}.${extension}`, text);
+}
+
+function takeSwaggerUi() {
+  for (const name of ['LICENSE', 'NOTICE', 'swagger-ui-bundle.js.LICENSE.txt'])
+    cpSync(`node_modules/swagger-ui-dist/${name}`, `dist/swagger-ui/${name}`);
+  writeFileSync('dist/swagger-ui/files.json', JSON.stringify(swaggerUiFiles()));
+  writeFileSync(
+    'dist/swagger-ui.cjs',
+    "exports.swaggerUiFiles = () => require('./swagger-ui/files.json');\n",
+  );
+}
+
+completeExports();
 rmSync('dist', { recursive: true, force: true });
-execSync('tsc -p src', { stdio: 'inherit' });
+mkdirSync('dist');
+const [, { output }] = await Promise.all([
+  declare(),
+  bundle('es', 'js', { ...sources, [COMMAND]: `src/${COMMAND}.ts` }),
+  bundle('cjs', 'cjs', sources),
+]);
+for (const entry of entries)
+  declareEntry(entry, output.find(({ fileName }) => fileName === `${entry.name}.js`).exports);
+chmodSync(`dist/${COMMAND}.js`, 0o755);
+cpSync('src/on-demand.cjs', 'dist/on-demand.cjs');
+takeSwaggerUi();

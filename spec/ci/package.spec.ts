@@ -100,14 +100,21 @@ describe('the package', () => {
     });
   }
 
-  it('holds only the built source, its declarations and the three usual files', () => {
-    const built = readdirSync('src', { recursive: true, encoding: 'utf8' })
-      .filter((path) => /(?<!\.d)\.ts$/.test(path))
-      .flatMap((path) => ['.js', '.d.ts'].map((extension) => `dist/${path.replace(/\.ts$/, extension)}`));
+  it('holds only the build and the three usual files', () => {
     const packed = run('.', 'tar', ['-tzf', tarball()]).trim().split('\n');
-    expect(packed).to.have.members(
-      ['package.json', 'README.md', 'LICENSE', ...built].map((path) => `package/${path}`),
+    expect(packed.filter((path) => !path.startsWith('package/dist/'))).to.have.members(
+      ['package.json', 'README.md', 'LICENSE'].map((path) => `package/${path}`),
     );
+    expect(packed).to.include.members(['LICENSE', 'NOTICE'].map((name) => `package/dist/swagger-ui/${name}`));
+  });
+
+  it('has the exports that are committed, which the build completes', () => {
+    const packed = JSON.parse(run('.', 'tar', ['-xzOf', tarball(), 'package/package.json']));
+    expect(packed.exports).to.deep.equal(manifest.exports);
+  });
+
+  it('takes at most 16 MB of disk with all that it depends on', () => {
+    expect(parseInt(run(fromTarball(), 'du', ['-sk', 'node_modules'])) * 1024).to.be.within(1e6, 16e6);
   });
 
   it('brings no framework with it', () => {
@@ -115,11 +122,10 @@ describe('the package', () => {
     expect(Object.keys(manifest.peerDependencies).filter(installed)).to.deep.equal([]);
   });
 
-  it("runs no dependency's install script but Scarf's, which it turns off", () => {
+  it('runs no install script', () => {
     const { packages } = JSON.parse(readFileSync(join(fromTarball(), 'package-lock.json'), 'utf8'));
-    const scripted = Object.keys(packages).filter((path) => packages[path].hasInstallScript);
-    expect(['node_modules/@scarf/scarf']).to.include.members(scripted);
-    if (scripted.length > 0) expect(manifest.scarfSettings).to.deep.equal({ enabled: false });
+    expect(Object.keys(packages)).to.include('node_modules/ajv');
+    expect(Object.keys(packages).filter((path) => packages[path].hasInstallScript)).to.deep.equal([]);
   });
 
   it('is clean by publint', () => {
@@ -127,8 +133,7 @@ describe('the package', () => {
   });
 
   it('is clean by arethetypeswrong', () => {
-    // That rule is about Node before 20.19, whose require cannot load an ES module.
-    const options = ['--ignore-rules', 'cjs-resolves-to-esm', '--no-definitely-typed'];
+    const options = ['--no-definitely-typed'];
     expect(node('.', tool('@arethetypeswrong/cli/dist/index.js'), tarball(), ...options)).to.include(
       'No problems found',
     );
@@ -179,13 +184,12 @@ describe('the package', () => {
           appendFileSync('loaded.txt', resolved.url + '\\n');
         return resolved;
       }`;
-    /** The folders and dependencies that belong to one entry. */
+    /** The files and dependencies that belong to one entry. */
     const owners = {
-      'backcast/xml': /\/(formats\/xml|saxes)\//,
-      'backcast/csv': /\/(formats\/csv|csv-parse)\//,
-      'backcast/ndjson': /\/formats\/ndjson\//,
-      'backcast/msgpack': /\/(formats\/msgpack|@msgpack)\//,
-      'backcast/contracts': /\/(dist\/contracts|swagger-ui-dist)\//,
+      'backcast/xml': /\/saxes\//,
+      'backcast/csv': /\/csv-parse\//,
+      'backcast/msgpack': /\/@msgpack\//,
+      'backcast/contracts': /\/dist\/(shared-contracts|swagger-ui)/,
     };
 
     for (const { name, file, packages } of entries) {
@@ -206,7 +210,7 @@ describe('the package', () => {
             Object.entries(owners).some(([owner, pattern]) => owner !== name && pattern.test(url)) ||
             entries.some((other) => ![name, 'backcast'].includes(other.name) && url.endsWith(other.file)) ||
             (['backcast', 'backcast/fetch', 'backcast/hono'].includes(name) && url.startsWith('node:')) ||
-            (name === 'backcast' && url.includes('/dist/adapters/'));
+            (name === 'backcast' && /\/dist\/shared-(?!core)/.test(url));
           expect(loaded.filter(isForeign)).to.deep.equal([]);
           expect(loaded.some((url) => url.endsWith(file))).to.equal(true);
         }));

@@ -1,7 +1,7 @@
-import { Ajv, type ErrorObject, type Format, type ValidateFunction } from 'ajv';
+import type { Ajv, ErrorObject, Format, ValidateFunction } from 'ajv';
 import type { DataValidateFunction } from 'ajv/dist/types/index.js';
-import { fullFormats } from 'ajv-formats/dist/formats.js';
 import { BackcastError } from '../errors.js';
+import { loadAjv, loadAjvFormats } from '../on-demand.cjs';
 import {
   canonical,
   isList,
@@ -72,10 +72,10 @@ function isMultiple(step: number, value: number): boolean {
 
 function createAjv(allErrors: boolean, ownProperties: boolean): Ajv {
   const formats = Object.fromEntries(
-    Object.entries(fullFormats).map(([name, format]) => [name, excusable(format)]),
+    Object.entries(loadAjvFormats().fullFormats).map(([name, format]) => [name, excusable(format)]),
   );
   const regExp = Object.assign((pattern: string) => regExpOf(pattern), { code: 'regExpOf' });
-  const ajv = new Ajv({
+  const ajv = new (loadAjv().Ajv)({
     allErrors,
     ownProperties,
     formats,

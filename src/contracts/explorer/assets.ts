@@ -1,9 +1,7 @@
-import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { remember } from '../../values.js';
+import { lazy, remember } from '../../values.js';
 import { SCRIPT } from './script.js';
 import { STYLES } from './styles.js';
+import { swaggerUiFiles } from './swagger-ui.cjs';
 
 export interface Asset {
   readonly type: string;
@@ -11,12 +9,8 @@ export interface Asset {
   readonly hash: string;
 }
 
-const fromSwaggerUi = (name: string): string =>
-  readFileSync(createRequire(import.meta.url).resolve(`swagger-ui-dist/${name}`), 'utf8').replace(
-    // The maps are not served.
-    /\/[/*]# sourceMappingURL=\S+\s*$/,
-    '',
-  );
+const swaggerUi = lazy(swaggerUiFiles);
+const fromSwaggerUi = (name: string): string => swaggerUi()[name]!;
 
 const SOURCES = {
   'explorer.css': () => STYLES,
@@ -33,11 +27,17 @@ export function isAsset(name: string): name is AssetName {
   return Object.hasOwn(SOURCES, name);
 }
 
+/** FNV-1a. It only tells releases of a file apart, and not every runtime has node:crypto. */
+function hashOf(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return (hash >>> 0).toString(16);
+}
+
 export function assetOf(name: AssetName): Asset {
   return remember(loaded, name, () => {
     const text = SOURCES[name](name);
-    const hash = createHash('sha256').update(text).digest('hex').slice(0, 12);
-    return { type: name.endsWith('.css') ? 'text/css' : 'text/javascript', text, hash };
+    return { type: name.endsWith('.css') ? 'text/css' : 'text/javascript', text, hash: hashOf(text) };
   });
 }
 

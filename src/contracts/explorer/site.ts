@@ -1,4 +1,5 @@
 import type { ApiInternals } from '../../api.js';
+import { bytesOf } from '../../formats/chunks.js';
 import { problem, problemText } from '../../http/response/results.js';
 import { remember } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
@@ -25,7 +26,7 @@ function answer(type: string, text: string, headers: Record<string, string> = {}
   const contentType = type.startsWith('text/') ? `${type}; charset=utf-8` : type;
   const always = {
     'content-type': contentType,
-    'content-length': String(Buffer.byteLength(text)),
+    'content-length': String(bytesOf(text).length),
     'cache-control': 'no-cache',
     'x-content-type-options': 'nosniff',
   };

@@ -1,5 +1,5 @@
-import buildStringify from 'fast-json-stringify';
 import type { Compiler } from '../../compile/compiler.js';
+import { loadFastJsonStringify } from '../../on-demand.cjs';
 import { fieldsOf, restOf, type Definition, type Shape } from '../../schema/shape.js';
 
 const PLAIN_NAME = /^[A-Za-z_][\w-]*$/;
@@ -30,5 +30,5 @@ export function buildFastJson(compiler: Compiler, definition: Definition): (valu
       properties: Object.fromEntries(fields.map(([name, field]) => [name, describe(field, depth + 1)])),
     };
   };
-  return buildStringify(describe(compiler.stage(definition).shape, 0));
+  return loadFastJsonStringify()(describe(compiler.stage(definition).shape, 0));
 }
