@@ -65,7 +65,7 @@ export function readArguments(args: string[]): Invocation | 'help' | 'version' {
   // After a command that takes a version, `--version 1` can only mean the API's.
   const namesVersion = Object.hasOwn(COMMANDS, args[0] ?? '') && COMMANDS[args[0] as Command].takesVersion;
   const options = namesVersion ? ({ ...OPTIONS, version: { type: 'string', short: 'v' } } as const) : OPTIONS;
-  // Not strict, so that each mistake is told in the command's own words.
+  // Not strict, since the loop below gives clearer messages than Node's.
   const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true });
   const [name, module, ...rest] = positionals;
   if (values.help || name === 'help') return 'help';

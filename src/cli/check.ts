@@ -3,7 +3,7 @@ import type { Invocation } from './arguments.js';
 import { BROKEN, Failure, isBackcastError } from './failure.js';
 import { readText, writeAtomically } from './files.js';
 import type { Loaded } from './load.js';
-import type { Outcome } from './run.js';
+import type { Outcome } from './outcome.js';
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 const indent = (text: string): string => text.replace(/^/gm, '  ');

@@ -1,7 +1,7 @@
 export const BROKEN = 1;
 export const MISUSE = 2;
 
-/** A user's mistake: it is told in a sentence, with no stack trace. */
+/** A user's mistake, which the command prints as one sentence with no stack trace. */
 export class Failure extends Error {
   constructor(
     message: string,
@@ -11,12 +11,12 @@ export class Failure extends Error {
   }
 }
 
-/** By name, since the API's module may have its own copy of the package. */
+/** Not `instanceof`, since the API's module may have loaded its own copy of the package. */
 export function isBackcastError(error: unknown): error is Error & { code: string } {
   return (error as Error | undefined)?.name === 'BackcastError';
 }
 
-/** What was thrown, less any list of files or frames in its message. */
+/** An error's message on one line, without the stack frames or the require stack that some messages hold. */
 export function messageOf(error: unknown): string {
   const message = (error as Error | undefined)?.message ?? error;
   return String(message)

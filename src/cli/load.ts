@@ -7,7 +7,7 @@ import { BROKEN, Failure, isBackcastError, messageOf, MISUSE } from './failure.j
 
 export interface Loaded {
   readonly api: Api;
-  /** The module's export of that name, for converters that run on examples. */
+  /** What the module exports as `context`. Converters get it while `check` runs them. */
   readonly context: unknown;
 }
 
@@ -20,7 +20,7 @@ function isApi(value: unknown): value is Api {
 }
 
 /** The innermost line of the user's own code that an error came through. */
-function placeOf(error: unknown): string {
+function userLineOf(error: unknown): string {
   const own = fileURLToPath(new URL('..', import.meta.url));
   for (const [, where, line] of String((error as Error | undefined)?.stack).matchAll(
     /(?:^|[ (])((?:file:\/\/|\/|[A-Z]:\\)[^()\n]*?):(\d+)(?::\d+)?\)?$/gm,
@@ -41,7 +41,7 @@ function loaderFor(file: string): Jiti {
   }
 }
 
-/** @param isCheck Steps that no longer fit their model are then a break, and no misuse. */
+/** @param isCheck Under `check`, a step that no longer fits its model exits 1, like any other break. */
 export async function loadApi(path: string, isCheck: boolean): Promise<Loaded> {
   const file = resolve(path);
   const stats = existsSync(file) ? statSync(file) : undefined;
@@ -55,7 +55,7 @@ export async function loadApi(path: string, isCheck: boolean): Promise<Loaded> {
     exports = Object(await loaderFor(file).import(file)) as typeof exports;
   } catch (error) {
     const isBreak = isCheck && isBackcastError(error) && error.code === 'InvalidStep';
-    const place = isBackcastError(error) ? '' : placeOf(error);
+    const place = isBackcastError(error) ? '' : userLineOf(error);
     throw new Failure(`Cannot load ${path}${place}: ${messageOf(error)}`, isBreak ? BROKEN : MISUSE);
   }
 

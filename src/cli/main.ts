@@ -10,13 +10,13 @@ const warn = stderr.write.bind(stderr);
 const exit = process.exit.bind(process);
 let isFinished = false;
 
-/** Exits by force, since the module may hold a server or a timer open; but only once a slow pipe has taken it all. */
+/** Calls `exit`, since the module may keep a server or a timer open. It first waits until all output is written. */
 function finish(exitCode: number, output: string, complaint = ''): void {
   if (isFinished) return;
   isFinished = true;
   warn(complaint, () =>
     print(output, (error?: NodeJS.ErrnoException | null) => {
-      // A reader such as `head` may have had enough.
+      // EPIPE means that the reader, such as `head`, closed the pipe on purpose.
       if (!error || error.code === 'EPIPE') exit(exitCode);
       warn(`backcast: Cannot write the output: ${messageOf(error)}\n`, () => exit(MISUSE));
     }),
@@ -31,7 +31,7 @@ function fail(message: string, exitCode = MISUSE): void {
 // What the module logs must not end up in a document.
 stdout.write = warn;
 
-// A module that ends the process must not pass for a check that found nothing.
+// If the module called `process.exit(0)`, CI would take that for a check that passed.
 process.exit = (code?: number) => {
   fail(
     `The module called process.exit(${code ?? ''}) as it loaded. Export the API from a file that starts nothing.`,

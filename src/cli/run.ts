@@ -8,13 +8,7 @@ import { runCheck } from './check.js';
 import { Failure, messageOf } from './failure.js';
 import { readText, writeAtomically } from './files.js';
 import { loadApi, type Loaded } from './load.js';
-
-/** What a command has to say, in both forms. */
-export interface Outcome {
-  readonly text: string;
-  readonly json: unknown;
-  readonly exitCode?: number;
-}
+import type { Outcome } from './outcome.js';
 
 /** A schema may hold a bigint, in a default or an example; its digits are kept. */
 export function showJson(value: unknown): string {
