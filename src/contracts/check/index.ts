@@ -9,15 +9,15 @@ import {
   liveVersions,
   settingChanges,
   versionListChanges,
-} from './api-changes.js';
+} from './compare/settings.js';
 import { changesOf, type Change, type Sighting } from './change.js';
-import { literal } from './code.js';
-import { driftOf } from './drift.js';
-import { Examples } from './examples.js';
-import { asLocked, parseLock, printLock } from './lock-text.js';
-import { Contract, tableOf, type Lock } from './lock.js';
-import { recordApi } from './record.js';
-import { VersionChanges } from './version-changes.js';
+import { literal } from './mend/code.js';
+import { driftOf } from './behaviour/example-drift.js';
+import { Examples } from './behaviour/examples.js';
+import { asLocked, parseLock, printLock } from './lock/text.js';
+import { Contract, tableOf, type Lock } from './lock/lock.js';
+import { recordApi } from './lock/record.js';
+import { VersionChanges } from './compare/version.js';
 
 export type { Change, ChangeKind } from './change.js';
 

@@ -1,11 +1,11 @@
-import type { Side } from '../../schema/shape.js';
-import { canonical, remember, sameValue } from '../../values.js';
-import type { Sighting } from './change.js';
-import { Comparison } from './compare.js';
-import { showField, type Finding } from './finding.js';
-import type { Contract, Locked } from './lock.js';
-import { anchorOf, Mender, type SidedFinding } from './mend.js';
-import { routeChanges, type SchemaPair } from './route-changes.js';
+import type { Side } from '../../../schema/shape.js';
+import { canonical, remember, sameValue } from '../../../values.js';
+import type { Sighting } from '../change.js';
+import { Comparison } from './schemas.js';
+import { showField, type Finding } from './schema-change.js';
+import type { Contract, Locked } from '../lock/lock.js';
+import { anchorOf, Mender, type SidedFinding } from '../mend/mender.js';
+import { routeChanges, type SchemaPair } from './routes.js';
 
 const SIDES = ['response', 'request'] as const;
 const OUTSIDE_MODELS =

@@ -1,7 +1,7 @@
-import type { Side } from '../../schema/shape.js';
-import { canonical, getField, sameValue } from '../../values.js';
-import type { Sighting } from './change.js';
-import type { Contract, Locked, LockedRoute } from './lock.js';
+import type { Side } from '../../../schema/shape.js';
+import { canonical, getField, sameValue } from '../../../values.js';
+import type { Sighting } from '../change.js';
+import type { Contract, Locked, LockedRoute } from '../lock/lock.js';
 
 export interface SchemaPair {
   readonly route: string;

@@ -1,6 +1,6 @@
-import { isList, isRecord, remember, type Fields } from '../../values.js';
-import type { Locked, LockedNode, Table } from './lock.js';
-import { fieldsIn, type SchemaReader } from './schema-reader.js';
+import { isList, isRecord, remember, type Fields } from '../../../values.js';
+import type { Locked, LockedNode, Table } from '../lock/lock.js';
+import { fieldsIn, type SchemaReader } from '../lock/schema-reader.js';
 
 const isIdentifier = (name: string): boolean => /^[A-Za-z_$][\w$]*$/.test(name) && name !== '__proto__';
 

@@ -1,7 +1,7 @@
-import { regExpOf, type Side } from '../../schema/shape.js';
-import { canonical, isList, sameValue } from '../../values.js';
-import type { LockedNode, Table } from './lock.js';
-import type { Option } from './schema-reader.js';
+import { regExpOf, type Side } from '../../../schema/shape.js';
+import { canonical, isList, sameValue } from '../../../values.js';
+import type { LockedNode, Table } from '../lock/lock.js';
+import type { Option } from '../lock/schema-reader.js';
 
 /** Formats that take every value of their type, or of some narrower formats. */
 const TAKES: ReadonlyMap<unknown, readonly unknown[]> = new Map([

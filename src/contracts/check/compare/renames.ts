@@ -1,6 +1,6 @@
-import { canonical, sameValue } from '../../values.js';
-import type { LockedNode } from './lock.js';
-import { fieldsIn } from './schema-reader.js';
+import { canonical, sameValue } from '../../../values.js';
+import type { LockedNode } from '../lock/lock.js';
+import { fieldsIn } from '../lock/schema-reader.js';
 
 function likeness(left: string, right: string): number {
   const pairsOf = (name: string): string[] =>

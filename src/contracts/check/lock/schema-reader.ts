@@ -1,5 +1,5 @@
-import type { JsonType, Side } from '../../schema/shape.js';
-import { typeOf } from '../../schema/shape.js';
+import type { JsonType, Side } from '../../../schema/shape.js';
+import { typeOf } from '../../../schema/shape.js';
 import type { Contract, Locked, LockedNode } from './lock.js';
 
 export const ANY: LockedNode = {};

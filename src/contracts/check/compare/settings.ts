@@ -1,6 +1,6 @@
-import { parseLabel } from '../../versions/label.js';
-import type { Sighting } from './change.js';
-import type { Lock, LockedVersion } from './lock.js';
+import { parseLabel } from '../../../versions/label.js';
+import type { Sighting } from '../change.js';
+import type { Lock, LockedVersion } from '../lock/lock.js';
 
 const sunsetOf = ({ sunset }: LockedVersion): number =>
   sunset === undefined ? Infinity : Date.parse(sunset);

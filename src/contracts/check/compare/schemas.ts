@@ -1,10 +1,10 @@
-import { typeOf, type Side } from '../../schema/shape.js';
-import { canonical, remember, sameValue } from '../../values.js';
-import { compareLists, compareObjects, type Comparing } from './compare-objects.js';
+import { typeOf, type Side } from '../../../schema/shape.js';
+import { canonical, remember, sameValue } from '../../../values.js';
+import { compareLists, compareObjects, type Comparing } from './objects.js';
 import { takesValue, unmetKeywords } from './constraints.js';
-import { beyondReach, type Finding, type Place } from './finding.js';
-import type { Contract, Locked, LockedNode } from './lock.js';
-import { ANY, SchemaReader, takesType, type Option } from './schema-reader.js';
+import { beyondReach, type Finding, type Place } from './schema-change.js';
+import type { Contract, Locked, LockedNode } from '../lock/lock.js';
+import { ANY, SchemaReader, takesType, type Option } from '../lock/schema-reader.js';
 
 /** How often a broken definition is spelled out in one model before further uses only point to it. */
 const MAX_RETELLINGS = 8;

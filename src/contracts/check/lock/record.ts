@@ -1,9 +1,9 @@
-import type { ApiInternals } from '../../api.js';
-import { modelIn, type RoutePlan } from '../../http/route-plan.js';
-import type { Settings } from '../../http/settings.js';
-import { refTo, type Definition, type Side } from '../../schema/shape.js';
-import { canonical, remember, sameValue } from '../../values.js';
-import type { ListedVersion } from '../../versions/version-list.js';
+import type { ApiInternals } from '../../../api.js';
+import { modelIn, type RoutePlan } from '../../../http/route-plan.js';
+import type { Settings } from '../../../http/settings.js';
+import { refTo, type Definition, type Side } from '../../../schema/shape.js';
+import { canonical, remember, sameValue } from '../../../values.js';
+import type { ListedVersion } from '../../../versions/version-list.js';
 import {
   historyOf,
   LOCK_FORMAT,

@@ -1,5 +1,5 @@
-import type { Catalog } from '../../model/catalog.js';
-import { CONSTRAINTS } from '../../schema/keywords.js';
+import type { Catalog } from '../../../model/catalog.js';
+import { CONSTRAINTS } from '../../../schema/keywords.js';
 import {
   COMPUTED,
   fieldsOf,
@@ -9,9 +9,9 @@ import {
   type Definition,
   type Shape,
   type ValueShape,
-} from '../../schema/shape.js';
-import { canonical, remember, type Fields } from '../../values.js';
-import type { ListedVersion } from '../../versions/version-list.js';
+} from '../../../schema/shape.js';
+import { canonical, remember, type Fields } from '../../../values.js';
+import type { ListedVersion } from '../../../versions/version-list.js';
 import { sortedBy, tableOf, type Locked, type LockedNode, type Table } from './lock.js';
 
 /** The models whose steps a definition runs beside its own. */

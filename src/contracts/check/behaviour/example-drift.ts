@@ -1,10 +1,10 @@
-import { typeOf } from '../../schema/shape.js';
-import { sameValue } from '../../values.js';
-import type { ListedVersion } from '../../versions/version-list.js';
-import type { Sighting } from './change.js';
+import { typeOf } from '../../../schema/shape.js';
+import { sameValue } from '../../../values.js';
+import type { ListedVersion } from '../../../versions/version-list.js';
+import type { Sighting } from '../change.js';
 import { differences, undeclaredIn, type Difference } from './example-values.js';
 import { fieldOfDifference, showValue, type Examples } from './examples.js';
-import { entryAt, type Lock, type LockedExample } from './lock.js';
+import { entryAt, type Lock, type LockedExample } from '../lock/lock.js';
 
 /** A locked version, and today's of that label. */
 export interface VersionPair {

@@ -1,7 +1,7 @@
 import { Ajv } from 'ajv';
-import { misconfigured } from '../../errors.js';
-import { JSON_TYPES } from '../../schema/shape.js';
-import { isList, isRecord, lazy, type Fields } from '../../values.js';
+import { misconfigured } from '../../../errors.js';
+import { JSON_TYPES } from '../../../schema/shape.js';
+import { isList, isRecord, lazy, type Fields } from '../../../values.js';
 import { Contract, LOCK_FORMAT, type History, type Lock } from './lock.js';
 
 const WIDTH = 100;

@@ -1,10 +1,10 @@
-import { EACH } from '../../model/path.js';
-import type { Side } from '../../schema/shape.js';
-import { remember } from '../../values.js';
+import { EACH } from '../../../model/path.js';
+import type { Side } from '../../../schema/shape.js';
+import { remember } from '../../../values.js';
 import { keyCode, literal, memberCode, pathCode, sampleOf, schemaCode } from './code.js';
-import type { Finding } from './finding.js';
-import type { Contract, Locked } from './lock.js';
-import { ANY, fieldsIn, SchemaReader, takesType, type Option } from './schema-reader.js';
+import type { Finding } from '../compare/schema-change.js';
+import type { Contract, Locked } from '../lock/lock.js';
+import { ANY, fieldsIn, SchemaReader, takesType, type Option } from '../lock/schema-reader.js';
 
 export interface SidedFinding extends Finding {
   readonly side: Side;

@@ -1,6 +1,6 @@
-import { EACH } from '../../model/path.js';
-import type { ChangeKind } from './change.js';
-import type { Locked } from './lock.js';
+import { EACH } from '../../../model/path.js';
+import type { ChangeKind } from '../change.js';
+import type { Locked } from '../lock/lock.js';
 
 /** Where in a model a comparison stands. Names are the locked ones. */
 export interface Place {

@@ -1,10 +1,10 @@
-import { EACH } from '../../model/path.js';
-import type { Side } from '../../schema/shape.js';
-import { sameValue } from '../../values.js';
-import { beyondReach, enter, showField, type Finding, type Place } from './finding.js';
-import { tableOf, type Locked, type LockedNode } from './lock.js';
+import { EACH } from '../../../model/path.js';
+import type { Side } from '../../../schema/shape.js';
+import { sameValue } from '../../../values.js';
+import { beyondReach, enter, showField, type Finding, type Place } from './schema-change.js';
+import { tableOf, type Locked, type LockedNode } from '../lock/lock.js';
 import { guessGrouping, guessRenames } from './renames.js';
-import { ANY, extrasOf, fieldsIn } from './schema-reader.js';
+import { ANY, extrasOf, fieldsIn } from '../lock/schema-reader.js';
 
 /** What the comparison of one object or list needs of the whole. */
 export interface Comparing {

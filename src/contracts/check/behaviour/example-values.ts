@@ -8,8 +8,8 @@ import {
   type Definition,
   type Shape,
   type ValueShape,
-} from '../../schema/shape.js';
-import { getField, isList, isRecord, sameValue, type Path } from '../../values.js';
+} from '../../../schema/shape.js';
+import { getField, isList, isRecord, sameValue, type Path } from '../../../values.js';
 
 type ShapeOf = (target: Definition) => Shape;
 

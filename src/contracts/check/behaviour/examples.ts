@@ -1,12 +1,12 @@
-import type { Settings } from '../../http/settings.js';
-import { refTo, type Definition } from '../../schema/shape.js';
-import { canonical, isList, isRecord, sameValue } from '../../values.js';
-import type { ListedVersion } from '../../versions/version-list.js';
-import type { Sighting } from './change.js';
+import type { Settings } from '../../../http/settings.js';
+import { refTo, type Definition } from '../../../schema/shape.js';
+import { canonical, isList, isRecord, sameValue } from '../../../values.js';
+import type { ListedVersion } from '../../../versions/version-list.js';
+import type { Sighting } from '../change.js';
 import { completed, differences, isTakenAt, revive, type Difference } from './example-values.js';
-import { showField } from './finding.js';
-import { asLocked } from './lock-text.js';
-import { historyOf, tableOf, type LockedExample, type LockedOutput } from './lock.js';
+import { showField } from '../compare/schema-change.js';
+import { asLocked } from '../lock/text.js';
+import { historyOf, tableOf, type LockedExample, type LockedOutput } from '../lock/lock.js';
 
 export const fieldOfDifference = ({ path }: Difference): string =>
   showField(path.map((key) => (typeof key === 'number' ? '[]' : key))) ?? 'the value';

@@ -1,5 +1,5 @@
-import type { JsonType, Side } from '../../schema/shape.js';
-import { sameValue } from '../../values.js';
+import type { JsonType, Side } from '../../../schema/shape.js';
+import { sameValue } from '../../../values.js';
 
 export const LOCK_FORMAT = 1;
 
