@@ -47,7 +47,7 @@ export interface Change {
 }
 
 /** A change as seen in one version, on one side. */
-export interface Sighting extends Pick<Change, 'kind' | 'model' | 'route' | 'field' | 'remedy'> {
+export interface VersionChange extends Pick<Change, 'kind' | 'model' | 'route' | 'field' | 'remedy'> {
   readonly breaks: boolean;
   readonly version?: string;
   readonly side?: Side;
@@ -55,7 +55,11 @@ export interface Sighting extends Pick<Change, 'kind' | 'model' | 'route' | 'fie
   readonly detail: string;
 }
 
-function messageOf({ model, route, field, detail }: Sighting, versions: string[], sides: Side[]): string {
+function messageOf(
+  { model, route, field, detail }: VersionChange,
+  versions: string[],
+  sides: Side[],
+): string {
   const inVersions = versions.length > 0 && `version${versions.length > 1 ? 's' : ''} ${versions.join(', ')}`;
   const where = [model ?? route ?? 'The API', inVersions].filter(Boolean).join(', ');
   const onSides = sides.length > 0 ? ` (${sides.map((side) => `${side}s`).join(' and ')})` : '';
@@ -63,11 +67,11 @@ function messageOf({ model, route, field, detail }: Sighting, versions: string[]
 }
 
 /** Tells of each change once, with all the versions and sides in which it was seen. */
-export function changesOf(sightings: readonly Sighting[]): Change[] {
-  const groups = new Map<string, Sighting[]>();
-  for (const sighting of sightings) {
-    const { kind, model, route, field, detail } = sighting;
-    remember(groups, JSON.stringify([kind, model, route, field, detail]), () => []).push(sighting);
+export function changesOf(changes: readonly VersionChange[]): Change[] {
+  const groups = new Map<string, VersionChange[]>();
+  for (const change of changes) {
+    const { kind, model, route, field, detail } = change;
+    remember(groups, JSON.stringify([kind, model, route, field, detail]), () => []).push(change);
   }
   return [...groups.values()].map((group) => {
     const { breaks, version, side, detail, ...rest } = group[0]!;

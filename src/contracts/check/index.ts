@@ -10,14 +10,14 @@ import {
   settingChanges,
   versionListChanges,
 } from './compare/settings.js';
-import { changesOf, type Change, type Sighting } from './change.js';
+import { changesOf, type Change, type VersionChange } from './change.js';
 import { literal } from './mend/code.js';
 import { driftOf } from './behaviour/example-drift.js';
 import { Examples } from './behaviour/examples.js';
 import { asLocked, parseLock, printLock } from './lock/text.js';
 import { Contract, tableOf, type Lock } from './lock/lock.js';
 import { recordApi } from './lock/record.js';
-import { VersionChanges } from './compare/version.js';
+import { VersionComparison } from './compare/version.js';
 
 export type { Change, ChangeKind } from './change.js';
 
@@ -73,13 +73,13 @@ function compareLocks(
   was: Lock,
   now: Lock,
   examples: readonly Examples[],
-): { sightings: Sighting[]; steps: MendingStep[] } {
+): { changes: VersionChange[]; steps: MendingStep[] } {
   const catalog = codecs.catalog('response');
   const time = Date.now();
   const unrouted = unroutedModels(was);
-  const between = (locked: string, current: string): VersionChanges =>
-    new VersionChanges(new Contract(was, locked), new Contract(now, current), unrouted);
-  const isBroken = ({ sightings }: VersionChanges): boolean => sightings.some(({ breaks }) => breaks);
+  const between = (locked: string, current: string): VersionComparison =>
+    new VersionComparison(new Contract(was, locked), new Contract(now, current), unrouted);
+  const isBroken = ({ changes }: VersionComparison): boolean => changes.some(({ breaks }) => breaks);
 
   const pairs = liveVersions(was, time).flatMap(({ label }) => {
     const current = findVersion(now, label)?.label;
@@ -95,14 +95,14 @@ function compareLocks(
       steps.set(model, { model, version: version.label, isNew, code: stepCode(version.label, verbs) });
     }
   }
-  const sightings = [
+  const changes = [
     ...versionListChanges(was, now, time),
     ...defaultChanges(was, now, time, (locked, current) => isBroken(between(locked, current))),
     ...settingChanges(was, now),
-    ...pairs.flatMap(({ changes }) => changes.sightings),
+    ...pairs.flatMap(({ changes }) => changes.changes),
     ...examples.flatMap((each) => driftOf(was, each, pairs)),
   ];
-  return { sightings, steps: [...steps.values()] };
+  return { changes, steps: [...steps.values()] };
 }
 
 /**
@@ -135,16 +135,16 @@ export function check(
   });
 
   const compared = was && compareLocks(settings, was, now, examples);
-  const sightings = [...(compared?.sightings ?? []), ...recorded.flatMap((each) => each.sightings)];
-  const breaks = changesOf(sightings.filter((sighting) => sighting.breaks));
+  const changes = [...(compared?.changes ?? []), ...recorded.flatMap((each) => each.changes)];
+  const breaks = changesOf(changes.filter((change) => change.breaks));
   // What breaks one side is no news on the other.
-  const placeOf = ({ model, route, field }: Change | Sighting): string =>
+  const placeOf = ({ model, route, field }: Change | VersionChange): string =>
     JSON.stringify([model, route, field]);
   const broken = new Set(breaks.filter(({ field }) => field !== undefined).map(placeOf));
   return {
     ok: breaks.length === 0,
     breaks,
-    notices: changesOf(sightings.filter((sighting) => !sighting.breaks && !broken.has(placeOf(sighting)))),
+    notices: changesOf(changes.filter((change) => !change.breaks && !broken.has(placeOf(change)))),
     steps: compared?.steps ?? [],
     lock: lock !== undefined && sameValue(was, now) ? lock : printLock(now),
   };

@@ -1,9 +1,9 @@
 import { typeOf } from '../../../schema/shape.js';
 import { sameValue } from '../../../values.js';
 import type { ListedVersion } from '../../../versions/version-list.js';
-import type { Sighting } from '../change.js';
-import { differences, undeclaredIn, type Difference } from './example-values.js';
-import { fieldOfDifference, showValue, type Examples } from './examples.js';
+import type { VersionChange } from '../change.js';
+import { valueChanges, undeclaredIn, type ValueChange } from './example-values.js';
+import { fieldOfChange, showValue, type Examples } from './examples.js';
 import { entryAt, type Lock, type LockedExample } from '../lock/lock.js';
 
 /** A locked version, and today's of that label. */
@@ -15,7 +15,7 @@ export interface VersionPair {
 }
 
 const kindOf = (value: unknown): unknown => (typeOf(value) === 'integer' ? 'number' : typeOf(value));
-const keepsType = ({ was, now }: Difference): boolean => kindOf(was) === kindOf(now);
+const keepsType = ({ was, now }: ValueChange): boolean => kindOf(was) === kindOf(now);
 
 /**
  * The value of today that stands for a locked example. An edit to an example is no drift, so the locked value
@@ -31,25 +31,25 @@ function standIn(
   if (examples.values.some((value) => sameValue(value, locked.value))) return locked.value;
   const sent = entryAt(lock, locked.versions, newest.label)?.sent;
   const replayed = examples.attempt(locked.value, newest.version).output;
-  if (replayed && differences(sent, replayed.sent).length === 0) return locked.value;
+  if (replayed && valueChanges(sent, replayed.sent).length === 0) return locked.value;
 
   const others = lock.examples[examples.definition.name]!;
   const isReshaped = (value: unknown): boolean =>
     value !== undefined &&
     !others.some((other) => sameValue(other.value, value)) &&
-    !differences(locked.value, value).some(keepsType);
+    !valueChanges(locked.value, value).some(keepsType);
   const isSentAlike = (value: unknown): boolean =>
     sameValue(sent, examples.attempt(value, newest.version).output?.sent);
   return examples.values.find(isSentAlike) ?? [examples.values[index]].find(isReshaped);
 }
 
 /** Where the converters of one model no longer give what the lock holds. */
-export function driftOf(lock: Lock, examples: Examples, pairs: readonly VersionPair[]): Sighting[] {
+export function driftOf(lock: Lock, examples: Examples, pairs: readonly VersionPair[]): VersionChange[] {
   const model = examples.definition.name;
   const newest = pairs.at(-1);
   if (!newest || !Object.hasOwn(lock.examples, model)) return [];
 
-  return lock.examples[model]!.flatMap((locked, index): Sighting[] => {
+  return lock.examples[model]!.flatMap((locked, index): VersionChange[] => {
     const name = `example ${index + 1}`;
     const value = standIn(lock, locked, index, examples, newest);
     if (value === undefined)
@@ -64,10 +64,10 @@ export function driftOf(lock: Lock, examples: Examples, pairs: readonly VersionP
 
     // An example that still has a field's former name is at fault, and not the converter.
     const undeclared = undeclaredIn(value, [examples.definition.shape]);
-    const isStale = ({ was, now }: Difference): boolean =>
+    const isStale = ({ was, now }: ValueChange): boolean =>
       now === undefined && undeclared.some((each) => sameValue(each, was));
 
-    return pairs.flatMap(({ label, version, isBroken }): Sighting[] => {
+    return pairs.flatMap(({ label, version, isBroken }): VersionChange[] => {
       const before = entryAt(lock, locked.versions, label);
       const { output, fault } = examples.attempt(value, version);
       const remedy = 'Make the converter give what it gave before.';
@@ -77,12 +77,12 @@ export function driftOf(lock: Lock, examples: Examples, pairs: readonly VersionP
         return [{ ...told, detail: `the locked ${name} ${fault}` }];
       if (!before || !output) return [];
 
-      const tell = (verb: string) => (difference: Difference) => ({
+      const tell = (verb: string) => (change: ValueChange) => ({
         ...told,
-        field: fieldOfDifference(difference),
-        detail: `of ${name} was ${verb} as ${showValue(difference.was)}, and now as ${showValue(difference.now)}`,
+        field: fieldOfChange(change),
+        detail: `of ${name} was ${verb} as ${showValue(change.was)}, and now as ${showValue(change.now)}`,
       });
-      const drifts = differences(before.sent, output.sent);
+      const drifts = valueChanges(before.sent, output.sent);
       if (drifts.length > 0 && drifts.every(isStale))
         return [
           {

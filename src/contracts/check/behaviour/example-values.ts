@@ -69,19 +69,19 @@ export function isTakenAt(shape: Shape, path: Path, shapeOf: ShapeOf): boolean {
   return path.every((key) => (shapes = shapesAt(shapes, key, shapeOf)).every(isTaken));
 }
 
-export interface Difference {
+export interface ValueChange {
   readonly path: Path;
   readonly was: unknown;
   readonly now: unknown;
 }
 
-/** Where `now` no longer has what `was` had. A field that it has gained is no difference. */
-export function differences(was: unknown, now: unknown, path: Path = []): Difference[] {
+/** Where `now` no longer has what `was` had. A field that it has gained is no change. */
+export function valueChanges(was: unknown, now: unknown, path: Path = []): ValueChange[] {
   if (isList(was) && isList(now) && was.length === now.length)
-    return was.flatMap((item, index) => differences(item, now[index], [...path, index]));
+    return was.flatMap((item, index) => valueChanges(item, now[index], [...path, index]));
   if (isRecord(was) && isRecord(now))
     return Object.entries(was).flatMap(([name, field]) =>
-      differences(field, getField(now, name), [...path, name]),
+      valueChanges(field, getField(now, name), [...path, name]),
     );
   return sameValue(was, now) ? [] : [{ path, was, now }];
 }

@@ -2,13 +2,13 @@ import type { Settings } from '../../../http/settings.js';
 import { refTo, type Definition } from '../../../schema/shape.js';
 import { canonical, isList, isRecord, sameValue } from '../../../values.js';
 import type { ListedVersion } from '../../../versions/version-list.js';
-import type { Sighting } from '../change.js';
-import { completed, differences, isTakenAt, revive, type Difference } from './example-values.js';
+import type { VersionChange } from '../change.js';
+import { completed, valueChanges, isTakenAt, revive, type ValueChange } from './example-values.js';
 import { showField } from '../compare/schema-change.js';
 import { asLocked } from '../lock/text.js';
 import { historyOf, tableOf, type LockedExample, type LockedOutput } from '../lock/lock.js';
 
-export const fieldOfDifference = ({ path }: Difference): string =>
+export const fieldOfChange = ({ path }: ValueChange): string =>
   showField(path.map((key) => (typeof key === 'number' ? '[]' : key))) ?? 'the value';
 
 export function showValue(value: unknown): string {
@@ -64,10 +64,10 @@ export class Examples {
     this.context = context ?? new Proxy({}, { get: () => void (this.lackedContext = true) });
   }
 
-  record(): { examples: LockedExample[]; sightings: Sighting[] } {
+  record(): { examples: LockedExample[]; changes: VersionChange[] } {
     const { versions } = this.settings;
     const model = this.definition.name;
-    const sightings: Sighting[] = [];
+    const changes: VersionChange[] = [];
     const examples = this.values.map((value, index) => ({
       value,
       versions: historyOf(
@@ -76,13 +76,13 @@ export class Examples {
           const { output, fault, excuse } = this.attempt(value, versions.require(version));
           const detail = `example ${index + 1} ${fault ?? `was not tried: ${excuse}`}`;
           const remedy = 'Correct the converter, or the example if the converter is right.';
-          if (fault) sightings.push({ kind: 'example-failed', breaks: true, model, version, detail, remedy });
-          else if (excuse) sightings.push({ kind: 'example-skipped', breaks: false, model, version, detail });
+          if (fault) changes.push({ kind: 'example-failed', breaks: true, model, version, detail, remedy });
+          else if (excuse) changes.push({ kind: 'example-skipped', breaks: false, model, version, detail });
           return output;
         },
       ),
     }));
-    return { examples, sightings };
+    return { examples, changes };
   }
 
   attempt(value: unknown, version: ListedVersion): Attempt {
@@ -102,9 +102,9 @@ export class Examples {
   }
 
   /** The differences in what a client of a version can write. */
-  losses(was: unknown, now: unknown, version: ListedVersion): Difference[] {
+  losses(was: unknown, now: unknown, version: ListedVersion): ValueChange[] {
     const { shapeOf } = this.settings.codecs.catalog('response').publishing(version);
-    return differences(was, now).filter(({ path }) => isTakenAt(refTo(this.definition), path, shapeOf));
+    return valueChanges(was, now).filter(({ path }) => isTakenAt(refTo(this.definition), path, shapeOf));
   }
 
   private given(value: unknown): unknown {
@@ -167,7 +167,7 @@ export class Examples {
     );
     return (
       lost &&
-      `fails the round trip: ${fieldOfDifference(lost)} is sent as ${showValue(lost.was)} and comes back as ${showValue(lost.now)}`
+      `fails the round trip: ${fieldOfChange(lost)} is sent as ${showValue(lost.was)} and comes back as ${showValue(lost.now)}`
     );
   }
 }

@@ -1,16 +1,16 @@
 import { EACH } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
 import { sameValue } from '../../../values.js';
-import { beyondReach, enter, showField, type Finding, type Place } from './schema-change.js';
+import { beyondReach, enter, showField, type SchemaChange, type SchemaPath } from './schema-change.js';
 import { tableOf, type Locked, type LockedNode } from '../lock/lock.js';
 import { guessGrouping, guessRenames } from './renames.js';
-import { ANY, extrasOf, fieldsIn } from '../lock/schema-reader.js';
+import { ANY, extrasOf, propertiesOf } from '../lock/schema-reader.js';
 
 /** What the comparison of one object or list needs of the whole. */
 export interface Comparing {
   readonly side: Side;
-  compare(was: Locked, now: Locked, place: Place): void;
-  report(finding: Finding): void;
+  compare(was: Locked, now: Locked, place: SchemaPath): void;
+  report(change: SchemaChange): void;
 }
 
 const isCarried = (field: LockedNode | undefined, side: Side): field is LockedNode =>
@@ -18,12 +18,12 @@ const isCarried = (field: LockedNode | undefined, side: Side): field is LockedNo
 
 function compareField(
   comparing: Comparing,
-  place: Place,
+  place: SchemaPath,
   [was, wasRequired]: readonly [LockedNode | undefined, boolean],
   [now, isRequired]: readonly [LockedNode | undefined, boolean],
 ): void {
   const { side } = comparing;
-  const report = (kind: Finding['kind'], breaks: boolean, detail: string): void =>
+  const report = (kind: SchemaChange['kind'], breaks: boolean, detail: string): void =>
     comparing.report({ ...place, kind, breaks, detail, was, now, wasRequired, isPresence: true });
 
   if (!isCarried(was, side)) {
@@ -42,7 +42,7 @@ function compareField(
 }
 
 /** The fields that no name declares: a map's values. */
-function compareExtras(comparing: Comparing, was: LockedNode, now: LockedNode, place: Place): void {
+function compareExtras(comparing: Comparing, was: LockedNode, now: LockedNode, place: SchemaPath): void {
   const at = enter(beyondReach(place), '*');
   const before = new Map(Object.entries(was.patternProperties ?? {}));
   const after = new Map(Object.entries(now.patternProperties ?? {}));
@@ -67,7 +67,7 @@ function compareExtras(comparing: Comparing, was: LockedNode, now: LockedNode, p
 
 function reportRename(
   comparing: Comparing,
-  place: Place,
+  place: SchemaPath,
   from: string[],
   to: string[],
   was?: LockedNode,
@@ -87,17 +87,22 @@ function reportRename(
 }
 
 /** Reports the fields that moved into a new object or out of a former one, and gives both nodes without them. */
-function withoutMoves(comparing: Comparing, was: LockedNode, now: LockedNode, place: Place): LockedNode[] {
+function withoutMoves(
+  comparing: Comparing,
+  was: LockedNode,
+  now: LockedNode,
+  place: SchemaPath,
+): LockedNode[] {
   const [nested, flattened] = [guessGrouping(now, was), guessGrouping(was, now)];
   for (const [group, name] of nested)
-    reportRename(comparing, place, [name], [group, name], fieldsIn(was).get(name));
+    reportRename(comparing, place, [name], [group, name], propertiesOf(was).get(name));
   for (const [group, name] of flattened)
-    reportRename(comparing, place, [group, name], [name], fieldsIn(now).get(name));
+    reportRename(comparing, place, [group, name], [name], propertiesOf(now).get(name));
   const moved = [...nested, ...flattened].flat();
   return [was, now].map((node) =>
     moved.length === 0
       ? node
-      : { ...node, properties: tableOf([...fieldsIn(node)].filter(([name]) => !moved.includes(name))) },
+      : { ...node, properties: tableOf([...propertiesOf(node)].filter(([name]) => !moved.includes(name))) },
   );
 }
 
@@ -105,10 +110,10 @@ export function compareObjects(
   comparing: Comparing,
   locked: LockedNode,
   current: LockedNode,
-  place: Place,
+  place: SchemaPath,
 ): void {
   const [was, now] = withoutMoves(comparing, locked, current, place) as [LockedNode, LockedNode];
-  const [before, after] = [fieldsIn(was), fieldsIn(now)];
+  const [before, after] = [propertiesOf(was), propertiesOf(now)];
   const renames = guessRenames(was, now);
   const renamed = new Set(renames.values());
   const extras = extrasOf(was);
@@ -132,7 +137,12 @@ export function compareObjects(
   compareExtras(comparing, was, now, place);
 }
 
-export function compareLists(comparing: Comparing, was: LockedNode, now: LockedNode, place: Place): void {
+export function compareLists(
+  comparing: Comparing,
+  was: LockedNode,
+  now: LockedNode,
+  place: SchemaPath,
+): void {
   const length = Math.max(was.prefixItems?.length ?? 0, now.prefixItems?.length ?? 0);
   const within = length > 0 || !now.type || !was.items ? beyondReach(place) : place;
   for (let index = 0; index <= length; index++) {

@@ -1,6 +1,6 @@
 import { canonical, sameValue } from '../../../values.js';
 import type { LockedNode } from '../lock/lock.js';
-import { fieldsIn } from '../lock/schema-reader.js';
+import { propertiesOf } from '../lock/schema-reader.js';
 
 function likeness(left: string, right: string): number {
   const pairsOf = (name: string): string[] =>
@@ -20,7 +20,7 @@ function likeness(left: string, right: string): number {
  */
 export function guessRenames(was: LockedNode, now: LockedNode): Map<string, string> {
   const only = (node: LockedNode, other: LockedNode): { name: string; signature: string }[] =>
-    [...fieldsIn(node)]
+    [...propertiesOf(node)]
       .filter(([name]) => !Object.hasOwn(other.properties ?? {}, name))
       .map(([name, field]) => ({ name, signature: canonical([field, !!node.required?.includes(name)]) }));
   const came = only(now, was);
@@ -47,12 +47,12 @@ export function guessRenames(was: LockedNode, now: LockedNode): Map<string, stri
 
 /** Each field of an object that only `grouped` has, if `flat` has every one of them in that object's place. */
 export function guessGrouping(grouped: LockedNode, flat: LockedNode): [group: string, name: string][] {
-  const [outer, loose] = [fieldsIn(grouped), fieldsIn(flat)];
+  const [outer, loose] = [propertiesOf(grouped), propertiesOf(flat)];
   const isRequired = (node: LockedNode, name: string): boolean => !!node.required?.includes(name);
   const taken = new Set(outer.keys());
   return [...outer].flatMap(([group, node]) => {
     const { type, properties, required = [], additionalProperties, ...more } = node;
-    const fields = [...fieldsIn(node)];
+    const fields = [...propertiesOf(node)];
     const isMoved =
       !loose.has(group) &&
       type === 'object' &&

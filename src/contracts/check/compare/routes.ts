@@ -1,6 +1,6 @@
 import type { Side } from '../../../schema/shape.js';
 import { canonical, getField, sameValue } from '../../../values.js';
-import type { Sighting } from '../change.js';
+import type { VersionChange } from '../change.js';
 import type { Contract, Locked, LockedRoute } from '../lock/lock.js';
 
 export interface SchemaPair {
@@ -11,7 +11,7 @@ export interface SchemaPair {
 }
 
 interface RouteChanges {
-  readonly sightings: Sighting[];
+  readonly changes: VersionChange[];
   /** The schemas that are left to compare. */
   readonly pairs: SchemaPair[];
 }
@@ -33,10 +33,10 @@ function compareRoute(
   now: LockedRoute,
   contracts: readonly Contract[],
 ): RouteChanges {
-  const sightings: Sighting[] = [];
+  const changes: VersionChange[] = [];
   const pairs: SchemaPair[] = [];
-  const tell = (kind: Sighting['kind'], detail: string, remedy?: string): void =>
-    void sightings.push({
+  const tell = (kind: VersionChange['kind'], detail: string, remedy?: string): void =>
+    void changes.push({
       kind,
       route,
       detail,
@@ -114,7 +114,7 @@ function compareRoute(
         "Restore that in the route's older.",
       );
   }
-  return { sightings, pairs };
+  return { changes, pairs };
 }
 
 /** @param breaksIn Counts the breaks between two schemas, to tell apart routes that have no path. */
@@ -123,7 +123,7 @@ export function routeChanges(
   now: Contract,
   breaksIn: (pair: SchemaPair) => number,
 ): RouteChanges {
-  const all: RouteChanges = { sightings: [], pairs: [] };
+  const all: RouteChanges = { changes: [], pairs: [] };
   const version = was.label;
   const known = new Set([...was.routes.keys()].map(identityOf));
   const current = [...now.routes.keys()].map((name) => ({ name, identity: identityOf(name) }));
@@ -141,7 +141,7 @@ export function routeChanges(
         const cost = changes.pairs.reduce(
           (sum, pair) =>
             sum + breaksIn(pair) + (namesakes.length > 0 || sameValue(pair.was, pair.now) ? 0 : 0.1),
-          changes.sightings.filter(({ breaks }) => breaks).length,
+          changes.changes.filter(({ breaks }) => breaks).length,
         );
         return { name, changes, cost };
       })
@@ -150,11 +150,11 @@ export function routeChanges(
 
     if (best) {
       added.delete(best.name);
-      all.sightings.push(...best.changes.sightings);
+      all.changes.push(...best.changes.changes);
       all.pairs.push(...best.changes.pairs);
     } else {
       const remedy = 'Declare the route again; until ends it for later versions only.';
-      all.sightings.push({
+      all.changes.push({
         kind: 'route-removed',
         route,
         version,
@@ -165,6 +165,6 @@ export function routeChanges(
     }
   }
   for (const route of added)
-    all.sightings.push({ kind: 'added', route, version, breaks: false, detail: 'the route was added' });
+    all.changes.push({ kind: 'added', route, version, breaks: false, detail: 'the route was added' });
   return all;
 }

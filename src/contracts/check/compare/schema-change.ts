@@ -3,7 +3,7 @@ import type { ChangeKind } from '../change.js';
 import type { Locked } from '../lock/lock.js';
 
 /** Where in a model a comparison stands. Names are the locked ones. */
-export interface Place {
+export interface SchemaPath {
   readonly path: readonly string[];
   /** Set past a union, a map or another model: a verb's path then reaches only so many keys deep. */
   readonly reach?: number;
@@ -11,7 +11,7 @@ export interface Place {
   readonly bases?: readonly (readonly [model: string, depth: number])[];
 }
 
-export interface Finding extends Place {
+export interface SchemaChange extends SchemaPath {
   readonly kind: ChangeKind;
   readonly breaks: boolean;
   readonly detail: string;
@@ -27,8 +27,14 @@ export interface Finding extends Place {
   readonly values?: readonly unknown[];
 }
 
-export const enter = (place: Place, key: string): Place => ({ ...place, path: [...place.path, key] });
-export const beyondReach = (place: Place): Place => ({ ...place, reach: place.reach ?? place.path.length });
+export const enter = (place: SchemaPath, key: string): SchemaPath => ({
+  ...place,
+  path: [...place.path, key],
+});
+export const beyondReach = (place: SchemaPath): SchemaPath => ({
+  ...place,
+  reach: place.reach ?? place.path.length,
+});
 
 export function showField(path: readonly string[]): string | undefined {
   if (path.length === 0) return undefined;

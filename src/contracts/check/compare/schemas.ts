@@ -2,7 +2,7 @@ import { typeOf, type Side } from '../../../schema/shape.js';
 import { canonical, remember, sameValue } from '../../../values.js';
 import { compareLists, compareObjects, type Comparing } from './objects.js';
 import { takesValue, unmetKeywords } from './constraints.js';
-import { beyondReach, type Finding, type Place } from './schema-change.js';
+import { beyondReach, type SchemaChange, type SchemaPath } from './schema-change.js';
 import type { Contract, Locked, LockedNode } from '../lock/lock.js';
 import { ANY, SchemaReader, takesType, type Option } from '../lock/schema-reader.js';
 
@@ -16,7 +16,7 @@ interface Visit {
   state: 'open' | 'clean' | 'broken';
   times: number;
   /** Where the pair turned up again inside itself. */
-  readonly repeats: Place[];
+  readonly repeats: SchemaPath[];
 }
 
 const texts = new WeakMap<LockedNode, string>();
@@ -33,8 +33,8 @@ function showValues(values: readonly unknown[]): string {
  * for a response, today's must fit what the client expects; for a request, the client's must fit today's.
  * A model that both name is not entered but listed, so that its changes are told once.
  */
-export class Comparison implements Comparing {
-  readonly findings: Finding[] = [];
+export class SchemaComparison implements Comparing {
+  readonly changes: SchemaChange[] = [];
   /** By today's name, the locked name of each model that was met. */
   readonly models = new Map<string, string>();
   private readonly was: SchemaReader;
@@ -52,14 +52,14 @@ export class Comparison implements Comparing {
     this.now = new SchemaReader(current, side);
   }
 
-  report(finding: Finding): void {
-    this.findings.push(finding);
-    if (finding.breaks) this.breakCount++;
+  report(change: SchemaChange): void {
+    this.changes.push(change);
+    if (change.breaks) this.breakCount++;
   }
 
-  compare(was: Locked, now: Locked, place: Place): void {
+  compare(was: Locked, now: Locked, place: SchemaPath): void {
     if (was === ANY && now === ANY) return;
-    const report = (kind: Finding['kind'], detail: string, more?: Partial<Finding>): void =>
+    const report = (kind: SchemaChange['kind'], detail: string, more?: Partial<SchemaChange>): void =>
       this.report({ ...place, kind, breaks: true, detail, was, now, ...more });
     if (was && now && !sameValue(was.xml, now.xml)) report('retyped', 'has another form in XML');
 
@@ -118,7 +118,7 @@ export class Comparison implements Comparing {
   }
 
   /** The options of both schemas, less those of the models that both name. Those are noted for later. */
-  private withoutSharedModels(was: Locked, now: Locked, place: Place): [Option[], Option[]] {
+  private withoutSharedModels(was: Locked, now: Locked, place: SchemaPath): [Option[], Option[]] {
     const [before, after] = [this.was.branches(was), this.now.branches(now)];
     const namesIn = (branches: LockedNode[]): string[] => branches.flatMap(({ $ref }) => $ref ?? []);
     const [olderNames, newerNames] = [namesIn(before), namesIn(after)];
@@ -146,7 +146,7 @@ export class Comparison implements Comparing {
   private compareLimits(
     narrow: Option,
     wides: readonly Option[],
-    at: Place & Pick<Finding, 'was' | 'now'>,
+    at: SchemaPath & Pick<SchemaChange, 'was' | 'now'>,
   ): void {
     const unmet = wides.map(({ node }) => unmetKeywords(narrow, node, this.side));
     if (unmet.some((keywords) => keywords.length === 0)) return;
@@ -175,7 +175,7 @@ export class Comparison implements Comparing {
     narrows: readonly Option[],
     wides: readonly Option[],
     sides: readonly (readonly Option[])[],
-    at: Place & Pick<Finding, 'was' | 'now'>,
+    at: SchemaPath & Pick<SchemaChange, 'was' | 'now'>,
   ): boolean {
     const isUnion = sides.some((options) => options.filter(({ type }) => type === narrow.type).length > 1);
     const wide = isUnion ? this.counterpart(narrow, narrows, wides) : wides[0];
@@ -219,15 +219,15 @@ export class Comparison implements Comparing {
 
   /** How unlike two branches are; under 1 if nothing breaks. A tag that differs says the most. */
   private trial(narrow: Option, wide: Option, depth: number): number {
-    const trial = new Comparison(this.was.contract, this.now.contract, this.side, depth);
+    const trial = new SchemaComparison(this.was.contract, this.now.contract, this.side, depth);
     trial.compareLimits(narrow, [wide], { path: [] });
     trial.visit(...this.inOrder(narrow, wide), { path: [] });
-    const weightOf = ({ breaks, kind, path }: Finding): number =>
+    const weightOf = ({ breaks, kind, path }: SchemaChange): number =>
       !breaks ? 1e-6 : kind === 'enum-value-removed' && path.length === 1 ? 100 : 1;
-    return trial.findings.reduce((sum, finding) => sum + weightOf(finding), 0);
+    return trial.changes.reduce((sum, change) => sum + weightOf(change), 0);
   }
 
-  private visit(was: Option, now: Option, place: Place): void {
+  private visit(was: Option, now: Option, place: SchemaPath): void {
     if (this.depthLeft === 0) return;
     const ofType = remember(this.visits, was.type, () => new Map<LockedNode, Map<LockedNode, Visit>>());
     const visit = remember(
@@ -235,7 +235,7 @@ export class Comparison implements Comparing {
       now.node,
       (): Visit => ({ state: 'broken', times: 0, repeats: [] }),
     );
-    const repeat = (at: Place): void =>
+    const repeat = (at: SchemaPath): void =>
       this.report({
         ...beyondReach(at),
         kind: 'retyped',

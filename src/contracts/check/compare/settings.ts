@@ -1,11 +1,16 @@
 import { parseLabel } from '../../../versions/label.js';
-import type { Sighting } from '../change.js';
+import type { VersionChange } from '../change.js';
 import type { Lock, LockedVersion } from '../lock/lock.js';
 
 const sunsetOf = ({ sunset }: LockedVersion): number =>
   sunset === undefined ? Infinity : Date.parse(sunset);
 
-function sighting(kind: Sighting['kind'], detail: string, remedy?: string, version?: string): Sighting {
+function change(
+  kind: VersionChange['kind'],
+  detail: string,
+  remedy?: string,
+  version?: string,
+): VersionChange {
   return { kind, detail, version, breaks: !!remedy, ...(remedy && { remedy }) };
 }
 
@@ -18,30 +23,30 @@ export function liveVersions(lock: Lock, time: number): LockedVersion[] {
   return lock.versions.filter((version) => !(sunsetOf(version) <= time));
 }
 
-export function versionListChanges(was: Lock, now: Lock, time: number): Sighting[] {
+export function versionListChanges(was: Lock, now: Lock, time: number): VersionChange[] {
   const live = liveVersions(was, time);
-  const changes = was.versions.flatMap((locked): Sighting | [] => {
+  const changes = was.versions.flatMap((locked): VersionChange | [] => {
     const { label } = locked;
     const current = findVersion(now, label);
     if (!live.includes(locked))
-      return current ? [] : sighting('changed', 'the version was removed after its sunset', undefined, label);
+      return current ? [] : change('changed', 'the version was removed after its sunset', undefined, label);
     if (!current) {
       const remedy =
         'List it in versions again. Give it a sunset, record that, and remove it once the day has passed.';
-      return sighting('version-removed', 'the version was removed', remedy, label);
+      return change('version-removed', 'the version was removed', remedy, label);
     }
     if (sunsetOf(current) === sunsetOf(locked)) return [];
     const detail = `the sunset moved from ${locked.sunset ?? 'never'} to ${current.sunset ?? 'never'}`;
     // A first sunset is an announcement, unless it has passed already.
     const isSooner = sunsetOf(current) <= time || (!!locked.sunset && sunsetOf(current) < sunsetOf(locked));
     return isSooner
-      ? sighting('sunset-moved', detail, 'Move it back: clients were told of no such day.', label)
-      : sighting('changed', detail, undefined, label);
+      ? change('sunset-moved', detail, 'Move it back: clients were told of no such day.', label)
+      : change('changed', detail, undefined, label);
   });
   const added = now.versions.filter(({ label }) => !findVersion(was, label));
   return [
     ...changes,
-    ...added.map(({ label }) => sighting('added', 'the version was added', undefined, label)),
+    ...added.map(({ label }) => change('added', 'the version was added', undefined, label)),
   ];
 }
 
@@ -59,7 +64,7 @@ export function defaultChanges(
   now: Lock,
   time: number,
   breaksBetween: (locked: string, current: string) => boolean,
-): Sighting[] {
+): VersionChange[] {
   const [before, after] = [defaultOf(was, time), defaultOf(now, time)];
   const show = (lock: Lock, label?: string): string =>
     label === undefined ? (lock.defaultVersion ?? 'a function') : `version ${label}`;
@@ -74,11 +79,11 @@ export function defaultChanges(
       now.defaultVersion !== null &&
       (after === undefined || breaksBetween(before, after)));
   const remedy = before === undefined ? 'Restore the function.' : `Set defaultVersion: '${before}'.`;
-  return [breaks ? sighting('default-moved', detail, remedy) : sighting('changed', detail)];
+  return [breaks ? change('default-moved', detail, remedy) : change('changed', detail)];
 }
 
-export function settingChanges(was: Lock, now: Lock): Sighting[] {
-  const changes: Sighting[] = [];
+export function settingChanges(was: Lock, now: Lock): VersionChange[] {
+  const changes: VersionChange[] = [];
   const lacking = (from: readonly string[], among: readonly string[]): string[] =>
     from.filter((text) => !among.some((other) => other.toLowerCase() === text.toLowerCase()));
   const [before, after] = [was, now].map(({ formats }) => formats.map(({ name }) => name)) as [
@@ -90,30 +95,26 @@ export function settingChanges(was: Lock, now: Lock): Sighting[] {
     const current = now.formats.find((format) => format.name === name);
     const gone = current ? lacking(mediaTypes, current.mediaTypes) : [name];
     for (const each of gone)
-      changes.push(sighting('format-removed', `the format ${each} was removed`, 'List it in formats again.'));
+      changes.push(change('format-removed', `the format ${each} was removed`, 'List it in formats again.'));
   }
-  for (const name of lacking(after, before)) changes.push(sighting('added', `the format ${name} was added`));
+  for (const name of lacking(after, before)) changes.push(change('added', `the format ${name} was added`));
   if (before[0] !== after[0] && after.includes(before[0]!)) {
     const detail = `the default format moved from ${before[0]} to ${after[0]}`;
-    changes.push(sighting('default-moved', detail, `List ${before[0]} first in formats.`));
+    changes.push(change('default-moved', detail, `List ${before[0]} first in formats.`));
   }
 
   const restore = 'Restore that option of createApi.';
   for (const way of lacking(was.versionNamedBy, now.versionNamedBy))
-    changes.push(
-      sighting('setting-changed', `a client can no longer name its version by the ${way}`, restore),
-    );
+    changes.push(change('setting-changed', `a client can no longer name its version by the ${way}`, restore));
   for (const way of lacking(now.versionNamedBy, was.versionNamedBy))
-    changes.push(sighting('added', `a client can now name its version by the ${way}`));
+    changes.push(change('added', `a client can now name its version by the ${way}`));
   for (const header of lacking([was.versionHeader], [now.versionHeader]))
     changes.push(
-      sighting('setting-changed', `the response header ${header} is now ${now.versionHeader}`, restore),
+      change('setting-changed', `the response header ${header} is now ${now.versionHeader}`, restore),
     );
   for (const [name, limit] of Object.entries(was.limits)) {
     if (now.limits[name]! < limit)
-      changes.push(
-        sighting('tightened', `limits.${name} fell from ${limit} to ${now.limits[name]}`, restore),
-      );
+      changes.push(change('tightened', `limits.${name} fell from ${limit} to ${now.limits[name]}`, restore));
   }
   return changes;
 }

@@ -1,10 +1,10 @@
 import type { Side } from '../../../schema/shape.js';
 import { canonical, remember, sameValue } from '../../../values.js';
-import type { Sighting } from '../change.js';
-import { Comparison } from './schemas.js';
-import { showField, type Finding } from './schema-change.js';
+import type { VersionChange } from '../change.js';
+import { SchemaComparison } from './schemas.js';
+import { showField, type SchemaChange } from './schema-change.js';
 import type { Contract, Locked } from '../lock/lock.js';
-import { anchorOf, Mender, type SidedFinding } from '../mend/mender.js';
+import { anchorOf, Mender, type SidedChange } from '../mend/mender.js';
 import { routeChanges, type SchemaPair } from './routes.js';
 
 const SIDES = ['response', 'request'] as const;
@@ -12,9 +12,9 @@ const OUTSIDE_MODELS =
   'No step reaches a schema that is no model. Keep the route as it was with until, and declare the new one with since.';
 
 /** How one locked version differs from a version of today's API. */
-export class VersionChanges {
-  readonly sightings: Sighting[] = [];
-  private readonly found = new Map<string, { lockedName: string; sides: Side[]; findings: SidedFinding[] }>();
+export class VersionComparison {
+  readonly changes: VersionChange[] = [];
+  private readonly found = new Map<string, { lockedName: string; sides: Side[]; changes: SidedChange[] }>();
 
   /** @param unrouted The locked models that no route carries. They count as responses. */
   constructor(
@@ -25,15 +25,15 @@ export class VersionChanges {
     const routes = routeChanges(
       was,
       now,
-      (pair) => this.compare(pair).findings.filter(({ breaks }) => breaks).length,
+      (pair) => this.compare(pair).changes.filter(({ breaks }) => breaks).length,
     );
-    this.sightings.push(...routes.sightings);
+    this.changes.push(...routes.changes);
     for (const side of SIDES) {
       const kept = side === 'response' ? unrouted.filter((name) => now.models.has(name)) : [];
       const models = new Map(kept.map((name) => [name, name]));
       for (const pair of routes.pairs.filter((each) => each.side === side)) {
         const comparison = this.compare(pair);
-        for (const finding of comparison.findings) this.sight(finding, side, { route: pair.route });
+        for (const change of comparison.changes) this.report(change, side, { route: pair.route });
         for (const [name, lockedName] of comparison.models) models.set(name, lockedName);
       }
       this.compareModels(models, side);
@@ -43,25 +43,25 @@ export class VersionChanges {
 
   /** By model, the verbs that mend it. */
   mends(): Map<string, string[]> {
-    const broken = [...this.found].filter(([, { findings }]) => findings.some(({ breaks }) => breaks));
+    const broken = [...this.found].filter(([, { changes }]) => changes.some(({ breaks }) => breaks));
     return new Map(
-      broken.map(([name, { lockedName, sides, findings }]) => [
+      broken.map(([name, { lockedName, sides, changes }]) => [
         name,
-        new Mender(this.was, this.now, lockedName, findings, sides).verbs(),
+        new Mender(this.was, this.now, lockedName, changes, sides).verbs(),
       ]),
     );
   }
 
-  private compare({ was, now, side }: Pick<SchemaPair, 'was' | 'now' | 'side'>): Comparison {
-    const comparison = new Comparison(this.was, this.now, side);
+  private compare({ was, now, side }: Pick<SchemaPair, 'was' | 'now' | 'side'>): SchemaComparison {
+    const comparison = new SchemaComparison(this.was, this.now, side);
     comparison.compare(was, now, { path: [] });
     return comparison;
   }
 
-  private sight(finding: Finding, side: Side, owner: Pick<Sighting, 'model' | 'route'>): void {
-    const { kind, breaks, detail, path } = finding;
+  private report(change: SchemaChange, side: Side, owner: Pick<VersionChange, 'model' | 'route'>): void {
+    const { kind, breaks, detail, path } = change;
     const field = showField(path);
-    this.sightings.push({
+    this.changes.push({
       kind,
       ...owner,
       ...(field !== undefined && { field }),
@@ -74,7 +74,7 @@ export class VersionChanges {
   }
 
   private compareModels(models: Map<string, string>, side: Side): void {
-    const all = new Map<string, Finding[]>();
+    const all = new Map<string, SchemaChange[]>();
     const schemaOf = (contract: Contract, name: string): Locked => contract.schema(name, side) ?? false;
     for (const [name, lockedName] of models) {
       const comparison = this.compare({
@@ -82,39 +82,39 @@ export class VersionChanges {
         now: schemaOf(this.now, name),
         side,
       });
-      all.set(name, comparison.findings);
+      all.set(name, comparison.changes);
       for (const [inner, locked] of comparison.models) if (!models.has(inner)) models.set(inner, locked);
     }
 
     // What a refinement has from its model is told, and mended, there.
-    const isInherited = ({ kind, path, bases = [] }: Finding): boolean =>
+    const isInherited = ({ kind, path, bases = [] }: SchemaChange): boolean =>
       bases.some(([base, depth]) =>
         all.get(base)?.some((other) => other.kind === kind && sameValue(other.path, path.slice(depth))),
       );
     // But a `convert` there would drop the fields that the refinement adds.
-    const isOverwritten = ({ bases = [] }: Finding): boolean =>
+    const isOverwritten = ({ bases = [] }: SchemaChange): boolean =>
       bases.some(
         ([base, depth]) =>
           depth > 0 && all.get(base)?.some((each) => each.breaks && anchorOf(each)?.length === 0),
       );
-    for (const [model, findings] of all) {
+    for (const [model, changes] of all) {
       const entry = remember(this.found, model, () => ({
         lockedName: models.get(model)!,
         sides: [],
-        findings: [],
+        changes: [],
       }));
       entry.sides.push(side);
-      for (const finding of findings) {
-        if (!isInherited(finding)) this.sight(finding, side, { model });
-        if (!isInherited(finding) || isOverwritten(finding)) entry.findings.push({ ...finding, side });
+      for (const change of changes) {
+        if (!isInherited(change)) this.report(change, side, { model });
+        if (!isInherited(change) || isOverwritten(change)) entry.changes.push({ ...change, side });
       }
     }
   }
 
   private compareModelLists(unrouted: readonly string[]): void {
     const { was, now } = this;
-    const tell = (model: string, kind: Sighting['kind'], detail: string, remedy?: string): void =>
-      void this.sightings.push({
+    const tell = (model: string, kind: VersionChange['kind'], detail: string, remedy?: string): void =>
+      void this.changes.push({
         kind,
         model,
         detail,
@@ -127,7 +127,7 @@ export class VersionChanges {
 
     for (const [name, { schema }] of was.models) {
       if (now.models.has(name)) {
-        const isUntold = this.found.get(name)?.findings.length === 0;
+        const isUntold = this.found.get(name)?.changes.length === 0;
         if (isUntold && !sameValue(was.models.get(name), now.models.get(name)))
           tell(name, 'changed', 'the schema changed in a way that breaks no client');
         continue;

@@ -80,7 +80,7 @@ export function extrasOf(node: LockedNode): Locked {
   return node.additionalProperties ?? (node.properties ? false : ANY);
 }
 
-export function fieldsIn(node: LockedNode): Map<string, LockedNode> {
+export function propertiesOf(node: LockedNode): Map<string, LockedNode> {
   return new Map(
     Object.entries(node.properties ?? {}).flatMap(([name, field]) => (field ? [[name, field]] : [])),
   );

@@ -1,6 +1,6 @@
 import { isList, isRecord, remember, type Fields } from '../../../values.js';
 import type { Locked, LockedNode, Table } from '../lock/lock.js';
-import { fieldsIn, type SchemaReader } from '../lock/schema-reader.js';
+import { propertiesOf, type SchemaReader } from '../lock/schema-reader.js';
 
 const isIdentifier = (name: string): boolean => /^[A-Za-z_$][\w$]*$/.test(name) && name !== '__proto__';
 
@@ -50,7 +50,7 @@ export function sampleOf(schema: Locked, reader: SchemaReader, depth = 0): unkno
   if (type === 'array')
     return node.prefixItems?.map(inner) ?? (node.minItems ? [inner(node.items ?? {})] : []);
   if (type === 'object') {
-    const fields = [...fieldsIn(node)].filter(([name]) => node.required?.includes(name));
+    const fields = [...propertiesOf(node)].filter(([name]) => node.required?.includes(name));
     return Object.fromEntries(fields.map(([name, field]) => [name, inner(field)]));
   }
   const least = Math.max(0, Number(node.minimum ?? 0), Number(node.exclusiveMinimum ?? -1) + 1);

@@ -2,11 +2,11 @@ import { EACH } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
 import { remember } from '../../../values.js';
 import { keyCode, literal, memberCode, pathCode, sampleOf, schemaCode } from './code.js';
-import type { Finding } from '../compare/schema-change.js';
+import type { SchemaChange } from '../compare/schema-change.js';
 import type { Contract, Locked } from '../lock/lock.js';
-import { ANY, fieldsIn, SchemaReader, takesType, type Option } from '../lock/schema-reader.js';
+import { ANY, propertiesOf, SchemaReader, takesType, type Option } from '../lock/schema-reader.js';
 
-export interface SidedFinding extends Finding {
+export interface SidedChange extends SchemaChange {
   readonly side: Side;
 }
 
@@ -32,7 +32,7 @@ export function anchorOf({
   was,
   now,
   isPresence,
-}: Finding): readonly string[] | undefined {
+}: SchemaChange): readonly string[] | undefined {
   if (reach !== undefined || !isPresence) return path.slice(0, reach);
   const hasVerb =
     kind === 'renamed' || (kind === 'required' && !was) || (kind === 'removed' && !now && path.length === 1);
@@ -49,7 +49,7 @@ export class Mender {
     locked: Contract,
     current: Contract,
     private readonly lockedName: string,
-    private readonly findings: readonly SidedFinding[],
+    private readonly changes: readonly SidedChange[],
     sides: readonly Side[],
   ) {
     const side = sides.includes('response') ? 'response' : 'request';
@@ -62,12 +62,12 @@ export class Mender {
   verbs(): string[] {
     const renames = new Map<string, number>();
     const fields = new Set<string>();
-    const anchors = new Map<string, SidedFinding[]>();
-    for (const finding of this.findings.filter(({ breaks }) => breaks)) {
-      const { path, newPath } = finding;
-      const anchor = anchorOf(finding);
-      if (anchor) remember(anchors, JSON.stringify(anchor), () => []).push(finding);
-      else if (!newPath) fields.add(this.fieldVerb(finding));
+    const anchors = new Map<string, SidedChange[]>();
+    for (const change of this.changes.filter(({ breaks }) => breaks)) {
+      const { path, newPath } = change;
+      const anchor = anchorOf(change);
+      if (anchor) remember(anchors, JSON.stringify(anchor), () => []).push(change);
+      else if (!newPath) fields.add(this.fieldVerb(change));
       else
         renames.set(`rename(${pathCode(newPath)}, ${pathCode(path)})`, Math.min(path.length, newPath.length));
     }
@@ -75,9 +75,9 @@ export class Mender {
       ...[...renames].sort(([, left], [, right]) => left - right).map(([verb]) => verb),
       ...fields,
       ...[...anchors]
-        .map(([key, findings]) => ({ path: JSON.parse(key) as string[], findings }))
+        .map(([key, changes]) => ({ path: JSON.parse(key) as string[], changes }))
         .sort((left, right) => right.path.length - left.path.length)
-        .map(({ path, findings }) => this.mapValues(path, findings) ?? this.retype(path, findings)),
+        .map(({ path, changes }) => this.mapValues(path, changes) ?? this.retype(path, changes)),
     ];
   }
 
@@ -92,12 +92,12 @@ export class Mender {
   private lockedAt(path: readonly string[]): Locked {
     return path.reduce((schema: Locked, key) => {
       const nodes = this.was.options(schema).map(({ node }) => node);
-      const inner = nodes.map((node) => (key === EACH && node.items) || fieldsIn(node).get(key));
+      const inner = nodes.map((node) => (key === EACH && node.items) || propertiesOf(node).get(key));
       return inner.find(Boolean) ?? ANY;
     }, this.was.get(this.lockedName));
   }
 
-  private fieldVerb({ path, was, now, wasRequired }: Finding): string {
+  private fieldVerb({ path, was, now, wasRequired }: SchemaChange): string {
     if (!was) return `without(${pathCode(path)}, { default: ${this.sample(now, this.now)} })`;
     const { computed, ...field } = this.lockedAt(path) || was;
     const isRequired = wasRequired && !field.writeOnly;
@@ -106,8 +106,8 @@ export class Mender {
   }
 
   /** Each new value stands for one that went, or else for the first that there was. */
-  private mapValues(path: readonly string[], breaks: readonly Finding[]): string | undefined {
-    const [{ was, now }] = breaks as [Finding];
+  private mapValues(path: readonly string[], breaks: readonly SchemaChange[]): string | undefined {
+    const [{ was, now }] = breaks as [SchemaChange];
     const isPlain = breaks.every(({ values, reach }) => values && reach === undefined);
     if (!isPlain || !was || !now || !was.enum || !now.enum) return undefined;
     const came = now.enum.filter((value) => value !== null && !was.enum!.includes(value));
@@ -124,10 +124,10 @@ export class Mender {
     return `mapValues(${pathCode(path)}, { ${pairs.join(', ')} ${TODO} })`;
   }
 
-  private retype(path: readonly string[], breaks: readonly SidedFinding[]): string {
+  private retype(path: readonly string[], breaks: readonly SidedChange[]): string {
     const locked = this.lockedAt(path);
     const converter = (side: Side): string => {
-      const own = breaks.filter((finding) => finding.side === side || finding.kind === 'retyped');
+      const own = breaks.filter((change) => change.side === side || change.kind === 'retyped');
       const isWithinReach = breaks.every(({ reach }) => reach === undefined);
       if (!isWithinReach) return `(value) => value ${TODO}`;
       const fields = own.filter(({ isPresence }) => isPresence);
@@ -136,7 +136,7 @@ export class Mender {
         ({ isPresence, kind }) => !isPresence && (side === 'request' || kind !== 'enum-value-removed'),
       );
       if (fields.length > 0) return `(value) => ${this.filling(fields, side, locked)}`;
-      const [first = 'value', ...more] = new Set(whole.map((finding) => this.converting(finding, side)));
+      const [first = 'value', ...more] = new Set(whole.map((change) => this.converting(change, side)));
       return `(value) => ${more.reduce((inner, outer) => `((value) => ${outer})(${inner})`, first)}`;
     };
     const rest = `${this.schema(locked)}, { down: ${converter('response')}, up: ${converter('request')} }`;
@@ -144,7 +144,7 @@ export class Mender {
   }
 
   /** An object with the fields that its reader needs. */
-  private filling(fields: readonly Finding[], side: Side, locked: Locked): string {
+  private filling(fields: readonly SchemaChange[], side: Side, locked: Locked): string {
     const members = fields.flatMap(({ kind, path, was, now, wasRequired }) => {
       const name = path.at(-1)!;
       if (kind === 'removed' && side === 'request') return [];
@@ -158,7 +158,7 @@ export class Mender {
   }
 
   /** A value of one schema as a value of the other. */
-  private converting({ kind, was = ANY, now = ANY, values }: Finding, side: Side): string {
+  private converting({ kind, was = ANY, now = ANY, values }: SchemaChange, side: Side): string {
     const [from, to] =
       side === 'response'
         ? [this.now.options(now), this.was.options(was)]
