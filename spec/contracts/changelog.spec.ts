@@ -2,6 +2,9 @@ import { model } from 'backcast';
 import { changelog } from 'backcast/contracts';
 import { expect } from 'chai';
 import { Order, Person, Product } from '../../examples/acme/models.js';
+import { internalsOf } from '../../src/api.js';
+import { releasesOf } from '../../src/contracts/changelog/releases.js';
+import { forAllScenarios } from '../support/oracle/scenario.js';
 import { apiOf, integer, list, object, text, thing } from '../support/models.js';
 
 const same = { down: (value: unknown) => value, up: (value: unknown) => value };
@@ -60,7 +63,12 @@ The first version.
 `);
   });
 
-  const schema = object({ a: text, state: { enum: ['on', 'paused'] }, lines: list(object({ id: integer })) });
+  const schema = object({
+    a: text,
+    state: { enum: ['on', 'paused'] },
+    lines: list(object({ id: integer })),
+    home: object({ city: text, zip: text }),
+  });
   const steps: [(v: any) => any, ...string[]][] = [
     [(v) => v.without('lines[].id'), 'Added `lines[].id`.'],
     [(v) => v.rename('a', 'b'), 'Renamed `b` to `a`.'],
@@ -71,8 +79,63 @@ The first version.
     [
       (v) => v.rename('a', 'b').retype('b', integer, same).describe('Numbers ran out.'),
       'Numbers ran out.',
-      'Changed the type of `b` from `integer` to `string`.',
       'Renamed `b` to `a`.',
+      'Changed the type of `a` from `integer` to `string`.',
+    ],
+    [(v) => v.rename('a', 'x').rename('x', 'y').rename('y', 'b'), 'Renamed `b` to `a`.'],
+    [(v) => v.rename('a', 'x').without('x'), 'Added `a`.'],
+    [(v) => v.had('x', text, () => '').rename('x', 'meta.key'), 'Removed `meta`.'],
+    [
+      (v) =>
+        v
+          .rename('a', 'meta.a')
+          .had('x', text, () => '')
+          .rename('x', 'meta.key'),
+      'Renamed `meta.a` to `a`.',
+      'Removed `meta.key`.',
+    ],
+    [
+      (v) => v.rename('a', 'x').rename('state', 'a').rename('x', 'state'),
+      'Renamed `state` to `a`.',
+      'Renamed `a` to `state`.',
+    ],
+    [
+      (v) => v.rename('lines', 'rows').without('rows[].id'),
+      'Renamed `rows` to `lines`.',
+      'Added `lines[].id`.',
+    ],
+    [
+      (v) => v.rename('home.city', 'city').without('home'),
+      'Renamed `city` to `home.city`.',
+      'Added `home.zip`.',
+    ],
+    [
+      (v) => v.rename('home', 'x').rename('x.city', 'city').rename('x.zip', 'zip'),
+      'Renamed `city` to `home.city`.',
+      'Renamed `zip` to `home.zip`.',
+    ],
+    [(v) => v.without('a').had('a', integer, () => 1), 'Changed the type of `a` from `integer` to `string`.'],
+    [(v) => v.without('a').had('a', text, () => ''), 'Changed the format or meaning of `a`.'],
+    [(v) => v.retype('a', text, same), 'Changed the format or meaning of `a`.'],
+    [
+      (v) => v.retype('lines[].id', text, same),
+      'Changed the type of `lines[].id` from `string` to `integer`.',
+    ],
+    [(v) => v.retype('home', text, same), 'Changed the type of `home` from `string` to `object`.'],
+    [
+      (v) => v.retype('home', object({ 'city?': text, street: text }), same),
+      '`home.city` is now in every response.',
+      'Added `home.zip`.',
+      'Removed `home.street`.',
+    ],
+    [
+      (v) => v.mapValues('state', { paused: 'x' }).rename('state', 'mode').mapValues('mode', { x: 0, on: 1 }),
+      'Renamed `mode` to `state`.',
+      '`state` has new values: `"on"` (was `1`), `"paused"` (was `0`).',
+    ],
+    [
+      (v) => v.rename('home.city', 'x').replace(['a', 'x'], { y: text }, same).rename('y', 'label'),
+      'Replaced `label` with `a`, `home.city`.',
     ],
   ];
   for (const [step, ...lines] of steps) {
@@ -81,12 +144,86 @@ The first version.
     });
   }
 
+  it('says nothing of verbs that undo each other', () => {
+    const { api } = thing(schema, (v) =>
+      v
+        .rename('a', 'x')
+        .rename('x', 'a')
+        .had('y', text, () => '')
+        .without('y'),
+    );
+    expect(changelog(api)).to.include('No model or route differs from version 1.');
+  });
+
+  it('tells a change in one branch of a union, although another has the older name', () => {
+    const either = {
+      oneOf: [object({ kind: { const: 'a' }, title: text }), object({ kind: { const: 'b' }, name: text })],
+    };
+    expect(bulletsOf(thing(either, (v) => v.rename('title', 'name')).api)).to.eql([
+      'Renamed `name` to `title`.',
+    ]);
+  });
+
+  it('comes to an end in shapes that hold themselves', () => {
+    const tree = (name: string, leaf: object) => ({
+      $ref: `#/$defs/${name}`,
+      $defs: { [name]: object({ leaf, 'next?': { $ref: `#/$defs/${name}` } }) },
+    });
+    const { $defs, ...top } = tree('New', text);
+    const { api } = thing(object({ top }, { $defs }), (v) => v.retype('top', tree('Old', integer), same));
+    expect(bulletsOf(api)[0]).to.equal('Changed the type of `top.leaf` from `integer` to `string`.');
+  });
+
+  it('tells what a request may now write, or must', () => {
+    const { api, Thing } = thing(object({ a: text }), (v) =>
+      v.without('a', { default: '' }).had('a', text, () => ''),
+    );
+    api.route({ accepts: Thing });
+    expect(bulletsOf(api).slice(0, 2)).to.eql([
+      '`a` can now be written.',
+      '`a` is now required in requests.',
+    ]);
+  });
+
+  it('names, for random models and steps, each top-level field that comes or goes, and none that neither has', () => {
+    let named = 0;
+    forAllScenarios('read', 60, (scenario) => {
+      const api = scenario.api();
+      for (const { version, previous, models } of releasesOf(internalsOf(api)).slice(0, -1)) {
+        for (const { name } of scenario.oracle.chains) {
+          const [before, after] = [previous!, version].map(({ label }) => api.schema({ $ref: name }, label));
+          if (!before.properties || !after.properties) continue;
+          const told = (models.find((each) => each.name === name)?.changes ?? []).flatMap((parts) =>
+            parts.flatMap((part, index) =>
+              typeof part === 'string' || /values: |\(was |\), | from /.test(parts.slice(0, index).join(''))
+                ? []
+                : part.code,
+            ),
+          );
+          const names = Object.keys({ ...before.properties, ...after.properties });
+          const isUnder = (path: string, top: string) =>
+            [path, `${path}.`].some((each) => each.startsWith(`${top}.`) || each.startsWith(`${top}[]`));
+          const differing = names.filter(
+            (top) => Object.hasOwn(before.properties, top) !== Object.hasOwn(after.properties, top),
+          );
+          expect(
+            differing.filter((top) => !told.some((path) => isUnder(path, top))),
+            `${name} ${version.label}: ${told}`,
+          ).to.eql([]);
+          expect(told.filter((path) => !names.some((top) => isUnder(path, top)))).to.eql([]);
+          named += told.length;
+        }
+      }
+    });
+    expect(named).to.be.above(100);
+  });
+
   it('warns of a new field that requests must have', () => {
     const { api, Thing } = thing(object({ a: text, 'b?': text }), (v) =>
       v.without('a', { default: '' }).without('b'),
     );
     api.route({ accepts: Thing });
-    expect(bulletsOf(api)).to.eql(['Added `b`.', 'Added `a`. Requests must include it.']);
+    expect(bulletsOf(api)).to.eql(['Added `a`. Requests must include it.', 'Added `b`.']);
   });
 
   it('tells of statuses, headers and redefined routes', () => {
@@ -126,8 +263,8 @@ The first version.
     expect(bulletsOf(api)).to.eql([
       '\\# \\<b\\>x\\</b\\> & \\*y\\* \\[z\\](u) snake_case \\_w\\_ \\&amp; \\#\\# More',
       '1\\. - first',
-      'Added `<i>`.',
       'Renamed `` ` `` to ``a`b``.',
+      'Added `<i>`.',
     ]);
   });
 

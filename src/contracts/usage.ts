@@ -1,12 +1,21 @@
 import type { ApiInternals } from '../api.js';
 import type { RoutePlan } from '../http/route-plan.js';
 import type { Catalog } from '../model/catalog.js';
-import { childrenOf, refTo, type Definition, type Shape } from '../schema/shape.js';
+import { childrenOf, refTo, type Definition, type Shape, type Side } from '../schema/shape.js';
 import { lazy } from '../values.js';
 import type { ListedVersion } from '../versions/version-list.js';
 
-export function schemasOf({ options: { returns, accepts, errors = {} } }: RoutePlan): unknown[] {
-  return [returns, accepts, ...Object.values(errors)].filter((schema) => schema !== undefined);
+/** As in `GET /people/:id`. */
+export function routeName({ options: { method, path } }: RoutePlan): string {
+  return [method?.toUpperCase(), path].filter(Boolean).join(' ');
+}
+
+/** The models and schemas that a route names, on one side or on both. */
+export function schemasOf({ options: { returns, accepts, errors = {} } }: RoutePlan, side?: Side): unknown[] {
+  return [
+    ...(side === 'request' ? [] : [returns, ...Object.values(errors)]),
+    ...(side === 'response' ? [] : [accepts]),
+  ].filter((schema) => schema !== undefined);
 }
 
 /** Which models a version's clients can meet. */
@@ -17,7 +26,7 @@ export class Usage {
   constructor(private readonly api: ApiInternals) {
     this.catalog = api.settings.codecs.catalog('response');
     this.routed = lazy(() => {
-      const schemas = api.routes.flatMap(schemasOf);
+      const schemas = api.routes.flatMap((route) => schemasOf(route));
       const versions = [undefined, ...api.settings.versions.all];
       return new Set(versions.flatMap((version) => [...this.reached(schemas, version)]));
     });
@@ -26,7 +35,10 @@ export class Usage {
   /** The models of a version's routes, and those on no route at all, such as a webhook's. */
   modelsIn(version: ListedVersion): Definition[] {
     const routes = this.api.routes.filter((route) => route.versions.includes(version));
-    const reached = this.reached(routes.flatMap(schemasOf), version);
+    const reached = this.reached(
+      routes.flatMap((route) => schemasOf(route)),
+      version,
+    );
     return this.catalog.definitions.filter((model) => reached.has(model) || !this.routed().has(model));
   }
 

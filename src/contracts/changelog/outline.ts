@@ -3,37 +3,42 @@ import { canonical } from '../../values.js';
 
 const MAX_VALUES = 12;
 
-/** A shape in a few words, such as `string`, `Person[]` or `"on" | "off"`. */
-export function typeName(shape: Shape): string {
-  return write(shape, [], () => 'object');
+/** A shape in a few words, such as `string`, `Person[]` or `"on" | "off"`. If `isShallow`, any list is `list`. */
+export function typeName(shape: Shape, isShallow = false): string {
+  return write(shape, [], { object: () => 'object', isShallow });
 }
 
 /** A shape for people to read, one field a line. Other models stand by their names. */
 export function outline(shape: Shape): string[] {
-  const writeObject: WriteObject = (object, trail) => {
+  const writeObject: Style['object'] = (object, trail) => {
     const lines = [...fieldsOf(object)].map(([name, field]) => {
       const access = ['readOnly', 'writeOnly'].find((flag) => flagged(field, flag));
       const key = /^[\p{L}\p{N}_$-]+$/u.test(name) ? name : JSON.stringify(name);
       const label = `${access ? `${access} ` : ''}${key}${object.required?.has(name) ? '' : '?'}`;
-      return `${label}: ${write(field, trail, writeObject)}`;
+      return `${label}: ${write(field, trail, style)}`;
     });
-    if (object.rest && !isNothing(object.rest))
-      lines.push(`[key]: ${write(object.rest, trail, writeObject)}`);
+    if (object.rest && !isNothing(object.rest)) lines.push(`[key]: ${write(object.rest, trail, style)}`);
     return lines.length === 0 ? 'object' : `{\n${lines.join('\n').replace(/^/gm, '  ')}\n}`;
   };
-  return write(shape, [], writeObject).split('\n');
+  const style = { object: writeObject, namesDeepParts: true };
+  return write(shape, [], style).split('\n');
 }
 
-type WriteObject = (object: ValueShape, trail: readonly object[]) => string;
+interface Style {
+  readonly object: (object: ValueShape, trail: readonly object[]) => string;
+  readonly isShallow?: boolean;
+  /** A local definition inside two others stands by its name. */
+  readonly namesDeepParts?: boolean;
+}
 
 /** @param trail The local definitions being written, which may hold themselves. */
-function write(shape: Shape, trail: readonly object[], writeObject: WriteObject): string {
-  const inner = (child: Shape): string => write(child, trail, writeObject);
+function write(shape: Shape, trail: readonly object[], style: Style): string {
+  const inner = (child: Shape): string => write(child, trail, style);
   if (shape.kind === 'union') return [...new Set(shape.branches.map(inner))].join(' | ');
   if (shape.kind === 'ref') {
     const { target } = shape;
-    const isNamed = target.isModel || trail.length > 1 || trail.includes(target);
-    return isNamed ? target.name : write(target.shape, [...trail, target], writeObject);
+    const isNamed = target.isModel || (style.namesDeepParts && trail.length > 1) || trail.includes(target);
+    return isNamed ? target.name : write(target.shape, [...trail, target], style);
   }
   if (shape.values) {
     const shown = shape.values.slice(0, MAX_VALUES).map(canonical);
@@ -41,9 +46,10 @@ function write(shape: Shape, trail: readonly object[], writeObject: WriteObject)
   }
   const { format } = shape.keywords;
   const names = (shape.types ?? [shape.fields ? 'object' : 'any']).map((type) => {
-    if (type === 'object') return writeObject(shape, trail);
+    if (type === 'object') return style.object(shape, trail);
     if (type !== 'array') return typeof format === 'string' && type !== 'null' ? `${type} (${format})` : type;
     if (shape.tuple) return `[${shape.tuple.map(inner).join(', ')}]`;
+    if (style.isShallow) return 'list';
     const item = shape.items ? inner(shape.items) : 'any';
     return /^\S+$|^\{[^]*\}$/.test(item) ? `${item}[]` : `(${item})[]`;
   });

@@ -1,0 +1,46 @@
+import { EACH, open } from '../../model/path.js';
+import { ANYTHING, fieldsOf, type Shape, type ValueShape } from '../../schema/shape.js';
+import { remember } from '../../values.js';
+import type { Keys } from './steps.js';
+
+/** What a path names in one version: the whole value, a field, or the elements of a list. */
+export interface Field {
+  readonly path: Keys;
+  /** More than one if several branches of a union have the field. */
+  readonly shapes: readonly Shape[];
+  /** The objects that declare it. */
+  readonly holders: readonly ValueShape[];
+}
+
+export const rootOf = (shape: Shape): Field => ({ path: [], shapes: [shape], holders: [] });
+
+export const startsWith = (path: Keys, start: Keys): boolean =>
+  start.every((key, depth) => key === path[depth]);
+
+/** The branches of a shape, less the models among them, which have their own part of the changelog. */
+export function branchesOf(shape: Shape): ValueShape[] {
+  const found = open(shape);
+  if (found.kind === 'ref') return [];
+  return found.kind === 'union' ? found.branches.flatMap(branchesOf) : [found];
+}
+
+export function fieldsInside({ path, shapes }: Field): Field[] {
+  const found = new Map<string, { path: Keys; shapes: Shape[]; holders: ValueShape[] }>();
+  const named = (key: string) =>
+    remember(found, key, () => ({ path: [...path, key], shapes: [], holders: [] }));
+  for (const branch of shapes.flatMap(branchesOf)) {
+    if (branch.types?.includes('array') && !branch.tuple) named(EACH).shapes.push(branch.items ?? ANYTHING);
+    for (const [name, shape] of fieldsOf(branch)) {
+      named(name).shapes.push(shape);
+      named(name).holders.push(branch);
+    }
+  }
+  return [...found.values()];
+}
+
+export function fieldAt(shape: Shape, path: Keys): Field | undefined {
+  return path.reduce<Field | undefined>(
+    (field, key) => field && fieldsInside(field).find((inner) => inner.path.at(-1) === key),
+    rootOf(shape),
+  );
+}

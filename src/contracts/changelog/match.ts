@@ -1,0 +1,127 @@
+import type { Converter } from '../../model/edit.js';
+import type { Shape } from '../../schema/shape.js';
+import { canonical } from '../../values.js';
+import { fieldAt, fieldsInside, rootOf, startsWith, type Field } from './fields.js';
+import type { Keys, Move } from './steps.js';
+
+/** A field of the newer version, and what stands for it in the older one. */
+export interface Match {
+  readonly newer: Field;
+  /** Empty if the field is new. Several only if it replaced them. */
+  readonly older: readonly Field[];
+  readonly isReplaced: boolean;
+  /** What its value goes through on the way to the older version. */
+  readonly converters: readonly Converter[];
+  /** The older version has a field of this name, but makes its value in another way. */
+  readonly isNamesake: boolean;
+  readonly inside: readonly Match[];
+}
+
+/** Below a converted value fields are compared this deep, since either shape may hold itself. */
+const MAX_DEPTH_IN_CONVERTED = 3;
+
+interface Trip {
+  paths: readonly Keys[];
+  isReplaced: boolean;
+  readonly converters: Converter[];
+}
+
+function follow(moves: readonly Move[], start: Keys): Trip {
+  const trip: Trip = { paths: [start], isReplaced: false, converters: [] };
+  for (const { from, to, convert, replaces } of moves) {
+    const moved = trip.paths.flatMap((path) => {
+      const source = from.find((each) => startsWith(path, each));
+      if (!source) return [path];
+      if (convert && source.length === path.length) trip.converters.push(convert);
+      if (replaces) trip.isReplaced = true;
+      return replaces ? to : to.map((target) => [...target, ...path.slice(source.length)]);
+    });
+    trip.paths = [...new Map(moved.map((path) => [canonical(path), path])).values()];
+  }
+  return trip;
+}
+
+/** The newer version's paths of the fields that are renamed. A move itself may name them as an earlier move left them. */
+function renamedBy(moves: readonly Move[]): Keys[] {
+  const renames = moves.filter(({ to, convert, replaces }) => to.length > 0 && !convert && !replaces);
+  const undo = (path: Keys, { from: [from], to: [to] }: Move): Keys =>
+    startsWith(path, to!) ? [...from!, ...path.slice(to!.length)] : path;
+  return renames.map(({ from }, index) => renames.slice(0, index).reduceRight(undo, from[0]!));
+}
+
+/** Pairs the fields of two versions of a shape, by following each through the moves between them. */
+export class Matcher {
+  private readonly renamed: readonly Keys[];
+  /** The older fields that stand for a newer one, and whether that accounts for all that is inside them. */
+  private readonly claimed = new Map<string, { path: Keys; isWhole: boolean }>();
+
+  readonly root: Match;
+
+  constructor(
+    private readonly older: Shape,
+    newer: Shape,
+    private readonly moves: readonly Move[],
+  ) {
+    this.renamed = renamedBy(moves);
+    this.root = this.withNamesakes(this.match(rootOf(newer), Infinity));
+  }
+
+  /** The older fields that nothing newer stands for. */
+  removed(holder: Field = rootOf(this.older)): Field[] {
+    if (this.claimed.get(canonical(holder.path))?.isWhole) return [];
+    return fieldsInside(holder).flatMap((field) => (this.isClaimed(field) ? this.removed(field) : [field]));
+  }
+
+  private isClaimed(field: Field): boolean {
+    return [...this.claimed.values()].some(({ path }) => startsWith(path, field.path));
+  }
+
+  private match(newer: Field, depthLeft: number, namesake?: Field): Match {
+    const { paths, isReplaced, converters } = follow(this.moves, newer.path);
+    const older = namesake ? [namesake] : paths.flatMap((path) => fieldAt(this.older, path) ?? []);
+    const isConverted = converters.length > 0 || !!namesake;
+    const depth = isConverted ? Math.min(depthLeft, MAX_DEPTH_IN_CONVERTED) : depthLeft;
+    const opens = !isReplaced && depth > 0 && !!older[0] && mayDifferInside(older[0], newer, isConverted);
+    for (const { path } of older) {
+      const isWhole = !opens && (this.claimed.get(canonical(path))?.isWhole ?? true);
+      this.claimed.set(canonical(path), { path, isWhole });
+    }
+
+    const holdsRenamed = (field: Field): boolean =>
+      this.renamed.some((path) => startsWith(path, field.path) && follow(this.moves, path).paths.length > 0);
+    const fields = fieldsInside(newer);
+    // A new object that holds an old field is told field by field.
+    const shown =
+      opens || (older.length === 0 && fields.some(holdsRenamed)) ? fields : fields.filter(holdsRenamed);
+    const inside = shown.map((field) => this.match(field, depth - 1));
+    return { newer, older, isReplaced, converters, isNamesake: !!namesake, inside };
+  }
+
+  /** `without('a').had('a', …)` neither adds nor removes `a`. This runs last, when the unclaimed fields are known. */
+  private withNamesakes(match: Match, depthLeft = MAX_DEPTH_IN_CONVERTED): Match {
+    const [holder] = match.older;
+    const inside = match.inside.map((inner) => {
+      const isNew = inner.older.length === 0 && inner.inside.length === 0;
+      const namesake = isNew && holder && fieldAt(this.older, [...holder.path, inner.newer.path.at(-1)!]);
+      return namesake && !this.isClaimed(namesake)
+        ? this.withNamesakes(this.match(inner.newer, depthLeft, namesake), depthLeft - 1)
+        : this.withNamesakes(inner, depthLeft);
+    });
+    return { ...match, inside };
+  }
+}
+
+function mayDifferInside(older: Field, newer: Field, isConverted: boolean): boolean {
+  // Steps share the shapes that they do not touch.
+  if (
+    older.shapes.length === newer.shapes.length &&
+    older.shapes.every((shape, index) => shape === newer.shapes[index])
+  )
+    return false;
+  const sortOf = (field: Field): string =>
+    [...new Set(fieldsInside(field).map(({ holders }) => (holders.length > 0 ? 'object' : 'list')))]
+      .sort()
+      .join();
+  // Where an object became text or a list, its fields are not worth a line each.
+  return !isConverted || sortOf(older) === sortOf(newer);
+}
