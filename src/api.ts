@@ -32,6 +32,7 @@ type TypesOf<Options> = Simplify<{
     : Options extends { readonly accepts: infer S }
       ? BodyOf<S>
       : undefined;
+  readonly query: Options extends { readonly query: infer S } ? BodyOf<S> : undefined;
   readonly stored: Options extends { readonly accepts: infer S } ? Given<S> : never;
   readonly updated: Options extends { readonly accepts: infer S } ? Newest<S> : never;
 }>;
@@ -84,6 +85,11 @@ export interface Api<Versions = VersionsOption, Models = AnyModel> {
   route<const Options extends RouteOptions = Record<never, never>>(
     options?: Options,
   ): Route<TypesOf<Options>>;
+  /**
+   * Generates now all the code that the routes declared so far can need. Cloudflare Workers need that at start-up;
+   * elsewhere it spares the first requests the wait.
+   */
+  compile(): void;
   /** The URL without the version that `fromPath` finds in it, so that one route serves all versions. */
   stripVersion(url: string): string;
 }
@@ -104,6 +110,8 @@ export type VersionOf<
 export interface ApiInternals {
   readonly settings: Settings;
   readonly routes: readonly RoutePlan[];
+  /** The warnings heard so far. */
+  readonly warnings: readonly BackcastError[];
 }
 
 /** A registered symbol, since the command may be another copy of the package than the one that the API's module imports. */
@@ -179,6 +187,10 @@ export function createApi<const Versions extends VersionsOption, const Models ex
       routes.push(plan);
       return createRoute(plan) as never;
     },
+    compile() {
+      for (const plan of routes) plan.prepare();
+      settings.generation.finish();
+    },
     stripVersion(url) {
       const found = settings.readers
         .map((reader) => reader.locate?.(url))
@@ -186,5 +198,12 @@ export function createApi<const Versions extends VersionsOption, const Models ex
       return found?.stripped ?? url;
     },
   };
-  return Object.defineProperty(api, INTERNALS, { value: { settings, routes } satisfies ApiInternals });
+  const internals: ApiInternals = {
+    settings,
+    routes,
+    get warnings() {
+      return settings.warnings.heard;
+    },
+  };
+  return Object.defineProperty(api, INTERNALS, { value: internals });
 }

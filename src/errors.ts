@@ -9,6 +9,7 @@ export type ErrorCode =
   | 'ConverterFailed'
   | 'MalformedBody'
   | 'InvalidBody'
+  | 'InvalidQuery'
   | 'BodyTooLarge';
 
 /** One fault of a body, at a JSON pointer in the client's own version. */
@@ -24,9 +25,13 @@ export interface BodyIssue {
  * if (error instanceof BackcastError && error.code === 'InvalidBody') console.log(error.errors);
  */
 export class BackcastError extends Error {
+  static {
+    shareAcrossCopies(this, 'BackcastError');
+  }
+
   override readonly name: string = 'BackcastError';
   readonly code: ErrorCode;
-  /** For `InvalidBody`: what is wrong, and where. */
+  /** For `InvalidBody` and `InvalidQuery`: what is wrong, and where. */
   readonly errors: readonly BodyIssue[];
 
   constructor(
@@ -47,11 +52,32 @@ export class BackcastError extends Error {
  * if (!fullName.includes(' ')) throw new InvalidValueError('must hold a first and a last name');
  */
 export class InvalidValueError extends Error {
+  static {
+    shareAcrossCopies(this, 'InvalidValueError');
+  }
+
   override readonly name: string = 'InvalidValueError';
 }
 
+/** Lets `instanceof` know the errors of another copy of the package, as when both of its builds are loaded. */
+function shareAcrossCopies(type: { readonly prototype: Error }, name: string): void {
+  const brand = Symbol.for(`backcast.${name}`);
+  Object.defineProperty(type.prototype, brand, { value: true });
+  Object.defineProperty(type, Symbol.hasInstance, {
+    value(this: unknown, value: unknown): boolean {
+      return this === type
+        ? brand in Object(value)
+        : Function.prototype[Symbol.hasInstance].call(this, value);
+    },
+  });
+}
+
 /** A mistake in a declaration, thrown where its model and version are not known. */
-export class Mistake extends Error {}
+export class Mistake extends Error {
+  static {
+    shareAcrossCopies(this, 'Mistake');
+  }
+}
 
 /** Runs `action`, and says in which declaration any {@link Mistake} was made. */
 export function blame<T>(code: ErrorCode, where: string, action: () => T): T {

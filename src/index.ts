@@ -11,7 +11,7 @@ export {
   type RequestHead,
   type VersionReader,
 } from './http/negotiate/readers.js';
-export { problem, reply, type Problem, type Reply } from './http/response/results.js';
+export { problem, reply, type Problem, type ProblemDetails, type Reply } from './http/response/results.js';
 export type { RouteOptions } from './http/route-plan.js';
 export type { ExchangeReport } from './http/settings.js';
 export type {

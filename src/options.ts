@@ -1,10 +1,14 @@
-import { misconfigured, refuseUnknownOptions } from './errors.js';
-import { Codecs } from './formats/codecs.js';
+import { misconfigured, refuseUnknownOptions, type BackcastError } from './errors.js';
+import { Codecs, LENIENCIES, type Leniency } from './formats/codecs.js';
 import type { Format } from './formats/format.js';
 import { json } from './formats/json/index.js';
 import { TOKEN } from './http/headers.js';
 import type { VersionReader } from './http/negotiate/readers.js';
-import type { ExchangeReport, Pin, RequestReport, Settings } from './http/settings.js';
+import { Generation } from './generation.js';
+import { OlderAnswers, type OlderOption } from './http/response/older.js';
+import type { Side } from './schema/shape.js';
+import { Warnings } from './warnings.js';
+import type { ExchangeReport, FormatProblem, Pin, RequestReport, Settings } from './http/settings.js';
 import { Catalog } from './model/catalog.js';
 import type { AnyModel } from './model/types/model.js';
 import { isList, lazy } from './values.js';
@@ -17,7 +21,7 @@ export type VersionsOption = readonly (string | VersionOptions)[];
 export interface ApiOptions<
   Versions extends VersionsOption = VersionsOption,
   Models extends readonly AnyModel[] = readonly AnyModel[],
-> {
+> extends Leniency {
   /** The `acme` of `application/vnd.acme.v1+json`. */
   readonly vendor: string;
   /** Oldest first. */
@@ -46,6 +50,14 @@ export interface ApiOptions<
   readonly validateResponses?: boolean;
   /** The most that a body may take: 1 MiB and 64 levels if absent. */
   readonly limits?: { readonly bytes?: number; readonly depth?: number };
+  /** By version, the status and headers that every route answered with. These run after a route's own. */
+  readonly older?: OlderOption;
+  /** Throws each warning at start-up. */
+  readonly strict?: boolean;
+  /** Hears once of each mistake that does not stop the start-up. `console.warn` if absent. */
+  onWarning?(warning: BackcastError): unknown;
+  /** Turns any problem into your own error: return a `reply(body, { status })`, or nothing for RFC 9457. */
+  readonly formatProblem?: FormatProblem;
   /** Hears of the cause of every 500. `console.error` if absent. */
   onError?(error: unknown, report: RequestReport): unknown;
   /** Hears of every response, to see who still uses a version. */
@@ -69,6 +81,11 @@ const OPTIONS: readonly (keyof ApiOptions)[] = [
   'limits',
   'onError',
   'onExchange',
+  'older',
+  'strict',
+  'onWarning',
+  'formatProblem',
+  ...LENIENCIES,
 ];
 /** Validating and converting recurse, and must stay well within the stack. */
 const MAX_DEPTH = 500;
@@ -153,15 +170,22 @@ export function resolveOptions(options: ApiOptions): Settings {
   }
   if (!TOKEN.test(versionHeader))
     misconfigured(`versionHeader must be a header's name, such as 'X-API-Version'.`);
-  for (const hook of ['onError', 'onExchange'] as const) {
+  for (const hook of ['onError', 'onExchange', 'onWarning', 'formatProblem'] as const) {
     if (!['undefined', 'function'].includes(typeof options[hook]))
       misconfigured(`${hook} must be a function.`);
   }
 
   const vendorTypes = new VendorTypes({ vendor, mediaType, versionParameter }, versions);
   const limits = checkLimits(options.limits ?? {});
-  const responses = new Catalog(models, 'response', versions, vendorTypes);
-  const requests = lazy(() => new Catalog(models, 'request', versions, vendorTypes));
+  const generation = new Generation();
+  const warnings = new Warnings(
+    !!options.strict,
+    options.onWarning?.bind(options) ?? ((warning) => console.warn(`Backcast: ${warning.message}`)),
+  );
+  const catalogOf = (side: Side): Catalog =>
+    new Catalog(models, side, versions, vendorTypes, generation, warnings);
+  const responses = catalogOf('response');
+  const requests = lazy(() => catalogOf('request'));
   return {
     vendor,
     versions,
@@ -170,6 +194,7 @@ export function resolveOptions(options: ApiOptions): Settings {
     codecs: new Codecs((side) => (side === 'response' ? responses : requests()), {
       validateResponses: !!options.validateResponses,
       maxDepth: limits.depth,
+      ...Object.fromEntries(LENIENCIES.map((name) => [name, !!options[name]])),
     }),
     readers: checkReaders(options.readers ?? []),
     defaultVersion,
@@ -177,6 +202,10 @@ export function resolveOptions(options: ApiOptions): Settings {
     versionHeader,
     reportVersions: !!options.reportVersions,
     limits,
+    generation,
+    warnings,
+    older: new OlderAnswers(options.older ?? {}, versions, misconfigured),
+    formatProblem: options.formatProblem?.bind(options),
     onError: options.onError?.bind(options) ?? ((error) => console.error(error)),
     onExchange: options.onExchange?.bind(options),
   };

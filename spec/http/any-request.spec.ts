@@ -119,8 +119,10 @@ describe('any headers and URL', () => {
           const header = (name: string) => sent[name as keyof typeof sent];
           const { status, headers } = await route.run(
             { method, url, header, request: undefined, body: () => ({ raw: '{}' }) },
-            ({ ifMatch }) =>
-              reply(routeOptions.returns && {}, { headers: { etag: String(ifMatch('a')) } }) as never,
+            ({ ifMatch, applyTo }) => {
+              if (method === 'PATCH' && routeOptions.accepts) applyTo({});
+              return reply(routeOptions.returns && {}, { headers: { etag: String(ifMatch('a')) } }) as never;
+            },
           );
           statuses.add(status);
           expect(faults).to.deep.equal([]);

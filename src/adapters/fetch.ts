@@ -1,6 +1,13 @@
 import type { Handler, HandlerOptions, Route, RouteTypes } from '../index.js';
 import { bodyOf, entriesOf, toBody } from './fetch-messages.js';
 
+/** Next.js marks such errors with a digest, React Router throws a `Response`, and SvelteKit a status with a location. */
+function steers(error: unknown): boolean {
+  const { digest, status, location } = Object(error) as Record<string, unknown>;
+  if (typeof digest === 'string') return /^[A-Z_]+(;|$)/.test(digest);
+  return Number(status) >= 300 && (error instanceof Response || typeof location === 'string');
+}
+
 /**
  * A function from `Request` to `Response`. Its further arguments, such as Next.js's `{ params }`
  * or Bun's server, are passed on to `handle` and `context`.
@@ -33,6 +40,7 @@ export function handler<
         header: (name) => request.headers.get(name) ?? undefined,
         body: () => bodyOf(request),
         context: () => context?.(request, ...rest),
+        steers,
       },
       (input) => handle(input, ...rest),
     );

@@ -42,6 +42,7 @@ export class Compiler {
   constructor(
     readonly catalog: Catalog,
     readonly version: ListedVersion,
+    readonly omitsNulls = false,
   ) {
     this.newestPicker = new Picker((definition) => definition.shape, catalog.side);
     this.versionPicker = new Picker((definition) => this.stage(definition).shape, catalog.side);
@@ -76,7 +77,8 @@ export class Compiler {
       product,
       () => {
         type Run = (...parameters: unknown[]) => never;
-        const slot: { run: Run } = { run: (...parameters) => (slot.run = compile() as Run)(...parameters) };
+        const compiled = this.catalog.generation.defer(compile);
+        const slot: { run: Run } = { run: (...parameters) => (slot.run = compiled() as Run)(...parameters) };
         return slot;
       },
     ) as Slot<P>;
@@ -86,6 +88,7 @@ export class Compiler {
     const program = new Program();
     const linker: Linker = {
       slot: (definition) => this.slot(definition, product),
+      omitsNulls: this.omitsNulls,
       picker: (isNewest) => (isNewest ? this.newestPicker : this.versionPicker),
     };
     const values = new ValueSink(program);

@@ -34,6 +34,7 @@ export interface Linker {
   /** The holder of a definition's function, which compiles it when first run. */
   slot(definition: Definition): object;
   picker(isNewest: boolean): Picker;
+  readonly omitsNulls: boolean;
 }
 
 const hasStructure = (shape: ValueShape): boolean =>
@@ -180,9 +181,12 @@ export class Walker {
       if (!this.carries(field) || (inner.source.kind === 'absent' && !required)) continue;
       const value = this.sources.read(inner.source);
       const place = this.mode === 'show' ? inner.source.place : [...at, name];
-      sink.field(name, required ? undefined : js`${value} !== undefined`, (target) =>
-        this.walk(inner, field, place, target),
-      );
+      const omitsNull =
+        this.linker.omitsNulls && this.mode !== 'take' && !this.linker.picker(true).takes(field, 'null');
+      const present = omitsNull
+        ? js`${value} !== undefined && ${value} !== null`
+        : js`${value} !== undefined`;
+      sink.field(name, required ? undefined : present, (target) => this.walk(inner, field, place, target));
     }
     sink.endFields();
     this.extras(plan, shape, object, at, sink);

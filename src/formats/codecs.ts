@@ -7,6 +7,18 @@ import type { ListedVersion } from '../versions/version-list.js';
 import { Encoder, subjectOf } from './encoder.js';
 import type { Format, FormatReader, FormatSubject } from './format.js';
 
+/** How far an API or a route bends to keep the wire that it had before Backcast. */
+export interface Leniency {
+  /** Takes what Fastify's Ajv takes: `"7"` for a number, one value for a list, a field that a closed object lacks. */
+  readonly coerceTypes?: boolean;
+  /** Fills in the JSON Schema `default` of a field that a request leaves out. Never in a PATCH. */
+  readonly useDefaults?: boolean;
+  /** Leaves out a null in an optional field that takes none, as a SQL row has for an empty column. */
+  readonly omitNulls?: boolean;
+}
+
+export const LENIENCIES = ['coerceTypes', 'useDefaults', 'omitNulls'] as const;
+
 interface Made {
   readonly subject: FormatSubject;
   readonly encoders: Map<Format, Encoder>;
@@ -17,12 +29,27 @@ interface Made {
 /** Makes, on first use, whatever writes or reads a model in a version and a format. */
 export class Codecs {
   private readonly compilers = new Map<string, Compiler>();
+  private readonly variants = new Map<string, Codecs>();
   private readonly made = new WeakMap<Definition, Map<ListedVersion, Made>>();
 
   constructor(
     readonly catalog: (side: Side) => Catalog,
-    private readonly options: { readonly validateResponses: boolean; readonly maxDepth: number },
+    readonly options: Leniency & { readonly validateResponses: boolean; readonly maxDepth: number },
   ) {}
+
+  /** The same models under a route's own options. */
+  with(leniency: Leniency): Codecs {
+    const changed = LENIENCIES.filter(
+      (name) => !!(leniency[name] ?? this.options[name]) !== !!this.options[name],
+    );
+    if (changed.length === 0) return this;
+    const own = Object.fromEntries(changed.map((name) => [name, leniency[name]]));
+    return remember(
+      this.variants,
+      changed.join(),
+      () => new Codecs(this.catalog, { ...this.options, ...own }),
+    );
+  }
 
   subject(schema: unknown, version: ListedVersion, side: Side): FormatSubject {
     return this.entry(schema, version, side).subject;
@@ -36,6 +63,11 @@ export class Codecs {
   reader(schema: unknown, version: ListedVersion, format: Format): FormatReader {
     const { subject, readers } = this.entry(schema, version, 'request');
     return remember(readers, format, () => format.reader!(subject));
+  }
+
+  queryDecoder(schema: unknown, version: ListedVersion): (text: string) => unknown {
+    this.entry(schema, version, 'request');
+    return (text) => Object.fromEntries(new URLSearchParams(text));
   }
 
   upgrader(schema: unknown, version: ListedVersion): Upgrader {
@@ -57,7 +89,7 @@ export class Codecs {
         const compiler = remember(
           this.compilers,
           `${side} ${version.label}`,
-          () => new Compiler(catalog, version),
+          () => new Compiler(catalog, version, this.options.omitNulls),
         );
         return { subject: subjectOf(compiler, definition), encoders: new Map(), readers: new Map() };
       },

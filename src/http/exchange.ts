@@ -1,16 +1,20 @@
-import { BackcastError, misconfigured } from '../errors.js';
+import { BackcastError } from '../errors.js';
 import type { Context } from '../model/types/model.js';
 import { CONTENT_CODINGS } from './request/body-bytes.js';
 import type { BodyType } from './request/body-type.js';
-import { decodeBody, prepareWrite, readBody, type Write } from './request/body.js';
+import { decodeBody, readBody } from './request/body.js';
+import { handlerInput } from './request/input.js';
+import { readQuery } from './request/query.js';
+import { Write } from './request/write.js';
+import { Answer, type Result } from './response/answer.js';
+import { problemIn } from './response/thrown.js';
 import type { Choice } from './negotiate/media-types.js';
-import { satisfiesIfMatch } from './response/etag.js';
 import type { HeaderMap } from './headers.js';
 import type { Negotiation } from './negotiate/cache.js';
 import { Refusals } from './response/refusals.js';
 import { Responder } from './response/responder.js';
-import { Problem, Reply } from './response/results.js';
-import { isResponse, replyIn } from './response/web-response.js';
+import { isProblem, isReply, Problem } from './response/results.js';
+import { isResponse } from './response/web-response.js';
 import type { RoutePlan } from './route-plan.js';
 import { andThen, isThenable, type MaybePromise, type RequestReport } from './settings.js';
 import { discard } from './response/stream.js';
@@ -30,11 +34,11 @@ const SERVER_ERROR = new Problem(500, {});
 export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   input!: HandlerInput<RouteTypes, Request>;
   private readonly responder: Responder;
+  private readonly answer: Answer;
   private context: Context;
   private write: Write | undefined;
-  /** The errors that the client's body caused. The same errors from the handler's own work are ours. */
-  private bodyErrors: Set<unknown> | undefined;
-  private isApplied = false;
+  /** The errors that the client's body or query caused. The same errors from the handler's own work are ours. */
+  private clientErrors: Set<unknown> | undefined;
   private isReported = false;
   private refusedVersion: string | undefined;
 
@@ -43,6 +47,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     private readonly request: ExchangeRequest<Request>,
   ) {
     this.responder = new Responder(route, request, (error) => this.tell(error));
+    this.answer = new Answer(route, request, this.responder);
   }
 
   open(negotiation: Negotiation): MaybePromise<this | Refused> {
@@ -54,21 +59,15 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     }
   }
 
-  respond(result: unknown, status?: number): MaybePromise<ExchangeResponse> {
-    const reply = result instanceof Reply ? (result as Reply<unknown>) : undefined;
-    const value = reply ? reply['~reply'].value : result;
+  respond(given: unknown, status?: number): MaybePromise<ExchangeResponse> {
+    let result: Result | undefined;
     try {
-      if (value instanceof Problem) return this.fail(value);
-      const given = reply?.status ?? status;
-      if (this.write?.incomplete && !this.isApplied && (given ?? 200) < 300) throw this.write.incomplete;
-      if (isResponse(value)) {
-        if (!this.responder.holdsModel(value)) return this.reported(this.responder.verbatim(value));
-        return replyIn(value).then(
-          (parsed) => this.respond(parsed),
-          (error: unknown) => this.fail(error),
-        );
-      }
-      const response = this.responder.value(value, given, reply?.headers, reply?.context ?? this.context);
+      if (isProblem(given)) return this.fail(given);
+      const { value } = (result = this.resultOf(given, status));
+      if (isProblem(value)) return this.fail(value);
+      const unfinished = this.unfinished(isResponse(value) ? value.status : result.status);
+      if (unfinished) throw unfinished;
+      const response = this.answer.to(result);
       return response instanceof Promise
         ? response.then(
             (sent) => this.reported(sent),
@@ -76,15 +75,15 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
           )
         : this.reported(response);
     } catch (error) {
-      if (value !== this.write?.body) discard(value);
+      if (!this.write?.isUnusable(result?.value)) discard(result?.value);
       return this.fail(error);
     }
   }
 
-  describes(result: unknown, status: number): boolean {
-    return (
-      status < 300 || result instanceof Reply || result instanceof Problem || this.responder.knows(status)
-    );
+  describes(given: unknown, status: number): boolean {
+    if (this.write?.isUnusable(given) || isReply(given) || isProblem(given) || isResponse(given)) return true;
+    if (status >= 300 && !this.responder.knows(status)) return false;
+    return this.answer.kindOf(this.resultOf(given, status)) !== 'file' || !!this.unfinished(status);
   }
 
   tag(response: ExchangeResponse, tag: string): ExchangeResponse {
@@ -92,14 +91,16 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   }
 
   fail(error: unknown): ExchangeResponse {
-    const problem =
-      error instanceof Problem ? error : (this.bodyProblem(error) ?? ownProblem(error) ?? SERVER_ERROR);
+    if (this.request.steers?.(error)) throw error;
+    const problem = isProblem(error)
+      ? error
+      : (this.requestProblem(error) ?? problemIn(error) ?? SERVER_ERROR);
     if (problem.status >= 500 && problem !== error) this.tell(error);
     return this.reported(this.responder.problem(problem));
   }
 
   owns(error: unknown): boolean {
-    return error instanceof Problem || !!this.bodyErrors?.has(error);
+    return isProblem(error) || !!this.clientErrors?.has(error);
   }
 
   headers(): HeaderMap {
@@ -134,20 +135,25 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
         if (choice instanceof Problem) return this.refuse(choice);
         this.responder.choice = choice;
         if (contentType !== null) return this.receive(choice, bodyType);
-        return andThen(request.context?.(), (context) => this.ready(choice, context));
+        return andThen(request.context?.(), (context) =>
+          this.ready(choice, context, this.query(choice, context)),
+        );
       },
     );
   }
 
   private async receive(choice: Choice, type: BodyType | undefined): Promise<this | Refused> {
     const { request, route } = this;
-    const { codecs, limits } = route.settings;
+    const { codecs } = route;
+    const { limits } = route.settings;
     const { accepts } = route.options;
     const version = type?.version ?? choice.version;
     const mayBeEmpty = (): boolean =>
       !!type?.format.mayBeEmpty?.(codecs.subject(accepts, version, 'request'));
-    const body = await readBody(request, () => request.body?.(), limits, mayBeEmpty).catch((error: unknown) =>
-      this.blameBody(error),
+    const body = await readBody(request, () => request.body?.(), limits, mayBeEmpty).catch(
+      (error: unknown) => {
+        throw this.blame(error);
+      },
     );
     if (!type || !route.formatsIn(version, 'request').includes(type.format))
       return this.refuse(this.refusals.unsupportedType(request.header('content-type') || undefined));
@@ -155,53 +161,56 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     const context = await request.context?.();
     const upgrader = codecs.upgrader(accepts, version);
     const read = codecs.reader(accepts, version, type.format);
-    try {
-      this.write = prepareWrite(
-        request.method,
-        decodeBody(body, read, type.charset, limits.depth, upgrader),
-        upgrader,
-        context,
-      );
-    } catch (error) {
-      this.blameBody(error);
-    }
-    if (this.write.incomplete) this.bodyErrors = new Set([this.write.incomplete]);
+    const query = this.query(choice, context);
+    const received = this.blaming(() => decodeBody(body, read, type.charset, limits.depth, upgrader));
+    this.write = new Write(request.method, received, upgrader, context, (error) => this.blame(error));
     this.responder.transformedBody = upgrader.writability.changed || type.format.name !== 'json';
-    return this.ready(choice, context);
+    return this.ready(choice, context, query);
   }
 
-  private ready({ version }: Choice, context: Context): this {
-    const { request, write } = this;
+  private query({ version }: Choice, context: Context): unknown {
+    const { route, request } = this;
+    if (route.options.query === undefined || request.method === 'OPTIONS') return undefined;
+    return this.blaming(() => readQuery(route, request.url, version, context));
+  }
+
+  private ready({ version }: Choice, context: Context, query: unknown): this {
     this.context = context;
-    this.input = {
-      request: request.request,
-      version,
-      body: write?.body,
-      applyTo: (stored: unknown) => this.applyTo(stored) as never,
-      ifMatch: (tag) => satisfiesIfMatch(request.header('if-match'), tag),
-    };
+    this.input = handlerInput(this.request, version, query, this.write);
     return this;
   }
 
-  private applyTo(stored: unknown): unknown {
-    if (!this.write)
-      misconfigured('applyTo needs a body. Give the route accepts, and call it for POST, PUT or PATCH.');
+  private resultOf(given: unknown, status: number | undefined): Result {
+    const { context } = this;
+    if (!isReply(given)) return { value: given, status, headers: undefined, context, isReply: false };
+    return {
+      value: given['~reply'].value,
+      status: given.status ?? status,
+      headers: given.headers,
+      context: given.context ?? context,
+      isReply: true,
+    };
+  }
+
+  private unfinished(status = 200): BackcastError | undefined {
+    return status < 300 ? this.write?.unfinished : undefined;
+  }
+
+  private blame(error: unknown): unknown {
+    (this.clientErrors ??= new Set()).add(error);
+    return error;
+  }
+
+  private blaming<T>(action: () => T): T {
     try {
-      const updated = this.write.applyTo(stored);
-      this.isApplied = true;
-      return updated;
+      return action();
     } catch (error) {
-      this.blameBody(error);
+      throw this.blame(error);
     }
   }
 
-  private blameBody(error: unknown): never {
-    (this.bodyErrors ??= new Set()).add(error);
-    throw error;
-  }
-
-  private bodyProblem(error: unknown): Problem | undefined {
-    if (!(error instanceof BackcastError) || !this.bodyErrors?.has(error)) return undefined;
+  private requestProblem(error: unknown): Problem | undefined {
+    if (!(error instanceof BackcastError) || !this.clientErrors?.has(error)) return undefined;
     return this.refusals.ofBody(
       error,
       error.message.includes('Content-Encoding') && error.code === 'UnsupportedMediaType'
@@ -232,22 +241,6 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   private tell(error: unknown): void {
     safely(() => this.route.settings.onError(error, this.about));
   }
-}
-
-/** An error with a status, as http-errors makes them. Its message is shown only if it says so. */
-function ownProblem(error: unknown): Problem | undefined {
-  const { status, statusCode, expose, message } = (error ?? {}) as {
-    status?: unknown;
-    statusCode?: unknown;
-    expose?: unknown;
-    message?: unknown;
-  };
-  const own = [status, statusCode].find(
-    (each): each is number => Number.isInteger(each) && (each as number) >= 400 && (each as number) < 600,
-  );
-  return own === undefined
-    ? undefined
-    : new Problem(own, { detail: expose === true ? String(message) : undefined });
 }
 
 /** A failing hook must not cost the client its response. */

@@ -1,27 +1,27 @@
 import { BackcastError, misconfigured, refuseUnknownOptions } from '../errors.js';
-import type { Format } from '../formats/format.js';
+import type { Format, FormatSubject } from '../formats/format.js';
 import type { Schema } from '../model/types/model.js';
-import { childrenOf, refTo, resolve, type Shape, type Side } from '../schema/shape.js';
+import { allows, childrenOf, isBase64, refTo, resolve, type Shape, type Side } from '../schema/shape.js';
 import { remember } from '../values.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
 import type { ListedVersion } from '../versions/version-list.js';
-import { mergeVary, toHeaderMap } from './headers.js';
+import { LENIENCIES, type Codecs, type Leniency } from '../formats/codecs.js';
+import { mergeVary } from './headers.js';
+import { OlderAnswers, type OlderAnswer, type OlderEntry, type OlderOption } from './response/older.js';
 import { checkStatus } from './response/results.js';
 import type { Settings } from './settings.js';
 
-/** How a version, and every older one, answered. */
-export interface OlderAnswer {
-  /** The status of any success, or `{ newer: older }` for particular ones. */
-  readonly status?: number | Readonly<Record<number, number>>;
-  /** Headers that a success had; null for one that it did not have. */
-  readonly headers?: Readonly<Record<string, string | null>>;
-}
+export type { OlderAnswer };
 
-export interface RouteOptions {
+export interface RouteOptions extends Leniency {
   /** The model, `listOf(model)` or schema of a success. */
   readonly returns?: Schema;
   /** The model or schema of the body. */
   readonly accepts?: Schema;
+  /** The model or schema of the query string. Undeclared parameters are ignored. */
+  readonly query?: Schema;
+  /** The status of a success, unless the handler gives one. */
+  readonly status?: number;
   /** The first version that has the route. */
   readonly since?: string;
   /** The last version that has the route. */
@@ -36,7 +36,7 @@ export interface RouteOptions {
   /** By status, the model of an error that the handler gives with `reply`. */
   readonly errors?: Readonly<Record<number, Schema>>;
   /** By version, the status and headers that it answered with. */
-  readonly older?: Readonly<Record<string, OlderAnswer>>;
+  readonly older?: OlderOption;
 }
 
 const OPTIONS = [
@@ -50,6 +50,9 @@ const OPTIONS = [
   'formats',
   'errors',
   'older',
+  'query',
+  'status',
+  ...LENIENCIES,
 ];
 
 /** A route's options, checked against its API. */
@@ -59,8 +62,11 @@ export class RoutePlan {
   readonly formats: readonly Format[];
   readonly vary: string;
   readonly returnsList: boolean;
+  /** The model is base64 text, so bytes are its value and not a file. */
+  readonly returnsBytes: boolean;
   readonly vendorTypes: Readonly<Record<Side, VendorTypes>>;
-  private readonly older: readonly (readonly [ListedVersion, OlderAnswer])[];
+  readonly codecs: Codecs;
+  private readonly older: OlderAnswers;
   private readonly offered = new Map<string, readonly Format[]>();
 
   constructor(
@@ -68,8 +74,8 @@ export class RoutePlan {
     readonly settings: Settings,
   ) {
     refuseUnknownOptions('A route', options, OPTIONS);
-    const { returns, accepts, since, until, errors = {}, older = {} } = options;
-    for (const name of ['returns', 'accepts'] as const) {
+    const { returns, accepts, query, status, since, until, errors = {}, older = {} } = options;
+    for (const name of ['returns', 'accepts', 'query'] as const) {
       if (name in options && options[name] === undefined)
         this.refuse(`${name} is undefined. Is its model defined before this line runs?`);
     }
@@ -82,9 +88,10 @@ export class RoutePlan {
     this.formats = options.formats?.map((name) => this.format(name)) ?? settings.formats;
     if (this.formats.length === 0) this.refuse('formats is empty. Name at least one, or leave it out.');
     this.vary = mergeVary('Accept', ...settings.readers.flatMap((reader) => reader.vary ?? []));
-    this.older = Object.entries(older)
-      .map(([label, answer]) => [this.version('older', label), checkOlder(answer)] as const)
-      .sort(([left], [right]) => right.index - left.index);
+    this.older = new OlderAnswers(older, settings.versions, (message) => this.refuse(message));
+    this.codecs = settings.codecs.with(options);
+    if (status !== undefined && !(Number.isInteger(status) && status >= 200 && status < 300))
+      this.refuse(`status is ${String(status)}. Give the status of a success, from 200 to 299.`);
 
     const catalog = settings.codecs.catalog('response');
     for (const [status, schema] of Object.entries(errors)) {
@@ -96,15 +103,17 @@ export class RoutePlan {
     const returned = shapeOf(returns);
     const top = returned && resolve(returned);
     this.returnsList = top?.kind === 'value' && !!top.types?.includes('array');
+    this.returnsBytes = !!top && isBase64(top);
     this.vendorTypes = {
       response: settings.vendorTypes.forModel(modelIn(returned ?? shapeOf(accepts))),
       request: settings.vendorTypes.forModel(modelIn(shapeOf(accepts) ?? returned)),
     };
     if (options.neutral)
       this.checkNeutral(
-        [returns, accepts, ...Object.values(errors)].flatMap((schema) => shapeOf(schema) ?? []),
+        [returns, accepts, query, ...Object.values(errors)].flatMap((schema) => shapeOf(schema) ?? []),
       );
     if (accepts !== undefined) this.checkWritable(accepts);
+    if (query !== undefined) this.checkQuery(query);
   }
 
   /** The formats that can carry the route's response, or its body, in a version. */
@@ -120,9 +129,31 @@ export class RoutePlan {
     });
   }
 
-  /** What applies to a version, newest first. */
+  /** The `older` entries that apply to a version: the route's, newest first, and then the API's. */
+  olderEntries(version: ListedVersion): OlderEntry[] {
+    return this.options.neutral ? [] : [...this.older.in(version), ...this.settings.older.in(version)];
+  }
+
+  /** Those that are declared as data, which documents can tell. */
   olderAnswers(version: ListedVersion): OlderAnswer[] {
-    return this.older.filter(([changed]) => changed.index >= version.index).map(([, answer]) => answer);
+    return this.olderEntries(version).filter((entry) => typeof entry !== 'function');
+  }
+
+  /** Asks for all that the route can need, so that its code waits to be generated. */
+  prepare(): void {
+    const { codecs } = this;
+    const { returns, accepts, query, errors = {} } = this.options;
+    for (const version of this.versions) {
+      for (const schema of [returns ?? [], Object.values(errors)].flat()) {
+        const subject = codecs.subject(schema, version, 'response');
+        for (const format of this.settings.formats.filter((each) => writes(each, subject)))
+          void codecs.encoder(schema, version, format).writer;
+      }
+      if (query !== undefined) codecs.upgrader(query, version);
+      if (accepts === undefined) continue;
+      codecs.upgrader(accepts, version);
+      for (const format of this.formatsIn(version, 'request')) codecs.reader(accepts, version, format);
+    }
   }
 
   private refuse(message: string): never {
@@ -174,22 +205,27 @@ export class RoutePlan {
     }
   }
 
+  private checkQuery(query: Schema): void {
+    const top = resolve(refTo(this.codecs.catalog('request').subject(query)));
+    if (top.kind === 'value' && !allows(top, 'object'))
+      this.refuse('query must describe an object, with a field for each parameter.');
+    for (const version of this.versions.toReversed()) {
+      const { gap } = this.codecs.upgrader(query, version).writability;
+      if (gap) throw new BackcastError('InvalidStep', gap);
+    }
+  }
+
   private checkWritable(accepts: Schema): void {
     for (const version of this.versions.toReversed()) {
-      const { gap, keylessList } = this.settings.codecs.upgrader(accepts, version).writability;
+      const { gap, keylessList } = this.codecs.upgrader(accepts, version).writability;
       const fault = gap ?? keylessList;
       if (fault) throw new BackcastError('InvalidStep', fault);
     }
   }
 }
 
-function checkOlder(answer: OlderAnswer): OlderAnswer {
-  refuseUnknownOptions("A route's older", answer, ['status', 'headers']);
-  const { status = {}, headers = {} } = answer;
-  for (const each of typeof status === 'number' ? [status] : Object.values(status))
-    checkStatus("A route's older", each, 200);
-  toHeaderMap(Object.entries(headers).map(([name, value]) => [name, value ?? ''] as const));
-  return answer;
+export function writes(format: Format, subject: FormatSubject): boolean {
+  return format.supports?.(subject) ?? true;
 }
 
 /** The model that a shape is, or is a list of. */

@@ -1,6 +1,7 @@
 import { OpenExchange } from './exchange.js';
 import { headerText, mergeVary } from './headers.js';
 import { Negotiation } from './negotiate/cache.js';
+import { isProblem } from './response/results.js';
 import type { RoutePlan } from './route-plan.js';
 import { andThen, isThenable, type MaybePromise } from './settings.js';
 import type { Exchange, ExchangeResponse, Handler, Route, RouteTypes } from './types.js';
@@ -27,6 +28,8 @@ export function createRoute(plan: RoutePlan): Route {
   return {
     acceptsBody: plan.options.accepts !== undefined,
     vary: (existing) => (existing === undefined ? plan.vary : mergeVary(headerText(existing), plan.vary)),
+    problem: (error, request) => (isProblem(error) ? new OpenExchange(plan, request).fail(error) : undefined),
+    warn: (message) => plan.settings.warnings.add('InvalidConfiguration', message),
     open,
     run: (request, handler) => andThen(open(request), (opened) => opened.refusal ?? answer(opened, handler)),
   };

@@ -2,7 +2,11 @@ import type { Codecs } from '../formats/codecs.js';
 import type { Format } from '../formats/format.js';
 import type { Register } from '../model/types/model.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
-import type { VersionList } from '../versions/version-list.js';
+import type { Generation } from '../generation.js';
+import type { Version, VersionList } from '../versions/version-list.js';
+import type { Warnings } from '../warnings.js';
+import type { OlderAnswers } from './response/older.js';
+import type { ProblemDetails, Reply } from './response/results.js';
 import type { VersionReader } from './negotiate/readers.js';
 
 export type MaybePromise<T> = T | Promise<T>;
@@ -12,6 +16,14 @@ export type NativeRequest = Register extends { request: infer Type } ? Type : un
 
 /** Written as a method, so that a callback may annotate its parameter more narrowly. */
 export type Pin = { pin(request: NativeRequest): MaybePromise<string | undefined> }['pin'];
+
+/** Written as a method for the same reason. `version` is absent if the request was refused before it had one. */
+export type FormatProblem = {
+  format(
+    problem: ProblemDetails,
+    about: { readonly version: Version | undefined; readonly request: NativeRequest },
+  ): Reply<unknown> | undefined | void;
+}['format'];
 
 /** Which request to which route. */
 export interface RequestReport {
@@ -42,6 +54,10 @@ export interface Settings {
   readonly versionHeader: string;
   readonly reportVersions: boolean;
   readonly limits: { readonly bytes: number; readonly depth: number };
+  readonly generation: Generation;
+  readonly warnings: Warnings;
+  readonly older: OlderAnswers;
+  readonly formatProblem: FormatProblem | undefined;
   readonly onError: (error: unknown, report: RequestReport) => unknown;
   readonly onExchange: ((report: ExchangeReport) => unknown) | undefined;
 }

@@ -1,6 +1,6 @@
 import type { Version } from '../versions/version-list.js';
 import type { BodySource } from './request/body.js';
-import type { HeaderMap, HeaderValue } from './headers.js';
+import type { HeaderMap, HeadersInput, HeaderValue } from './headers.js';
 import type { RequestHead } from './negotiate/readers.js';
 import type { Problem, Reply } from './response/results.js';
 import type { MaybePromise } from './settings.js';
@@ -16,6 +16,10 @@ export interface ExchangeRequest<Request = unknown> extends RequestHead {
   context?(): MaybePromise<Context>;
   /** A header that the response has already, from middleware or the handler. `name` is in lower case. */
   responseHeader?(name: string): HeaderValue;
+  /** All the headers that the response has already, for the functions of `older`. */
+  responseHeaders?(): HeadersInput;
+  /** Whether the framework threw this to steer itself, as Next.js's `redirect()` does. It is then thrown on, from any method. */
+  steers?(error: unknown): boolean;
   /** The framework drops the body of a HEAD itself, and its middleware should see the bytes that a GET has. */
   readonly dropsHeadBody?: boolean;
   /** The framework may yet turn a 200 into a 304, so the adapter calls `report` with the status that it sends. */
@@ -50,6 +54,7 @@ export interface RouteTypes {
   /** What the handler may return for a success. */
   readonly returns: AnyValue;
   readonly body: unknown;
+  readonly query?: unknown;
   /** The accepted model, as it may be stored. */
   readonly stored: unknown;
   /** The accepted model in its newest shape. */
@@ -67,13 +72,28 @@ export type ApplyTo<Types extends RouteTypes> = {
   applyTo(stored: Types['stored'] | null | undefined): Types['updated'];
 }['applyTo'];
 
+/** The top-level fields that an update changes, with a removed one as null. */
+export type Changes<Updated> = unknown extends Updated
+  ? Record<string, unknown>
+  : {
+      [Name in keyof Updated]?: undefined extends Updated[Name]
+        ? Exclude<Updated[Name], undefined> | null
+        : Updated[Name];
+    };
+
 /** What a handler is given. */
 export interface HandlerInput<Types extends RouteTypes = RouteTypes, Request = unknown> {
   readonly request: Request;
   readonly version: Version;
   /** The body in the newest shape: enough to create. A PATCH has none. */
   readonly body: Types['body'];
+  /** The query string, validated and in the newest shape, if the route has `query`. */
+  readonly query: Types['query'];
   readonly applyTo: ApplyTo<Types>;
+  /** Only the top-level fields that the body changes, with a removed one as null: what `db.update(table).set()` takes. */
+  readonly changes: {
+    changes(stored: Types['stored'] | null | undefined): Changes<Types['updated']>;
+  }['changes'];
   /** Whether If-Match lets the request go on, given the handler's own current tag; undefined if nothing is stored. */
   readonly ifMatch: (tag: string | undefined) => boolean;
 }
@@ -98,7 +118,10 @@ export interface Exchange<Types extends RouteTypes = RouteTypes, Request = unkno
    * @param status The status that the handler set on the framework's response, if any.
    */
   respond(result: unknown, status?: number): MaybePromise<ExchangeResponse>;
-  /** Whether a result is for `respond`. An error or redirect that the route says nothing of is the framework's to write. */
+  /**
+   * Whether a result is for `respond`. The framework writes the rest: a file, text that has a Content-Type, and an
+   * error or redirect that the route says nothing of. Text or bytes that are JSON are for `respond`.
+   */
   describes(result: unknown, status: number): boolean;
   /** The response with an ETag that the framework made from its bytes, fitted to the version and format; or its 304. */
   tag(response: ExchangeResponse, tag: string): ExchangeResponse;
@@ -124,6 +147,10 @@ export interface Route<Types extends RouteTypes = RouteTypes> {
   readonly acceptsBody: boolean;
   /** Vary for a response that is sent before `open`, such as a guard's, merged with the one that it has. */
   vary(existing?: HeaderValue): string;
+  /** The response for a `problem` thrown before `open`, as by authentication; undefined for any other error. */
+  problem<Request>(error: unknown, request: ExchangeRequest<Request>): ExchangeResponse | undefined;
+  /** Tells `onWarning` of a mistake in how the route is set up. Throws under `strict`. */
+  warn(message: string): void;
   /** Negotiates, and reads the body if the route accepts one. It never throws. */
   open<Request>(request: ExchangeRequest<Request>): MaybePromise<Exchange<Types, Request> | Refused>;
   /** The whole exchange: `open`, the handler, then `respond` or `fail`. It never throws. */

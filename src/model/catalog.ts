@@ -1,4 +1,5 @@
 import { BackcastError, blame, misconfigured, Mistake } from '../errors.js';
+import type { Generation } from '../generation.js';
 import { merge } from '../schema/merge.js';
 import { SchemaParser, type Models } from '../schema/parse.js';
 import { publish, type JsonSchema, type PublishOptions } from '../schema/publish.js';
@@ -21,6 +22,7 @@ import { identityOf } from '../schema/vendors.js';
 import { isList, isRecord, lazy, remember } from '../values.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
 import type { ListedVersion, VersionList } from '../versions/version-list.js';
+import type { Warnings } from '../warnings.js';
 import { Chain, type Stage, type Step } from './chain.js';
 import { checkConditionals } from './conditionals.js';
 import { hidesIdentity, markNested, refuseLookalikes, refuseLookalikesInSubject } from './lookalikes.js';
@@ -43,6 +45,8 @@ export class Catalog implements Models {
     readonly side: Side,
     readonly versions: VersionList,
     vendorTypes: VendorTypes,
+    readonly generation: Generation,
+    readonly warnings: Warnings,
   ) {
     if (!isList(models)) misconfigured('createApi needs models: an array of what model() returns.');
     for (const [index, listed] of models.entries()) {
@@ -152,7 +156,7 @@ export class Catalog implements Models {
     leniency?: 'writeOnlyOptional' | 'allowsUndeclared',
   ): Validator {
     const create = (): Validators =>
-      new Validators({ ...this.publishing(version), ...(leniency && { [leniency]: true }) });
+      new Validators({ ...this.publishing(version), ...(leniency && { [leniency]: true }) }, this.generation);
     return remember(this.validators, `${version?.index} ${leniency}`, create).of(definition);
   }
 

@@ -16,6 +16,7 @@ import {
   refTo,
   type Shape,
   type Side,
+  type UnionShape,
 } from './shape.js';
 import { isStandard, type Embedded } from './standard.js';
 import { MODEL_MARK, toJsonSchema } from './vendors.js';
@@ -125,7 +126,10 @@ export class SchemaParser {
       schema.$ref && this.ignoresRefSiblings ? annotationsOnly(own) : own,
     );
     for (const keyword of ['anyOf', 'oneOf']) {
-      if (keyword in schema) parts.push(unionOf(this.members(schema, keyword, at), keyword === 'oneOf'));
+      if (!(keyword in schema)) continue;
+      const union = unionOf(this.members(schema, keyword, at), keyword === 'oneOf');
+      const discriminator = schema.discriminator as UnionShape['discriminator'];
+      parts.push(union.kind === 'union' && discriminator?.propertyName ? { ...union, discriminator } : union);
     }
     this.open.delete(schema);
 

@@ -52,6 +52,11 @@ export interface UnionShape {
   readonly keywords: Keywords;
   readonly branches: readonly Shape[];
   readonly exclusive: boolean;
+  /** As OpenAPI writes it, for the union as first declared. */
+  readonly discriminator?: {
+    readonly propertyName: string;
+    readonly mapping?: Readonly<Record<string, string>>;
+  };
   /** The union as first declared, if steps have changed its branches since. */
   readonly original?: UnionShape;
 }
@@ -290,4 +295,9 @@ export function resolve(
   shapeOf: (target: Definition) => Shape = (target) => target.shape,
 ): ValueShape | UnionShape {
   return shape.kind === 'ref' ? resolve(shapeOf(shape.target), shapeOf) : shape;
+}
+
+/** Whether a string stands for bytes. */
+export function isBase64({ keywords }: Shape): boolean {
+  return keywords.format === 'byte' || keywords.contentEncoding === 'base64';
 }

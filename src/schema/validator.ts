@@ -2,6 +2,7 @@ import type { Ajv, ErrorObject, Format, ValidateFunction } from 'ajv';
 import type { DataValidateFunction } from 'ajv/dist/types/index.js';
 import { BackcastError } from '../errors.js';
 import { loadAjv, loadAjvFormats } from '../on-demand.cjs';
+import type { Generation } from '../generation.js';
 import {
   canonical,
   isList,
@@ -114,10 +115,17 @@ function createAjv(allErrors: boolean, ownProperties: boolean): Ajv {
 export class Validators {
   private readonly made = new WeakMap<Definition, Validator>();
 
-  constructor(private readonly options: PublishOptions) {}
+  constructor(
+    private readonly options: PublishOptions,
+    private readonly generation: Generation,
+  ) {}
 
   of(definition: Definition): Validator {
-    return remember(this.made, definition, () => new Validator(() => this.schemaOf(definition)));
+    return remember(
+      this.made,
+      definition,
+      () => new Validator(() => this.schemaOf(definition), this.generation),
+    );
   }
 
   private schemaOf(definition: Definition): JsonSchema {
@@ -133,7 +141,7 @@ export class Validator {
   readonly first: () => ValidateFunction;
   readonly all: () => ValidateFunction;
 
-  constructor(write: () => JsonSchema) {
+  constructor(write: () => JsonSchema, generation: Generation) {
     const schema = lazy(write);
     const compile = (allErrors: boolean): ValidateFunction => {
       const text = JSON.stringify(schema(), (_, value: unknown) =>
@@ -151,8 +159,8 @@ export class Validator {
         });
       }
     };
-    this.first = lazy(() => compile(false));
-    this.all = lazy(() => compile(true));
+    this.first = generation.defer(() => compile(false));
+    this.all = generation.defer(() => compile(true));
   }
 
   passes(value: unknown, excused?: Excuse): boolean {

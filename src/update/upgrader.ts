@@ -4,7 +4,7 @@ import { writabilityOf, type Writability } from '../model/writability.js';
 import { refTo, type Definition } from '../schema/shape.js';
 import type { Issue } from '../schema/standard.js';
 import { forValidation, type Excuse, type Validator } from '../schema/validator.js';
-import { isList, lazy, pointerOf } from '../values.js';
+import { isList, lazy, pointerOf, type Fields } from '../values.js';
 import type { Compiler, Slot } from '../compile/compiler.js';
 import { requestError, responseError } from '../compile/fault.js';
 import { plain } from '../compile/runtime.js';
@@ -115,6 +115,14 @@ export class Upgrader {
       cleared,
     );
     return this.replace({ value, isIrregular: !isPlainJson(value, Infinity) }, current, context, cleared);
+  }
+
+  /** The top-level fields that differ, with a removed one as null. */
+  changes(current: unknown, updated: unknown): Fields {
+    const stored = new Stored(this.compiler, undefined);
+    const [before, after] = [stored.copy(current), stored.copy(updated)];
+    const names = Object.keys({ ...before, ...after }).filter((name) => before[name] !== after[name]);
+    return Object.fromEntries(names.map((name) => [name, after[name] ?? null]));
   }
 
   private send(current: unknown, context: Context): unknown {

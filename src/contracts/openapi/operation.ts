@@ -120,7 +120,9 @@ function successes(scope: Scope, route: RoutePlan, method: string, own: Answer[]
 
 /** The handler chooses the status. A POST's may well be 200, 201 or 202, unless `older` gives it away. */
 function newestStatuses({ options: { returns, older = {} } }: RoutePlan, method: string): string[] {
-  const named = Object.values(older).flatMap(({ status }) => Object.keys(fieldsIn(status)).filter(isSuccess));
+  const named = Object.values(older).flatMap((entry) =>
+    Object.keys(fieldsIn(fieldsIn(entry).status)).filter(isSuccess),
+  );
   if (method === 'post') return named.length > 0 ? named : ['2XX'];
   return [returns === undefined ? '204' : '200', ...named];
 }

@@ -4,14 +4,15 @@ import type { ListedVersion } from '../../versions/version-list.js';
 import type { HeaderMap } from '../headers.js';
 import { lifecycleHeaders, versionListHeaders } from './lifecycle.js';
 import { withCharset } from './offers.js';
-import type { OlderAnswer, RoutePlan } from '../route-plan.js';
+import type { OlderEntry } from '../response/older.js';
+import type { RoutePlan } from '../route-plan.js';
 
 /** The outcome of negotiation. It is cached, so it also holds whatever can be worked out ahead of a response. */
 export class Choice {
   readonly contentType: string;
   /** The headers of every response in this version. */
   readonly headers: HeaderMap;
-  readonly olderAnswers: readonly OlderAnswer[];
+  readonly older: readonly OlderEntry[];
   private made?: Encoder;
 
   constructor(
@@ -24,7 +25,7 @@ export class Choice {
   ) {
     const { versionHeader, reportVersions } = route.settings;
     this.contentType = withCharset(mediaType, format);
-    this.olderAnswers = route.olderAnswers(version);
+    this.older = route.olderEntries(version);
     this.headers = route.options.neutral
       ? { vary: route.vary }
       : {
@@ -37,10 +38,6 @@ export class Choice {
 
   /** Writes what the route returns. */
   get encoder(): Encoder {
-    return (this.made ??= this.route.settings.codecs.encoder(
-      this.route.options.returns,
-      this.version,
-      this.format,
-    ));
+    return (this.made ??= this.route.codecs.encoder(this.route.options.returns, this.version, this.format));
   }
 }

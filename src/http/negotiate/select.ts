@@ -2,7 +2,7 @@ import { BackcastError } from '../../errors.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { parseAccept, pickOffer, type AcceptEntry, type Offer } from './accept.js';
 import { Choice } from './media-types.js';
-import { agreeOn, type Claim } from './version-sources.js';
+import { agreeOn, distinctClaims, type Claim } from './version-sources.js';
 import { servedVersions } from './lifecycle.js';
 import type { Meaning } from './offers.js';
 import { Refusals } from '../response/refusals.js';
@@ -26,15 +26,17 @@ type Wanted = { readonly versions: readonly ListedVersion[]; readonly source: st
 
 /** One run of the negotiation rules. */
 export class Decision {
+  private readonly claims: readonly Claim[];
   private readonly refusals: Refusals;
   private readonly served: readonly ListedVersion[];
 
   constructor(
     private readonly route: RoutePlan,
-    private readonly claims: readonly Claim[],
+    claims: readonly Claim[],
     private readonly fallback: Fallback | undefined,
     private readonly now: number,
   ) {
+    this.claims = distinctClaims(claims, route.settings.versions);
     this.refusals = new Refusals(route, now);
     this.served = servedVersions(route, now);
   }
@@ -114,9 +116,7 @@ export class Decision {
         : { versions: [versions.newest], source: 'default' };
     if (texts.length === 0) return this.fallback && this.byDefault(this.fallback);
     if (agreed.length > 0) return this.among(agreed, source);
-    const own = entry.versionTexts.find(
-      (text) => texts.includes(text) && versions.candidates(text).length === 0,
-    );
+    const own = texts.slice(claims.length).find((text) => versions.candidates(text).length === 0);
     return () =>
       own === undefined ? refusals.unknownVersion(texts[0]!, source) : refusals.unknownVersion(own, 'accept');
   }

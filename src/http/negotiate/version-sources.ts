@@ -31,9 +31,22 @@ export function readClaims(request: RequestHead, { readers, versions, onConflict
   return claims;
 }
 
+const isBare = (text: string): boolean => parseLabel(text).kind === 'number' && /^v?\d+$/i.test(text);
+
+/** One claim for each meaning. Each entry of Accept is held against them all, so their number must not be the client's choice. */
+export function distinctClaims(claims: readonly Claim[], versions: VersionList): Claim[] {
+  const byMeaning = new Map<string, Claim>();
+  const indexes = (found: readonly ListedVersion[]): string => found.map(({ index }) => index).join();
+  for (const claim of claims) {
+    const { text } = claim;
+    const meaning = `${isBare(text)} ${indexes(versions.candidates(text))} ${indexes(versions.agreeingWith(text))}`;
+    if (!byMeaning.has(meaning)) byMeaning.set(meaning, claim);
+  }
+  return [...byMeaning.values()];
+}
+
 /** The versions on which all the texts agree, best first. A bare major gives way to a text that names its minor. */
 export function agreeOn(texts: readonly string[], versions: VersionList): ListedVersion[] {
-  const isBare = (text: string): boolean => parseLabel(text).kind === 'number' && /^v?\d+$/i.test(text);
   const leading = texts.find((text) => !isBare(text)) ?? texts[0]!;
   return versions
     .candidates(leading)

@@ -5,8 +5,7 @@ import { BackcastError, invalidBody } from '../../errors.js';
 import { bytesOf } from '../../formats/chunks.js';
 import type { FormatInput, FormatReader } from '../../formats/format.js';
 import { decodeText } from '../../formats/text.js';
-import type { Context } from '../../model/types/model.js';
-import { pathOf, pointerOf } from '../../values.js';
+import { pointerOf } from '../../values.js';
 import { readBytes, tooLarge } from './body-bytes.js';
 import type { RequestHead } from '../negotiate/readers.js';
 import type { Settings } from '../settings.js';
@@ -103,64 +102,4 @@ export function decodeBody(
   }
   const received = upgrader.receive(value);
   return input.origin ? { ...received, origin: input.origin } : received;
-}
-
-/** A body, as a handler gets it. */
-export interface Write {
-  readonly body: unknown;
-  applyTo(stored: unknown): unknown;
-  /** Why the body cannot create anything, although it may still update something. */
-  readonly incomplete?: BackcastError;
-}
-
-export function prepareWrite(
-  method: string,
-  received: Received,
-  upgrader: Upgrader,
-  context: Context,
-): Write {
-  if (method === 'PATCH')
-    return { body: undefined, applyTo: (stored) => upgrader.patch(received, stored, context) };
-  const explained = (action: () => unknown): unknown => {
-    const { origin } = received;
-    try {
-      return action();
-    } catch (error) {
-      if (!origin || !(error instanceof BackcastError) || error.code !== 'InvalidBody') throw error;
-      throw invalidBody(
-        upgrader.subject,
-        error.errors.map(({ pointer, detail }) => ({
-          pointer,
-          detail: origin.explain(pathOf(pointer), detail),
-        })),
-      );
-    }
-  };
-  const applyTo = (stored: unknown): unknown => explained(() => upgrader.replace(received, stored, context));
-  try {
-    return { body: explained(() => upgrader.create(received, context)), applyTo };
-  } catch (error) {
-    if (method !== 'PUT' || !(error instanceof BackcastError)) throw error;
-    // A password left out, say, is fine if one is stored. Only the handler knows whether it is.
-    if (!upgrader.couldReplace(received)) throw error;
-    return { body: unusable(error), applyTo, incomplete: error };
-  }
-}
-
-/** A body that can be passed around, and throws when anything is read from it. */
-function unusable(error: BackcastError): unknown {
-  const refuse = (): never => {
-    throw error;
-  };
-  return new Proxy(
-    {},
-    // Frameworks await whatever they pass to a handler.
-    {
-      get: (_, key) => (key === 'then' ? undefined : refuse()),
-      set: refuse,
-      has: refuse,
-      ownKeys: refuse,
-      getOwnPropertyDescriptor: refuse,
-    },
-  );
 }

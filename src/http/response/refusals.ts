@@ -17,6 +17,7 @@ const BODY_STATUS: ReadonlyMap<string, number> = new Map([
   ['BodyTooLarge', 413],
   ['UnsupportedMediaType', 415],
   ['InvalidBody', 422],
+  ['InvalidQuery', 400],
 ]);
 
 export const quote = (text: string): string => `'${text.length > 80 ? `${text.slice(0, 80)}…` : text}'`;

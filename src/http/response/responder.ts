@@ -1,7 +1,7 @@
 import { plain } from '../../compile/runtime.js';
 import { stringifyWire } from '../../compile/exact-json.js';
 import { responseError } from '../../compile/fault.js';
-import { BackcastError } from '../../errors.js';
+import { BackcastError, misconfigured } from '../../errors.js';
 import { bytesOf } from '../../formats/chunks.js';
 import type { Encoder } from '../../formats/encoder.js';
 import type { Chunk } from '../../formats/format.js';
@@ -11,20 +11,26 @@ import type { Choice } from '../negotiate/media-types.js';
 import { isFresh, representationTag } from './etag.js';
 import { headerText, mergeVary, toHeaderMap, type HeaderMap } from '../headers.js';
 import { withCharset } from '../negotiate/offers.js';
-import { problemText, type Problem } from './results.js';
-import { modelIn, type RoutePlan } from '../route-plan.js';
+import { detailsOf, isReply, problemText, type Problem } from './results.js';
+import { modelIn, writes, type RoutePlan } from '../route-plan.js';
 import type { MaybePromise } from '../settings.js';
 import { discard, isAsyncIterable, ListStream } from './stream.js';
 import type { ExchangeRequest, ExchangeResponse } from '../types.js';
-import { isJsonResponse } from './web-response.js';
+import type { Result } from './answer.js';
+import { olderHead } from './older.js';
+import type { Bytes } from './written.js';
 
 /** A response before it has a body. */
 interface Head {
   status: number;
   readonly headers: HeaderMap;
   omit?: string[];
+  /** The Content-Type that `older` gives, which stands in for the negotiated one. */
+  olderType?: string;
   body: ExchangeResponse['body'];
 }
+
+const BODILESS_STATUSES = new Set([204, 205, 304]);
 
 /** Builds the responses of one request. Until negotiation succeeds it has no choice, and builds only problems. */
 export class Responder {
@@ -67,48 +73,41 @@ export class Responder {
   }
 
   problem(problem: Problem): ExchangeResponse {
-    const head = this.head(problem.status, problem.headers);
-    // They would describe the model, which is not what is sent.
-    head.omit = ['etag', 'last-modified'].filter((name) => !(name in head.headers));
-    return this.whole(head, 'application/problem+json', problemText(problem, head.status));
+    try {
+      return (
+        this.ownError(problem) ?? this.standardProblem(problem, this.head(problem.status, problem.headers))
+      );
+    } catch (error) {
+      // The team's `formatProblem` or `older` has failed, and the client is still owed an answer.
+      this.onLateError(error);
+      return this.standardProblem(problem, this.newestHead(problem.status, problem.headers));
+    }
   }
 
-  /** Whether a handler's `Response` is the JSON of a model that the route names, which must not go out unconverted. */
-  holdsModel(response: Response): boolean {
-    const { returns, errors } = this.route.options;
-    return (response.ok ? returns : errors?.[response.status]) !== undefined && isJsonResponse(response);
-  }
-
-  /** A `Response` of the handler's own, which gains only the route's headers. */
-  verbatim(response: Response): ExchangeResponse {
-    const body = (response.body as AsyncIterable<Uint8Array> | null)?.[
-      Symbol.asyncIterator
-    ]() as ExchangeResponse['body'];
+  /** What the handler wrote itself, which gains only the route's headers. */
+  verbatim({ status, headers }: Result, body: Bytes | undefined): ExchangeResponse {
+    const head = this.head(status ?? this.route.options.status ?? 200, headers);
+    if (BODILESS_STATUSES.has(head.status)) return this.empty(head, body);
     if (this.request.method === 'HEAD') discard(body);
-    return {
-      status: response.status,
-      headers: this.headers(toHeaderMap(response.headers)),
-      body: this.request.method === 'HEAD' ? undefined : body,
-    };
+    else head.body = body;
+    return head;
   }
 
-  value(
-    value: unknown,
-    given: number | undefined,
-    headers: HeaderMap | undefined,
-    context: Context,
-  ): MaybePromise<ExchangeResponse> {
+  value({ value, status: given, headers, context }: Result): MaybePromise<ExchangeResponse> {
     const { route, request } = this;
     const choice = this.choice!;
     const { returns, errors } = route.options;
     const isNothing = value === undefined || (value === null && returns === undefined);
     const status =
-      given ?? (isNothing && (returns === undefined || request.method === 'OPTIONS') ? 204 : 200);
+      given ??
+      route.options.status ??
+      (isNothing && (returns === undefined || request.method === 'OPTIONS') ? 204 : 200);
     const head = this.head(status, headers);
     if (status < 300 || status === 304) this.tag(head, headers);
 
-    if (head.status === 204 || head.status === 205 || head.status === 304) return this.empty(head, value);
-    if (isNothing && (status !== 200 || returns === undefined)) return this.empty(head, value);
+    if (BODILESS_STATUSES.has(head.status)) return this.empty(head, value);
+    if (isNothing && ((given ?? 200) !== 200 || returns === undefined || request.method === 'OPTIONS'))
+      return this.empty(head, value);
     if (status >= 300) return this.error(head, value, errors?.[status], context);
     if (returns === undefined)
       throw new BackcastError(
@@ -124,11 +123,14 @@ export class Responder {
     return this.whole(head, choice.contentType, choice.encoder.encode(value, context));
   }
 
-  /** Whether the route has a model, or an older status, for an error or redirect. */
+  /** Whether the route has a model, or an older answer, for an error or redirect. */
   knows(status: number): boolean {
     return (
       this.route.options.errors?.[status] !== undefined ||
-      this.choice!.olderAnswers.some((older) => typeof older.status === 'object' && status in older.status)
+      this.choice!.older.some(
+        (entry) =>
+          typeof entry === 'function' || (typeof entry.status === 'object' && status in entry.status),
+      )
     );
   }
 
@@ -144,18 +146,47 @@ export class Responder {
     return headerText(headers?.[name] ?? this.request.responseHeader?.(name));
   }
 
+  private newestHead(status: number, given: HeaderMap | undefined): Head {
+    return { status, headers: this.headers(given), omit: undefined, body: undefined };
+  }
+
   private head(status: number, given: HeaderMap | undefined): Head {
-    const head: Head = { status, headers: this.headers(given), omit: undefined, body: undefined };
-    for (const { status: older, headers = {} } of this.choice?.olderAnswers ?? []) {
-      head.status =
-        (typeof older === 'number' ? (head.status < 300 ? older : undefined) : older?.[head.status]) ??
-        head.status;
-      for (const [name, value] of status < 300 ? Object.entries(headers) : []) {
-        if (value === null) omit(head, name.toLowerCase());
-        else head.headers[name.toLowerCase()] = value;
-      }
+    const head = this.newestHead(status, given);
+    const { choice, request } = this;
+    if (!choice?.older.length) return head;
+    const all = (): HeaderMap => ({ ...toHeaderMap(request.responseHeaders?.() ?? {}), ...head.headers });
+    const older = olderHead(choice.older, status, all, request.request);
+    head.status = older.status;
+    for (const [name, value] of Object.entries(older.headers)) {
+      if (value === null) omit(head, name);
+      else head.headers[name] = value;
     }
+    // A function that passes the newer headers on has not chosen a type.
+    const type = older.headers['content-type'];
+    if (type && type !== this.given('content-type', given)) head.olderType = String(type);
     return head;
+  }
+
+  private standardProblem(problem: Problem, head: Head): ExchangeResponse {
+    return this.whole(withoutValidators(head), 'application/problem+json', problemText(problem, head.status));
+  }
+
+  /** The team's own error for a problem, if `formatProblem` gives one. */
+  private ownError(problem: Problem): ExchangeResponse | undefined {
+    const { choice, request, route } = this;
+    const version = choice?.version ?? route.settings.versions.find(problem.version ?? '');
+    const own = route.settings.formatProblem?.(detailsOf(problem, problem.status), {
+      version,
+      request: request.request,
+    });
+    if (own === undefined || own === null) return undefined;
+    if (!isReply(own))
+      misconfigured('formatProblem must return reply(body, { status }) at once, or nothing.');
+    const status = own.status ?? problem.status;
+    const head = withoutValidators(this.head(status, { ...problem.headers, ...own.headers }));
+    const { value } = own['~reply'];
+    if (value === undefined || BODILESS_STATUSES.has(head.status)) return this.empty(head, value);
+    return this.error(head, value, choice && route.options.errors?.[status], own.context);
   }
 
   private tag(head: Head, given: HeaderMap | undefined): void {
@@ -178,8 +209,6 @@ export class Responder {
   }
 
   private error(head: Head, value: unknown, schema: unknown, context: Context): ExchangeResponse {
-    const { version, format, contentType } = this.choice!;
-    const { codecs, formats } = this.route.settings;
     if (schema === undefined) {
       const ownType = headerText(head.headers['content-type']);
       if (ownType && (typeof value === 'string' || value instanceof Uint8Array))
@@ -190,11 +219,12 @@ export class Responder {
         throw responseError(error, `The handler's ${head.status} response`);
       }
     }
+    const { version, format, contentType } = this.choice!;
+    const { codecs } = this.route;
+    const { formats, vendorTypes } = this.route.settings;
     const able =
-      [format, ...formats].find(
-        (each) => each.supports?.(codecs.subject(schema, version, 'response')) ?? true,
-      ) ?? format;
-    const { vendorTypes } = this.route.settings;
+      [format, ...formats].find((each) => writes(each, codecs.subject(schema, version, 'response'))) ??
+      format;
     const name = modelIn(refTo(codecs.catalog('response').subject(schema)));
     const namesModel = vendorTypes.namesModel && !format.mediaTypes.includes(contentType.split(';')[0]!);
     const typed = namesModel
@@ -209,7 +239,7 @@ export class Responder {
 
   private whole(head: Head, contentType: string, chunk: Chunk): ExchangeResponse {
     const bytes = bytesOf(chunk);
-    head.headers['content-type'] = contentType;
+    head.headers['content-type'] = head.olderType ?? contentType;
     head.headers['content-length'] = String(bytes.length);
     if (this.request.method !== 'HEAD' || this.request.dropsHeadBody) head.body = bytes;
     return head;
@@ -230,11 +260,17 @@ export class Responder {
     const stream = new ListStream(list, encoder, context, this.onLateError);
     await stream.start();
     omit(head, 'content-length');
-    head.headers['content-type'] = contentType;
+    head.headers['content-type'] = head.olderType ?? contentType;
     if (this.request.method === 'HEAD') await stream.return();
     else head.body = stream;
     return head;
   }
+}
+
+/** They would describe the model, which is not what an error sends. */
+function withoutValidators(head: Head): Head {
+  head.omit = [...(head.omit ?? []), ...['etag', 'last-modified'].filter((name) => !(name in head.headers))];
+  return head;
 }
 
 function omit(head: Head, ...names: string[]): void {

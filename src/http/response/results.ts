@@ -1,6 +1,7 @@
 import { BackcastError, type BodyIssue } from '../../errors.js';
 import type { Context } from '../../model/types/model.js';
 import { toHeaderMap, type HeaderMap, type HeadersInput } from '../headers.js';
+import { phraseOf } from './phrases.js';
 
 export interface ReplyOptions<Status extends number = number> {
   readonly status?: Status;
@@ -17,6 +18,8 @@ export class Reply<Value> {
   readonly headers: HeaderMap | undefined;
   /** @internal */
   readonly context: Context;
+  /** @internal */
+  readonly seal: string = seal();
   readonly '~reply': { readonly value: Value };
 
   /** @internal */
@@ -66,6 +69,8 @@ export class Problem {
   readonly headers: HeaderMap | undefined;
   /** @internal The listed version that was asked for and is not served. */
   version?: string;
+  /** @internal */
+  readonly seal: string = seal();
   readonly '~problem': {
     readonly code?: string;
     readonly detail?: string;
@@ -101,35 +106,39 @@ export function checkStatus(owner: string, status: number, least: number): void 
   }
 }
 
-const TITLES: Readonly<Record<number, string>> = {
-  400: 'Bad Request',
-  401: 'Unauthorized',
-  402: 'Payment Required',
-  403: 'Forbidden',
-  404: 'Not Found',
-  405: 'Method Not Allowed',
-  406: 'Not Acceptable',
-  408: 'Request Timeout',
-  409: 'Conflict',
-  410: 'Gone',
-  412: 'Precondition Failed',
-  413: 'Content Too Large',
-  415: 'Unsupported Media Type',
-  422: 'Unprocessable Content',
-  423: 'Locked',
-  428: 'Precondition Required',
-  429: 'Too Many Requests',
-  500: 'Internal Server Error',
-  501: 'Not Implemented',
-  502: 'Bad Gateway',
-  503: 'Service Unavailable',
-  504: 'Gateway Timeout',
-};
+/** A problem as RFC 9457 writes it. */
+export type ProblemDetails = { readonly title: string; readonly status: number } & Problem['~problem'];
+
+export function detailsOf(given: Problem, status: number): ProblemDetails {
+  const members = Object.entries(given['~problem']).filter(([, value]) => value !== undefined);
+  return { title: phraseOf(status), status, ...Object.fromEntries(members) };
+}
 
 export function problemText(given: Problem, status: number): string {
-  return JSON.stringify({
-    title: TITLES[status] ?? (status < 500 ? 'Client Error' : 'Server Error'),
-    status,
-    ...given['~problem'],
-  });
+  return JSON.stringify(detailsOf(given, status));
+}
+
+/** By a seal and not by class, since serializers copy a handler's result, and two copies of the package may be loaded. */
+function isSealed(value: unknown, member: '~reply' | '~problem'): boolean {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    member in value &&
+    (value as Reply<unknown>).seal === seal()
+  );
+}
+
+export function isReply(value: unknown): value is Reply<unknown> {
+  return isSealed(value, '~reply');
+}
+
+export function isProblem(value: unknown): value is Problem {
+  return isSealed(value, '~problem');
+}
+
+const SEAL = Symbol.for('backcast.seal');
+
+/** Random, so that no client can store a value that passes for a reply. */
+function seal(): string {
+  return ((globalThis as { [SEAL]?: string })[SEAL] ??= `${Math.random()}${Math.random()}`);
 }

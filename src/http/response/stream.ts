@@ -1,6 +1,7 @@
 import { bytesOf, concat } from '../../formats/chunks.js';
 import type { Encoder } from '../../formats/encoder.js';
 import type { Context } from '../../model/types/model.js';
+import { isResponse } from './web-response.js';
 
 const TARGET_BYTES = 32 * 1024;
 /** Elements that outlive a collection make the engine grow its heap. */
@@ -118,7 +119,14 @@ export function isAsyncIterable(value: unknown): value is AsyncIterable<unknown>
   return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
 }
 
+/** A Node stream's iterator releases nothing until it has been read from. */
+type Destroyable = { destroy?(): unknown } | undefined;
+
 /** Ends a list that will not be sent, so that its cursor is released. */
 export function discard(value: unknown): void {
-  if (isAsyncIterable(value)) (async () => value[Symbol.asyncIterator]().return?.())().catch(() => undefined);
+  if (isResponse(value)) discard(value.body);
+  else if (typeof (value as Destroyable)?.destroy === 'function' && isAsyncIterable(value))
+    (value as Destroyable)!.destroy!();
+  else if (isAsyncIterable(value))
+    (async () => value[Symbol.asyncIterator]().return?.())().catch(() => undefined);
 }

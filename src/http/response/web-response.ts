@@ -1,32 +1,27 @@
-import { BackcastError } from '../../errors.js';
-import { parseJson } from '../../formats/json/parse.js';
-import { Reply } from './results.js';
+import { toHeaderMap, type HeaderMap } from '../headers.js';
+
+/** They describe one connection, and are not passed on (RFC 9110, 7.6.1). */
+const CONNECTION_HEADERS = [
+  'connection',
+  'keep-alive',
+  'proxy-connection',
+  'te',
+  'trailer',
+  'transfer-encoding',
+  'upgrade',
+];
 
 /** By its tag, since merely naming the global makes Node load its whole fetch client. */
 export function isResponse(value: unknown): value is Response {
   return (value as { [Symbol.toStringTag]?: unknown } | undefined)?.[Symbol.toStringTag] === 'Response';
 }
 
-/** Whether it is what `Response.json` makes, rather than a file. */
-export function isJsonResponse({ headers, body }: Response): boolean {
-  const type = headers.get('content-type') ?? '';
-  return !!body && /^application\/json\s*(;|$)/i.test(type) && !headers.has('content-disposition');
-}
-
-/** A JSON response's value, with its status and the headers that outlast its bytes. */
-export async function replyIn(response: Response): Promise<Reply<unknown>> {
-  const text = await response.text();
-  const headers = [...response.headers].filter(
-    ([name]) => !/^(content-(type|length|encoding)|transfer-encoding)$/.test(name),
-  );
-  let value: unknown;
-  try {
-    value = parseJson(text, Infinity);
-  } catch {
-    throw new BackcastError(
-      'InvalidResponse',
-      "The handler's Response says application/json, and is no JSON. Return the value itself.",
-    );
-  }
-  return new Reply(value, { status: response.status, headers });
+/** The headers that still hold when a `Response` is sent on. */
+export function forwardedHeaders({ headers, url }: Response): HeaderMap {
+  const forwarded = toHeaderMap(headers);
+  const named = headers.get('connection')?.toLowerCase().split(',') ?? [];
+  // Only `fetch` gives a response a URL, and it has decompressed the body.
+  const stale = url && headers.has('content-encoding') ? ['content-encoding', 'content-length'] : [];
+  for (const name of [...CONNECTION_HEADERS, ...named, ...stale]) delete forwarded[name.trim()];
+  return forwarded;
 }

@@ -1,0 +1,34 @@
+import { misconfigured } from '../../errors.js';
+import type { Version } from '../../versions/version-list.js';
+import { satisfiesIfMatch } from '../response/etag.js';
+import type { ExchangeRequest, HandlerInput, RouteTypes } from '../types.js';
+import type { Write } from './write.js';
+
+function needsBody(): never {
+  misconfigured(
+    'applyTo and changes need a body. Give the route accepts, and call them for POST, PUT or PATCH.',
+  );
+}
+
+export function handlerInput<Request>(
+  source: ExchangeRequest<Request>,
+  version: Version,
+  query: unknown,
+  write: Write | undefined,
+): HandlerInput<RouteTypes, Request> {
+  const { request } = source;
+  const ifMatch = (tag: string | undefined): boolean => satisfiesIfMatch(source.header('if-match'), tag);
+  if (!write)
+    return { request, version, query, body: undefined, applyTo: needsBody, changes: needsBody, ifMatch };
+  return {
+    request,
+    version,
+    query,
+    get body() {
+      return write.body;
+    },
+    applyTo: (stored: unknown) => write.applyTo(stored) as never,
+    changes: (stored: unknown) => write.changes(stored),
+    ifMatch,
+  };
+}

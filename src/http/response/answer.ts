@@ -1,0 +1,109 @@
+import { BackcastError } from '../../errors.js';
+import type { Context } from '../../model/types/model.js';
+import { headerText, type HeaderMap } from '../headers.js';
+import type { RoutePlan } from '../route-plan.js';
+import type { MaybePromise } from '../settings.js';
+import type { ExchangeRequest, ExchangeResponse } from '../types.js';
+import type { Responder } from './responder.js';
+import {
+  isJsonText,
+  kindOf,
+  kindOfBytes,
+  mayBeWritten,
+  saysJson,
+  type Labels,
+  type ResultKind,
+} from './rule.js';
+import { forwardedHeaders, isResponse } from './web-response.js';
+import { bytesIn, isChunk, peek, textIn, valueIn } from './written.js';
+
+/** What a handler gave, with the status and headers that came with it. */
+export interface Result {
+  readonly value: unknown;
+  readonly status: number | undefined;
+  readonly headers: HeaderMap | undefined;
+  readonly context: Context;
+  /** It came in a `reply`, where a string is always a value. */
+  readonly isReply: boolean;
+}
+
+const OF_THE_BYTES = /^content-(type|length|encoding|digest|md5)$/;
+
+/** Leads a handler's result to its response, as `rule.ts` says. */
+export class Answer {
+  constructor(
+    private readonly route: RoutePlan,
+    private readonly request: ExchangeRequest,
+    private readonly responder: Responder,
+  ) {}
+
+  kindOf(result: Result): ResultKind {
+    const { value, isReply } = result;
+    if (!mayBeWritten(value) || (isReply && typeof value === 'string')) return 'value';
+    const labels = this.labelsOf(withOwnHead(result));
+    const isModel = this.route.returnsBytes && ArrayBuffer.isView(value) && labels.contentType === undefined;
+    return isModel ? 'value' : kindOf(value, labels);
+  }
+
+  to(given: Result): MaybePromise<ExchangeResponse> {
+    const kind = this.kindOf(given);
+    return kind === 'value' ? this.responder.value(given) : this.written(withOwnHead(given), kind);
+  }
+
+  private written(result: Result, kind: Exclude<ResultKind, 'value'>): MaybePromise<ExchangeResponse> {
+    if (kind === 'file') return this.responder.verbatim(result, bytesIn(result.value));
+    if (kind === 'json') return this.json(result);
+    if (kind === 'stream') return this.stream(result);
+    throw new BackcastError(
+      'InvalidResponse',
+      `The handler wrote ${this.labelsOf(result).contentType} itself, which Backcast cannot convert. Return the value or an async iterable. ` +
+        'To send it as it is, make it an attachment, or take returns off the route.',
+    );
+  }
+
+  private async json(result: Result): Promise<ExchangeResponse> {
+    const text = await textIn(result.value);
+    if (!saysJson(this.labelsOf(result).contentType) && !isJsonText(text))
+      return this.responder.verbatim(result, bytesIn(text));
+    const headers = Object.entries(result.headers ?? {}).filter(([name]) => !OF_THE_BYTES.test(name));
+    return this.responder.value({ ...result, value: valueIn(text), headers: Object.fromEntries(headers) });
+  }
+
+  private async stream(result: Result): Promise<ExchangeResponse> {
+    const { first, whole: value } = await peek(result.value as AsyncIterable<unknown>);
+    const labels = this.labelsOf(result);
+    const holdsBytes = first === undefined ? !labels.isList : isChunk(first);
+    try {
+      return await (holdsBytes
+        ? this.written({ ...result, value }, kindOfBytes(labels))
+        : this.responder.value({ ...result, value }));
+    } catch (error) {
+      await value[Symbol.asyncIterator]().return?.();
+      throw error;
+    }
+  }
+
+  private labelsOf({ status = 200, headers }: Result): Labels {
+    const { options, returnsList, settings } = this.route;
+    const header = (name: string): string | undefined =>
+      headerText(headers?.[name] ?? this.request.responseHeader?.(name)) || undefined;
+    return {
+      contentType: header('content-type'),
+      disposition: header('content-disposition'),
+      hasModel: (status < 300 ? options.returns : options.errors?.[status]) !== undefined,
+      isList: status < 300 && returnsList,
+      vendorPrefix: `application/vnd.${settings.vendor.toLowerCase()}.`,
+    };
+  }
+}
+
+/** A `Response` and a `Blob` bring a head of their own. */
+function withOwnHead(result: Result): Result {
+  const { value, headers } = result;
+  if (isResponse(value))
+    return { ...result, status: value.status, headers: { ...forwardedHeaders(value), ...headers } };
+  const { type } = value as Partial<Blob>;
+  return typeof type === 'string' && type !== '' && 'arrayBuffer' in (value as object)
+    ? { ...result, headers: { 'content-type': type, ...headers } }
+    : result;
+}
