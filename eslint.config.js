@@ -65,7 +65,7 @@ export default defineConfig(
     rules: { 'no-new-func': 'error', '@typescript-eslint/explicit-module-boundary-types': 'error' },
   },
   layerRules,
-  restrict(['src/adapters/{fetch,fetch-messages,hono}.ts'], [publicOnly, noNode]),
+  restrict(['src/adapters/{fetch,hono}/**'], [publicOnly, noNode]),
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { files: ['spec/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
 );

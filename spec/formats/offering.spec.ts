@@ -134,7 +134,7 @@ describe('an app that uses only JSON', () => {
   const isOtherFormat = (name: string) => /xml|saxes|csv|ndjson|msgpack/.test(name);
 
   it('loads no other format, and none of their libraries', () => {
-    const loaded = loadedBy('src/index.ts', 'src/adapters/node.ts', 'src/adapters/fetch.ts');
+    const loaded = loadedBy('src/index.ts', 'src/adapters/node/index.ts', 'src/adapters/fetch/index.ts');
     expect(loaded).to.include('negotiator');
     expect(loaded.filter(isOtherFormat)).to.eql([]);
     expect(loadedBy('src/formats/xml/index.ts').filter(isOtherFormat)).to.include('saxes');

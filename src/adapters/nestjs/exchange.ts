@@ -19,11 +19,11 @@ import {
   type ExchangeResponse,
   type Route,
   type RouteTypes,
-} from '../index.js';
-import { ExpressCall } from './express-call.js';
-import { FastifyCall } from './fastify-call.js';
-import { isFile } from './node-messages.js';
-import { expose } from './versioning.js';
+} from '../../index.js';
+import { ExpressCall } from '../express/call.js';
+import { FastifyCall } from '../fastify/call.js';
+import { isFile } from '../node/messages.js';
+import { expose } from '../versioning.js';
 
 export const ROUTE = Symbol('backcast.route');
 

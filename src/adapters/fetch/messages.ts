@@ -1,4 +1,4 @@
-import type { BodySource, ExchangeResponse } from '../index.js';
+import type { BodySource, ExchangeResponse } from '../../index.js';
 
 export function bodyOf({ body }: Request): BodySource {
   // On Node, cancelling an upload closes the socket that the refusal needs.

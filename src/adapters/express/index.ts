@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { NextFunction, Request, Response } from 'express';
-import type { HandlerOptions, HandlerResult, Route, RouteTypes } from '../index.js';
-import { ExpressCall } from './express-call.js';
-import { CALL, watchLaterRoutes, watchRoute, localsOf, type ExpressRoute } from './express-errors.js';
-import { expose, type ErrorBody, type Versioning } from './versioning.js';
+import type { HandlerOptions, HandlerResult, Route, RouteTypes } from '../../index.js';
+import { ExpressCall } from './call.js';
+import { CALL, watchLaterRoutes, watchRoute, localsOf, type ExpressRoute } from './internals.js';
+import { expose, type ErrorBody, type Versioning } from '../versioning.js';
 
 export type { Versioning };
 

@@ -1,6 +1,6 @@
 import type { Request, Response } from 'express';
-import type { BodySource, Exchange, ExchangeResponse, HandlerOptions, RouteTypes } from '../index.js';
-import { beforeHead, chosenStatus, NodeRequest, send, setHeaders } from './node-messages.js';
+import type { BodySource, Exchange, ExchangeResponse, HandlerOptions, RouteTypes } from '../../index.js';
+import { beforeHead, chosenStatus, NodeRequest, send, setHeaders } from '../node/messages.js';
 
 /** One request to a versioned route of Express. */
 export class ExpressCall extends NodeRequest<Request> {

@@ -18,17 +18,10 @@ import {
   MetadataScanner,
 } from '@nestjs/core';
 import type { FastifyInstance } from 'fastify';
-import { BackcastError, type HandlerOptions, type Route } from '../index.js';
-import { addHooks } from './fastify-call.js';
-import {
-  ExchangeInterceptor,
-  moduleCheck,
-  RefusalFilter,
-  ROUTE,
-  routeOf,
-  varyGuard,
-} from './nestjs-exchange.js';
-import type { Versioning } from './versioning.js';
+import { BackcastError, type HandlerOptions, type Route } from '../../index.js';
+import { addHooks } from '../fastify/call.js';
+import { ExchangeInterceptor, moduleCheck, RefusalFilter, ROUTE, routeOf, varyGuard } from './exchange.js';
+import type { Versioning } from '../versioning.js';
 
 export type { Versioning };
 

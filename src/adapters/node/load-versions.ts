@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { BackcastError } from '../index.js';
+import { BackcastError } from '../../index.js';
 
 /**
  * The default exports of one module from folders named `v1/`, `v2_1/` and so on, by version, for

@@ -1,5 +1,12 @@
 import type { DefaultState, Middleware, ParameterizedContext } from 'koa';
-import type { BodySource, Exchange, ExchangeResponse, HandlerOptions, Route, RouteTypes } from '../index.js';
+import type {
+  BodySource,
+  Exchange,
+  ExchangeResponse,
+  HandlerOptions,
+  Route,
+  RouteTypes,
+} from '../../index.js';
 import {
   beforeHead,
   bodyOf,
@@ -9,8 +16,8 @@ import {
   prepare,
   setHeaders,
   toReadable,
-} from './node-messages.js';
-import type { Versioning } from './versioning.js';
+} from '../node/messages.js';
+import type { Versioning } from '../versioning.js';
 
 export type { Versioning };
 

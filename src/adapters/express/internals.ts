@@ -1,7 +1,7 @@
 // Express shows an error only to what comes after the handler that threw it, and `versioned` comes before.
 // So the route gains an error handler at its end, on its first request.
 import type { NextFunction, Request, Response } from 'express';
-import type { ExpressCall } from './express-call.js';
+import type { ExpressCall } from './call.js';
 
 type Handle = (request: Request, response: Response, next: NextFunction) => unknown;
 

@@ -6,8 +6,15 @@ import type {
   preParsingHookHandler,
   RouteOptions,
 } from 'fastify';
-import type { BodySource, Exchange, ExchangeResponse, HandlerOptions, Route, RouteTypes } from '../index.js';
-import { bodyOf, chosenStatus, isFile, NodeRequest, prepare, toReadable } from './node-messages.js';
+import type {
+  BodySource,
+  Exchange,
+  ExchangeResponse,
+  HandlerOptions,
+  Route,
+  RouteTypes,
+} from '../../index.js';
+import { bodyOf, chosenStatus, isFile, NodeRequest, prepare, toReadable } from '../node/messages.js';
 
 export const CALL = Symbol('backcast.call');
 export type CalledRequest = FastifyRequest & { [CALL]?: FastifyCall | null };

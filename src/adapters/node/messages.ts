@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
-import type { BodySource, Context, ExchangeRequest, ExchangeResponse } from '../index.js';
+import type { BodySource, Context, ExchangeRequest, ExchangeResponse } from '../../index.js';
 
 type Chunks = AsyncIterableIterator<Uint8Array>;
 

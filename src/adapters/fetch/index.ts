@@ -1,5 +1,5 @@
-import type { Handler, HandlerOptions, Route, RouteTypes } from '../index.js';
-import { bodyOf, entriesOf, toBody } from './fetch-messages.js';
+import type { Handler, HandlerOptions, Route, RouteTypes } from '../../index.js';
+import { bodyOf, entriesOf, toBody } from './messages.js';
 
 /** Next.js marks such errors with a digest, React Router throws a `Response`, and SvelteKit a status with a location. */
 function steers(error: unknown): boolean {

@@ -10,8 +10,8 @@ import {
   type HandlerOptions,
   type Route,
   type RouteTypes,
-} from '../index.js';
-import { bodyOf, entriesOf, toBody } from './fetch-messages.js';
+} from '../../index.js';
+import { bodyOf, entriesOf, toBody } from '../fetch/messages.js';
 
 /**
  * A Hono handler. `handle` gets the context as its second argument, and returns the newest value or `c.json` of it.

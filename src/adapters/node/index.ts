@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Handler, HandlerOptions, Route, RouteTypes } from '../index.js';
-import { NodeRequest, send } from './node-messages.js';
+import type { Handler, HandlerOptions, Route, RouteTypes } from '../../index.js';
+import { NodeRequest, send } from './messages.js';
 
 export { loadVersions } from './load-versions.js';
 

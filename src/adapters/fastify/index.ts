@@ -5,10 +5,10 @@ import type {
   preValidationHookHandler,
   RouteOptions,
 } from 'fastify';
-import { BackcastError, type HandlerOptions, type HandlerResult, type Route } from '../index.js';
-import { addHooks, CALL, FastifyCall, listOfHooks, type CalledRequest } from './fastify-call.js';
-import { changeRoute } from './fastify-early.js';
-import { expose, type ErrorBody, type Versioning } from './versioning.js';
+import { BackcastError, type HandlerOptions, type HandlerResult, type Route } from '../../index.js';
+import { addHooks, CALL, FastifyCall, listOfHooks, type CalledRequest } from './call.js';
+import { changeRoute } from './internals.js';
+import { expose, type ErrorBody, type Versioning } from '../versioning.js';
 
 export type { Versioning };
 

@@ -1,7 +1,7 @@
 // Fastify never shows a plugin the routes that were declared before it ran, as after a `register` with no await.
 // Such a route is changed on its first request instead, in the record that Fastify keeps of it.
 import type { FastifyRequest, RouteOptions } from 'fastify';
-import { listOfHooks } from './fastify-call.js';
+import { listOfHooks } from './call.js';
 
 const HOOKS = ['preParsing', 'preValidation', 'preSerialization', 'onSend'] as const;
 
