@@ -31,7 +31,10 @@ const verbsOf = new WeakMap<object, readonly Verb[]>();
 function stepBuilder(verbs: readonly Verb[]): object {
   const methods = Object.entries(VERBS).map(([name, verb]) => [
     name,
-    (...parts: never[]) => stepBuilder([...verbs, (verb as (...parts: never[]) => Verb)(...parts)]),
+    (...args: never[]) => {
+      const made = (verb as (...args: never[]) => Verb)(...args);
+      return stepBuilder([...verbs, Object.assign(made, { declared: { method: name, args } })]);
+    },
   ]);
   const builder = Object.fromEntries(methods) as object;
   verbsOf.set(builder, verbs);

@@ -117,6 +117,8 @@ export const NATIVE = `${PRIVATE_PREFIX}native`;
 export const LIBRARY = `${PRIVATE_PREFIX}library`;
 /** Marks a `format` that its schema library checks itself, and less strictly than Ajv. */
 export const OWN_FORMAT = `${PRIVATE_PREFIX}own-format`;
+/** Lists the rules that only a schema library checks, such as `/^a/i` or `refine`, so that `check` sees a new one. */
+export const OWN_RULES = `${PRIVATE_PREFIX}own-rules`;
 /** Marks an object whose model has `key: null`. */
 export const KEYLESS = `${PRIVATE_PREFIX}keyless`;
 /** Marks an object that `unevaluatedProperties` closes, so that no other schema may add fields to it. */

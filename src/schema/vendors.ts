@@ -1,6 +1,6 @@
 import { Mistake } from '../errors.js';
 import { getField, isRecord, type Fields } from '../values.js';
-import { NATIVE, OWN_FORMAT, PRIVATE_PREFIX, type Side } from './shape.js';
+import { NATIVE, OWN_FORMAT, OWN_RULES, PRIVATE_PREFIX, type Side } from './shape.js';
 import { isStandard, type StandardSchema } from './standard.js';
 
 // What Standard Schema leaves unsaid, and Zod, Valibot and ArkType each say in their own way.
@@ -25,6 +25,7 @@ interface ZodNode {
       readonly in?: ZodNode;
       readonly out?: ZodNode;
       readonly checks?: readonly ZodNode[];
+      readonly check?: string;
       readonly pattern?: RegExp;
     };
     readonly parent?: ZodNode;
@@ -34,6 +35,11 @@ interface ZodNode {
 
 /** JSON Schema has no flags, and without these a pattern refuses what its library accepts. */
 const needsFlags = (pattern: unknown): boolean => pattern instanceof RegExp && /[ims]/.test(pattern.flags);
+
+const withRule = (schema: Fields, rule: string): Fields => ({
+  ...schema,
+  [OWN_RULES]: [...((schema[OWN_RULES] ?? []) as string[]), rule],
+});
 
 /** The transforms whose input is being described, which may contain them again. */
 const transforming = new Set<ZodNode>();
@@ -75,7 +81,12 @@ function zodOptions(nameOf: NameOf, side: Side): Fields {
         Object.assign(jsonSchema, { ...describeTransformed(zodSchema, nameOf), ...jsonSchema });
       // It takes what browsers take, such as an umlaut in the path.
       if (jsonSchema.format === 'uri') jsonSchema[OWN_FORMAT] = true;
-      if (checks.some((check) => needsFlags(check._zod.def.pattern))) {
+      const hasFlags = checks.some((check) => needsFlags(check._zod.def.pattern));
+      const rules = checks.flatMap(({ _zod: { def } }) =>
+        def.check === 'custom' ? 'refine' : hasFlags && def.pattern ? String(def.pattern) : [],
+      );
+      if (side === 'request' && rules.length > 0) jsonSchema[OWN_RULES] = rules;
+      if (hasFlags) {
         delete jsonSchema.pattern;
         delete jsonSchema.allOf;
       }
@@ -98,7 +109,9 @@ function valibotOptions(nameOf: NameOf): Fields {
       jsonSchema: Fields;
     }): Fields | undefined {
       if (type === 'url') return { ...jsonSchema, [OWN_FORMAT]: true };
-      if (type === 'regex' && needsFlags(requirement)) return { ...jsonSchema, pattern: undefined };
+      if (type === 'regex' && needsFlags(requirement))
+        return withRule({ ...jsonSchema, pattern: undefined }, String(requirement));
+      if (/check$/.test(type)) return withRule(jsonSchema, 'refine');
       // These have neither seconds nor a zone, so no value could fit both them and the format.
       return type === 'iso_date_time' || type === 'iso_time'
         ? { ...jsonSchema, format: undefined, pattern: (requirement as RegExp).source }
@@ -124,7 +137,7 @@ function valibotOptions(nameOf: NameOf): Fields {
 
 function arkTypeOptions(): Fields {
   const describe = ({ code, domain, base }: { code: string; domain?: string; base: Fields }): Fields => ({
-    ...base,
+    ...(code === 'predicate' ? withRule(base, 'refine') : base),
     ...NATIVES.get(domain ?? code),
   });
   return { fallback: { default: describe } };

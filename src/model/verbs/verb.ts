@@ -17,6 +17,8 @@ export interface VerbTools {
 export interface Verb {
   /** As the user wrote it, for messages: `rename('fistName')`. */
   readonly call: string;
+  /** The method of the step that made it, and its arguments. `check` records these in the lock. */
+  readonly declared?: { readonly method: string; readonly args: readonly unknown[] };
   /** What the next version changed, for a client's author. `code` formats a name or a value. */
   summary(code: (text: string) => string): string;
   /** The edit that takes the newer shape to the older; none if the verb changes no data. */
