@@ -1,6 +1,6 @@
 import { BackcastError } from '../../errors.js';
 import { parseJson } from '../json/parse.js';
-import { readNumber, Unreadable, type Mark } from './numbers.js';
+import { readNumber, Unreadable, type Mark } from '../from-text/numbers.js';
 import type { Column } from './table.js';
 import { readsAsJson, unguard } from './text.js';
 

@@ -2,7 +2,7 @@ import { BackcastError, invalidBody, type BodyIssue, MAX_ISSUES } from '../../er
 import { pointerOf, setField, type Fields, type Path } from '../../values.js';
 import { readCell, type Conventions } from './cells.js';
 import type { Sheet } from './header.js';
-import { markProvedBy, Unreadable, type Mark } from './numbers.js';
+import { markProvedBy, Unreadable, type Mark } from '../from-text/numbers.js';
 import { SheetOrigin } from './origin.js';
 import { malformed, type Row } from './rows.js';
 import type { Column, Group, Table } from './table.js';
