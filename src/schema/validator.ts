@@ -1,8 +1,8 @@
 import type { Ajv, ErrorObject, Format, ValidateFunction } from 'ajv';
 import type { DataValidateFunction } from 'ajv/dist/types/index.js';
 import { BackcastError } from '../errors.js';
-import { loadAjv, loadAjvFormats } from '../on-demand.cjs';
 import type { Generation } from '../generation.js';
+import { loadAjv } from '../on-demand.cjs';
 import {
   canonical,
   isList,
@@ -15,6 +15,7 @@ import {
   valueAt,
   type Fields,
 } from '../values.js';
+import { formatChecks, formatFault } from './formats.js';
 import { publish, type JsonSchema, type PublishOptions } from './publish.js';
 import { PRIVATE_PREFIX, reaches, refTo, regExpOf, type Definition } from './shape.js';
 import type { Issue } from './standard.js';
@@ -73,7 +74,7 @@ function isMultiple(step: number, value: number): boolean {
 
 function createAjv(allErrors: boolean, ownProperties: boolean): Ajv {
   const formats = Object.fromEntries(
-    Object.entries(loadAjvFormats().fullFormats).map(([name, format]) => [name, excusable(format)]),
+    Object.entries(formatChecks()).map(([name, format]) => [name, excusable(format)]),
   );
   const regExp = Object.assign((pattern: string) => regExpOf(pattern), { code: 'regExpOf' });
   const ajv = new (loadAjv().Ajv)({
@@ -217,6 +218,7 @@ function toIssue(
   const name = missingProperty ?? additionalProperty;
   const details: Record<string, string | undefined> = {
     required: 'is required',
+    format: formatFault(String(params.format), valueAt(root, pathOf(instancePath))),
     type: message.replaceAll(',', ' or '),
     additionalProperties: 'is not a field of this version',
     enum:
