@@ -112,7 +112,10 @@ function checkFormats(formats: readonly Format[]): readonly Format[] {
     if (formats.findIndex(({ name }) => name === format.name) < index)
       misconfigured(`formats has ${format.name} twice. List it once.`);
   }
-  return formats;
+  const writing = formats.filter((format) => !format.isBodyOnly);
+  if (writing.length === 0) misconfigured('formats has none that writes responses. Add one, such as json().');
+  // The first is the default for responses.
+  return [...writing, ...formats.filter((format) => format.isBodyOnly)];
 }
 
 function checkReaders(readers: readonly VersionReader[]): readonly VersionReader[] {

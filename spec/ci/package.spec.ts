@@ -188,6 +188,7 @@ describe('the package', () => {
     const owners = {
       'backcast/xml': /\/saxes\//,
       'backcast/csv': /\/csv-parse\//,
+      'backcast/form': /\/formats\/form\/index/,
       'backcast/msgpack': /\/@msgpack\//,
       'backcast/contracts': /\/dist\/(shared-contracts|swagger-ui)/,
     };

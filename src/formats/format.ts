@@ -72,6 +72,10 @@ export interface Format {
   readonly name: string;
   /** Its plain media types. A wildcard gets the first. */
   readonly mediaTypes: readonly string[];
+  /** More plain media types, which it reads but does not write. */
+  readonly bodyTypes?: readonly string[];
+  /** It only reads bodies: no response is offered in it, and it is never the default. */
+  readonly isBodyOnly?: boolean;
   /** Content-Type then says `charset=utf-8`. */
   readonly declaresCharset?: boolean;
   /** Its bytes are no text, so `api.stringify` refuses it. */

@@ -59,7 +59,10 @@ const OPTIONS = [
 export class RoutePlan {
   /** The versions that have the route, oldest first. */
   readonly versions: readonly ListedVersion[];
+  /** Those that write responses, the default first. */
   readonly formats: readonly Format[];
+  /** Those that a Content-Type may name. */
+  readonly bodyFormats: readonly Format[];
   readonly vary: string;
   readonly returnsList: boolean;
   /** The model is base64 text, so bytes are its value and not a file. */
@@ -85,8 +88,11 @@ export class RoutePlan {
       until === undefined ? all.length : this.version('until', until).index + 1,
     );
     if (this.versions.length === 0) this.refuse('since is after until. Swap them.');
-    this.formats = options.formats?.map((name) => this.format(name)) ?? settings.formats;
-    if (this.formats.length === 0) this.refuse('formats is empty. Name at least one, or leave it out.');
+    this.bodyFormats = options.formats?.map((name) => this.format(name)) ?? settings.formats;
+    if (this.bodyFormats.length === 0) this.refuse('formats is empty. Name at least one, or leave it out.');
+    this.formats = this.bodyFormats.filter((format) => !format.isBodyOnly);
+    if (this.formats.length === 0)
+      this.refuse('formats has none that writes responses. Add one, such as json.');
     this.vary = mergeVary('Accept', ...settings.readers.flatMap((reader) => reader.vary ?? []));
     this.older = new OlderAnswers(older, settings.versions, (message) => this.refuse(message));
     this.codecs = settings.codecs.with(options);
@@ -120,7 +126,7 @@ export class RoutePlan {
   formatsIn(version: ListedVersion, side: Side): readonly Format[] {
     return remember(this.offered, `${side} ${version.label}`, () => {
       const schema = side === 'response' ? this.options.returns : this.options.accepts;
-      const able = this.formats.filter((format) => side === 'response' || format.reader !== undefined);
+      const able = side === 'response' ? this.formats : this.bodyFormats.filter((format) => !!format.reader);
       return schema === undefined
         ? able
         : able.filter(

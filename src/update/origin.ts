@@ -6,6 +6,11 @@ export interface Origin {
   isBlank(path: Path): boolean;
   /** A value for this place without the parts that would be blank; `undefined` if nothing else is left. */
   withoutBlanks(path: Path, value: unknown): unknown;
+  /**
+   * Whether `sent` is only `seen` as a client's tool rewrote it, as a spreadsheet turns `01234` into `1234`.
+   * `seen` is what this client would read of the stored value, which is then kept.
+   */
+  isRewriteOf(path: Path, sent: unknown, seen: unknown): boolean;
   /** An issue's detail, with its place in the body's own terms. */
   explain(path: Path, detail: string): string;
 }

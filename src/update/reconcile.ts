@@ -75,6 +75,7 @@ export class Reconciler {
     const sent = toWire(this.stored.contents(stored), shape.keywords.format);
     if (
       sent === incoming ||
+      (!converted && this.origin?.isRewriteOf(pair.path, incoming, sent)) ||
       (typeof incoming === 'bigint' && typeof sent === 'number' && String(sent) === String(incoming))
     )
       return stored;

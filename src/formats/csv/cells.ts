@@ -1,34 +1,41 @@
 import { BackcastError } from '../../errors.js';
+import { readNumber } from '../from-text/numbers.js';
+import { Unreadable } from '../from-text/unreadable.js';
 import { parseJson } from '../json/parse.js';
-import { readNumber, Unreadable, type Mark } from '../from-text/numbers.js';
+import { takesNoWords, type Conventions } from './conventions.js';
 import type { Column } from './table.js';
 import { readsAsJson, unguard } from './text.js';
 
-/** A spreadsheet saves a boolean in the language that it runs in. */
-const TRUE = /^(?:true|wahr|vrai|verdadero|verdadeiro|vero|waar)$/i;
-const FALSE = /^(?:false|falsch|faux|falso|onwaar)$/i;
-
-/** What holds for all the cells of one body. */
-export interface Conventions {
-  readonly mark: Mark | undefined;
-  readonly maxDepth: number;
+/** A cell's value, which is `undefined` for a blank one, or else an {@link Unreadable}. */
+export function readCell(cell: string, column: Column, conventions: Conventions): unknown {
+  const { kind, scalar } = column;
+  if (conventions.missing.has(cell) && !scalar.choices.has(cell)) {
+    if (takesNoWords(column) || !scalar.takesAnyText) return undefined;
+    if (column.blank !== 'empty')
+      return new Unreadable(
+        'could be text, or the word that other columns of this file have for no value. Leave all cells with no value empty',
+      );
+  }
+  if (kind === 'json') return readJsonCell(cell, column, conventions.maxDepth);
+  if (kind !== 'text' && cell.trim() === '') return undefined;
+  return scalar.read(kind === 'text' ? unguard(cell) : cell, conventions.styles.get(column));
 }
 
-/** A cell's value, which is `undefined` for a blank one, or else an {@link Unreadable}. */
-export function readCell(cell: string, column: Column, { mark, maxDepth }: Conventions): unknown {
-  const { kind, types } = column;
-  if (kind === 'text' || (types.has('string') && !readsAsJson(cell, column))) return unguard(cell);
+function readJsonCell(cell: string, column: Column, maxDepth: number): unknown {
+  const { types, scalar } = column;
+  if (types.has('string') && !readsAsJson(cell, column)) return scalar.read(unguard(cell));
   const text = cell.trim();
   if (text === '') return undefined;
-  if (types.has('boolean') && (TRUE.test(text) || FALSE.test(text))) return TRUE.test(text);
-  if (kind === 'boolean' && (text === '1' || text === '0')) return text === '1';
-  if (kind === 'boolean') return new Unreadable('is neither true nor false. Write one of them');
-  if (kind === 'number') return readNumber(text, mark, !types.has('number'));
-  if (types.has('integer') && /^-?\d/.test(text)) return readNumber(text, mark, false);
+  if (types.has('integer') && /^-?\d/.test(text))
+    return readNumber(text, scalar.isInteger, { mark: '.', isProved: false });
+  // A spreadsheet saves true as TRUE.
+  if (types.has('boolean') && /^(?:true|false)$/i.test(text)) return text.toLowerCase() === 'true';
   try {
     return parseJson(text, maxDepth);
   } catch (error) {
     if (!(error instanceof BackcastError) || error.code !== 'MalformedBody') throw error;
+    const word = types.has('boolean') ? scalar.read(text) : undefined;
+    if (typeof word === 'boolean') return word;
     const example = types.has('string') ? '"text"' : types.has('array') ? '["a","b"]' : '{"a":1}';
     return new Unreadable(`is not valid JSON. Write it as in ${example}`);
   }

@@ -1,4 +1,5 @@
 import { BackcastError } from '../../errors.js';
+import { foldName, listNames, LooseNames } from '../from-text/names.js';
 import { lettersOf, malformed, splitRows, type Row } from './rows.js';
 import type { Column, Group, Table } from './table.js';
 import { needsQuotes, unguard } from './text.js';
@@ -19,13 +20,6 @@ export interface Sheet {
   readonly rows: readonly Row[];
 }
 
-/** The same for `firstName`, `First Name` and `FIRST_NAME`. */
-const loosely = (name: string): string =>
-  name
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/[\s_.-]/g, '');
-
 const groupsIn = (group: Group): Group[] =>
   group.members.flatMap((member) => (member.members ? [member, ...groupsIn(member)] : []));
 const filledIn = ({ cells }: Row): number => cells.filter(Boolean).length;
@@ -33,18 +27,15 @@ const filledIn = ({ cells }: Row): number => cells.filter(Boolean).length;
 /** Finds a table's header in a body, and by it the separator and the columns. */
 export class Headers {
   private readonly exact: ReadonlyMap<string, Column>;
-  private readonly loose = new Map<string, Column[]>();
+  private readonly loose: LooseNames<Column>;
   private readonly groups: ReadonlyMap<string, Group>;
   private readonly headLength: number;
 
   constructor(private readonly table: Table) {
     const { columns, row } = table;
     this.exact = new Map(columns.map((column) => [column.name, column]));
-    for (const column of columns) {
-      const key = loosely(column.name) || column.name;
-      this.loose.set(key, [...(this.loose.get(key) ?? []), column]);
-    }
-    this.groups = new Map(groupsIn(row).map((group) => [loosely(group.name), group]));
+    this.loose = new LooseNames(columns.map((column) => [column.name, column]));
+    this.groups = new Map(groupsIn(row).map((group) => [foldName(group.name), group]));
     this.headLength = columns.reduce((sum, { name }) => sum + 2 * name.length + 4, MAX_TITLE_LENGTH);
   }
 
@@ -65,7 +56,7 @@ export class Headers {
       );
 
     const positions = this.positionsIn(header);
-    let records = rows.slice(index + 1);
+    let records = rows.slice(index + 1).filter((row) => !this.repeatsHeader(row, positions));
     if (header.quotedCount > header.cells.filter((name) => name !== undefined && needsQuotes(name)).length)
       records = records
         .filter((row) => filledIn(row) > 0)
@@ -74,7 +65,25 @@ export class Headers {
     return { separator, positions, rows: records };
   }
 
-  /** The one under which a row names most columns. */
+  /** Files that were joined have a header each. With one column, such a row could as well be a record. */
+  private repeatsHeader(row: Row, positions: Sheet['positions']): boolean {
+    if (positions.size < 2) return false;
+    const named: Column[] = [];
+    for (const index of positions.values()) {
+      const [column] = this.columnsNamed(row.cells[index] ?? '');
+      if (!column) return false;
+      named.push(column);
+    }
+    if (new Set(named).size < named.length) return false;
+    if ([...positions.keys()].every((column, index) => column === named[index])) return true;
+    throw malformed(
+      row.number,
+      undefined,
+      'is a second header, with other columns. Send each table on its own',
+    );
+  }
+
+  /** The separator under which a row names most columns. */
   private separatorOf(text: string): string {
     const head = text.slice(0, this.headLength);
     let best = { separator: ',', score: 0 };
@@ -103,7 +112,7 @@ export class Headers {
   private columnsNamed(cell: string): readonly Column[] {
     const name = unguard(cell);
     const exact = this.exact.get(name);
-    return exact ? [exact] : (this.loose.get(loosely(name)) ?? []);
+    return exact ? [exact] : this.loose.find(name);
   }
 
   private positionsIn({ number, cells }: Row): Map<Column, number> {
@@ -125,7 +134,7 @@ export class Headers {
 
   /** An unknown column is dropped as an unknown field is, unless it holds a known field in another layout. */
   private whyNotIgnored(name: string): string | undefined {
-    const group = this.groups.get(loosely(name));
+    const group = this.groups.get(foldName(name));
     if (group) {
       const { name: example } = this.table.columns.find((each) => each.name.startsWith(`${group.name}.`))!;
       return `is the object ${group.name}. Give each of its fields a column, as in ${example}`;
@@ -136,7 +145,7 @@ export class Headers {
       const [whole] = this.columnsNamed(prefix);
       if (whole?.kind === 'json')
         return `is a part of ${whole.name}. Send all of ${whole.name} as JSON in one column`;
-      const inner = this.groups.get(loosely(prefix));
+      const inner = this.groups.get(foldName(prefix));
       if (!inner) break;
       owner = inner;
     }
@@ -151,8 +160,7 @@ export class Headers {
   }
 
   private get listing(): string {
-    const names = this.table.columns.map(({ name }) => name);
-    return `The columns are ${names.slice(0, 20).join(', ')}${names.length > 20 ? ', …' : ''}`;
+    return `The columns are ${listNames(this.table.columns.map(({ name }) => name))}`;
   }
 }
 

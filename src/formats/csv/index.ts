@@ -42,6 +42,7 @@ export function csv(options: CsvOptions = {}): Format {
   return {
     name: 'csv',
     mediaTypes: ['text/csv'],
+    bodyTypes: ['text/tab-separated-values'],
     declaresCharset: true,
     supports: (subject) => tableOf(subject) !== undefined,
     writer: (subject) => tableWriter(tableOf(subject)!, bom),

@@ -1,14 +1,9 @@
 import type { Origin } from '../../update/origin.js';
 import { getField, isRecord, setField, type Fields, type Path } from '../../values.js';
+import { isRetyped } from '../from-text/rewrites.js';
 import type { Sheet } from './header.js';
 import { lettersOf, type Row } from './rows.js';
 import type { Column, Group, Table } from './table.js';
-
-/** A spreadsheet saves dates as its locale shows them, and 01/02/2024 is two different days. */
-const ISO_EXAMPLES = new Map<unknown, string>([
-  ['date', '2024-01-31'],
-  ['date-time', '2024-01-31T09:30:00Z'],
-]);
 
 function withoutBlanks(member: Column | Group, value: unknown): unknown {
   if (value === null || value === '') return undefined;
@@ -39,15 +34,20 @@ export class SheetOrigin implements Origin {
     return member && !isInside ? withoutBlanks(member, value) : value;
   }
 
+  isRewriteOf(path: Path, sent: unknown, seen: unknown): boolean {
+    const { row, member, isInside } = this.find(path);
+    // A spreadsheet leaves the JSON in a cell alone.
+    if (!row || !member || member.members || isInside) return false;
+    return (typeof seen === 'string' && this.cellsOf(member, row)[0] === seen) || isRetyped(sent, seen);
+  }
+
   explain(path: Path, detail: string): string {
     const { row, member } = this.find(path);
     if (!row || !member) return detail;
     if (member.members) return `(row ${row.number}) ${detail}`;
     const index = this.sheet.positions.get(member);
     if (index === undefined) return `${detail}. Add the column ${member.name}`;
-    const example = detail.includes('format') && ISO_EXAMPLES.get(member.format);
-    const remedy = example ? `. Write it as in ${example}, whatever the locale` : '';
-    return `(row ${row.number}, column ${lettersOf(index)}) ${detail}${remedy}`;
+    return `(row ${row.number}, column ${lettersOf(index)}) ${detail}`;
   }
 
   private cellsOf(member: Column | Group, row: Row): (string | undefined)[] {

@@ -1,8 +1,9 @@
 import { BackcastError, invalidBody, type BodyIssue, MAX_ISSUES } from '../../errors.js';
 import { pointerOf, setField, type Fields, type Path } from '../../values.js';
-import { readCell, type Conventions } from './cells.js';
+import { Unreadable } from '../from-text/unreadable.js';
+import { readCell } from './cells.js';
+import { conventionsOf, type Conventions } from './conventions.js';
 import type { Sheet } from './header.js';
-import { markProvedBy, Unreadable, type Mark } from '../from-text/numbers.js';
 import { SheetOrigin } from './origin.js';
 import { malformed, type Row } from './rows.js';
 import type { Column, Group, Table } from './table.js';
@@ -14,15 +15,6 @@ function pruned(group: Group, positions: Sheet['positions']): Group {
     .map((member) => (member.members ? pruned(member, positions) : member))
     .filter((member) => (member.members ? member.members.length > 0 : positions.has(member)));
   return { ...group, members };
-}
-
-/** The one mark that the numbers prove. A file with commas between its cells has points, unless they prove otherwise. */
-function decimalMark({ rows, positions, separator }: Sheet): Mark | undefined {
-  const proved = new Set<Mark | undefined>();
-  for (const [{ kind }, index] of positions)
-    if (kind === 'number') for (const { cells } of rows) proved.add(markProvedBy(cells[index]?.trim() ?? ''));
-  if (proved.has(',')) return proved.has('.') ? undefined : ',';
-  return proved.has('.') || separator === ',' ? '.' : undefined;
 }
 
 /** Turns one body's rows into a value. */
@@ -37,7 +29,7 @@ export class Reading {
     private readonly sheet: Sheet,
     maxDepth: number,
   ) {
-    this.conventions = { mark: decimalMark(sheet), maxDepth };
+    this.conventions = conventionsOf(sheet, maxDepth);
     this.row = pruned(table.row, sheet.positions);
     this.origin = new SheetOrigin(table, sheet);
   }

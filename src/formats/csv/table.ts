@@ -14,6 +14,8 @@ import {
   type ValueShape,
 } from '../../schema/shape.js';
 import type { FormatSubject } from '../format.js';
+import { alternativesOf } from '../from-text/field-type.js';
+import { ScalarType } from '../from-text/scalars.js';
 
 /** Marks the list in an envelope that gives the rows. It stands on the list, so that it follows a rename. */
 const ROWS = 'x-csv-rows';
@@ -35,7 +37,7 @@ export interface Column extends Member {
   readonly types: ReadonlySet<JsonType>;
   /** `json` is a list, a map or a choice of types. */
   readonly kind: 'text' | 'number' | 'boolean' | 'json';
-  readonly format: unknown;
+  readonly scalar: ScalarType;
 }
 
 /** An object whose fields have columns of their own. */
@@ -127,14 +129,14 @@ class Tabulator {
       (type) => type !== 'null' && alternatives.some((shape) => allows(shape, type)),
     );
     const kind = KINDS[types.join()] ?? 'json';
-    // JSON spells its null. And a blank password is one that was not sent.
+    // A JSON column writes null as `null`, so its blank is absent. A blank password is one that was not sent.
     const isAbsent = (kind === 'json' && isOptional) || flagged(field, 'writeOnly');
     const column: Column = {
       ...member,
       blank: isAbsent ? 'absent' : member.blank,
       types: new Set(types),
       kind,
-      format: alternatives.find(({ keywords }) => keywords.format)?.keywords.format,
+      scalar: new ScalarType(alternatives),
     };
     this.columns.push(column);
     return column;
@@ -171,8 +173,7 @@ class Tabulator {
   }
 
   private alternatives(shape: Shape): ValueShape[] {
-    if (shape.kind === 'ref') return this.alternatives(this.compiler.stage(shape.target).shape);
-    return shape.kind === 'union' ? shape.branches.flatMap((branch) => this.alternatives(branch)) : [shape];
+    return alternativesOf(shape, this.compiler);
   }
 }
 

@@ -2,13 +2,16 @@ import type { Column } from './table.js';
 
 /** What a spreadsheet would run. Apostrophes before it count too, so that one can always be taken off again. */
 const FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
+/** Money that is kept as text. A spreadsheet reads it as a number, and runs nothing. */
+const NEGATIVE_NUMBER = /^-\d+(?:\.\d+)?$/;
 /** Semicolons and tabs separate cells in some spreadsheets, and white space around a bare cell is padding. */
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
 /** What begins the row of sums under a table. In quotes, it is a record's own text. */
 export const TOTAL = /^(?:(?:grand )?total[es]?|totaal|sum|summe|gesamt):?$/i;
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 
-export const guard = (text: string): string => (FORMULA.test(text) ? `'${text}` : text);
+export const guard = (text: string): string =>
+  FORMULA.test(text) && !NEGATIVE_NUMBER.test(text) ? `'${text}` : text;
 export const unguard = (text: string): string =>
   text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text;
 

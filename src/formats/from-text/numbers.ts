@@ -1,69 +1,122 @@
-/** Why a cell cannot be read, and the remedy. */
-export class Unreadable {
-  constructor(readonly detail: string) {}
-}
+import { Unreadable } from './unreadable.js';
 
+/** What stands before the decimals. */
 export type Mark = '.' | ',';
 
-/** Sign, whole part, the one character that groups its digits, decimals, and exponent. */
+/** How a spreadsheet's column writes its numbers. */
+export interface NumberStyle {
+  readonly mark: Mark | undefined;
+  /** Other numbers show the mark. Otherwise it is only the likely one. */
+  readonly isProved: boolean;
+  /** The column's one currency sign. */
+  readonly currency?: string;
+}
+
+/** Sign, whole part, the character that groups its digits, decimals, and exponent. India groups as in 12,34,567. */
 const spelling = (mark: string, grouping: string): RegExp =>
   new RegExp(
-    `^([+\\-−]?)(?=${mark}?\\d)(\\d*|[1-9]\\d{0,2}([${grouping} \u00A0\u202F'’])\\d{3}(?:\\3\\d{3})*)(?:${mark}(\\d*))?(?:([eE])([+-]?\\d+))?$`,
+    `^([+-]?)(?=${mark}?\\d)(\\d*|[1-9]\\d{0,2}([${grouping} \u00A0\u202F'’])(?:\\d{3}(?:\\3\\d{3})*|(?<=^[+-]?\\d\\d?,)(?:\\d\\d,)+\\d{3}))(?:${mark}(\\d*))?(?:([eE])([+-]?\\d+))?$`,
   );
 const SPELLINGS: Record<Mark, RegExp> = { '.': spelling('\\.', ','), ',': spelling(',', '.') };
 const PLAIN_INTEGER = /^-?\d{1,15}$/;
 /** A thousand times more with one decimal mark than with the other. */
-const AMBIGUOUS = /^[+\-−]?[1-9]\d{0,2}([.,])\d{3}$/;
+const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}([.,])\d{3}$/;
+const CURRENCY = /\p{Sc}/u;
 /** From twelve digits on, a spreadsheet saves a number as it shows it: rounded, as in 1.23E+15. */
 const FIRST_ROUNDED_EXPONENT = 11;
 /** From here on, JavaScript writes an exponent, and JSON reads a float. */
 const FIRST_FLOAT = 1e21;
 
-/** The decimal mark that a cell proves its file to use, if any. */
-export function markProvedBy(text: string): Mark | undefined {
-  if (PLAIN_INTEGER.test(text) || AMBIGUOUS.test(text)) return undefined;
-  const point = SPELLINGS['.'].test(text);
-  return point === SPELLINGS[','].test(text) ? undefined : point ? '.' : ',';
+const otherThan = (mark: Mark): Mark => (mark === '.' ? ',' : '.');
+
+export const currencyIn = (text: string): string | undefined => CURRENCY.exec(text)?.[0];
+
+/** Takes off the currency sign, and turns the negatives of accountants and typesetters, `(3)`, `3-` and `−3`, into `-3`. */
+function bare(text: string, currency: string | undefined): string {
+  const sides = currency === undefined ? [text] : text.split(currency);
+  const isBetweenDigits = sides.length > 2 || (/\d/.test(sides[0]!) && /\d/.test(sides[1] ?? ''));
+  const number = (isBetweenDigits ? text : sides.map((side) => side.trim()).join('')).replace(/[−–]/, '-');
+  if (number.startsWith('(') && number.endsWith(')')) return `-${number.slice(1, -1)}`;
+  return number.endsWith('-') ? `-${number.slice(0, -1)}` : number;
 }
 
-/** @param mark The file's decimal mark, if that is beyond doubt. */
+/** The decimal mark that a text proves its file to use: a comma for `0,5`, and none for `1,234`. */
+export function markProvedBy(text: string): Mark | undefined {
+  if (PLAIN_INTEGER.test(text)) return undefined;
+  const number = bare(text, currencyIn(text));
+  if (AMBIGUOUS.test(number)) return undefined;
+  const point = SPELLINGS['.'].test(number);
+  return point === SPELLINGS[','].test(number) ? undefined : point ? '.' : ',';
+}
+
+/** As an integer, `1,200` can only be twelve hundred, which makes the point the decimal mark. `1,000` could also be 1. */
+export function markProvedByInteger(text: string): Mark | undefined {
+  const number = bare(text, currencyIn(text));
+  const separator = AMBIGUOUS.exec(number)?.[1] as Mark | undefined;
+  return separator && !number.endsWith('000') ? otherThan(separator) : undefined;
+}
+
+/** The decimal mark by which to read a number such as `1,234`, if it is beyond doubt. */
+function settle(number: string, separator: Mark, isInteger: boolean, style: NumberStyle): Mark | undefined {
+  const { mark, isProved } = style;
+  if (!isInteger) return isProved || mark === separator ? mark : undefined;
+  if (mark === separator) return isProved ? mark : undefined;
+  return mark ?? markProvedByInteger(number);
+}
+
+/**
+ * @param style Absent outside a spreadsheet. A point is then always the decimal mark, and an exponent is exact.
+ * @returns A `bigint` for an integer that a number would round.
+ */
 export function readNumber(
   text: string,
-  mark: Mark | undefined,
   isInteger: boolean,
+  style?: NumberStyle,
 ): number | bigint | Unreadable {
   if (PLAIN_INTEGER.test(text)) return Number(text);
-  const doubtful = AMBIGUOUS.exec(text)?.[1] as Mark | undefined;
-  if (doubtful && (doubtful !== mark || isInteger))
+  const number = bare(text, style?.currency);
+  const separator = AMBIGUOUS.exec(number)?.[1] as Mark | undefined;
+  const mark =
+    separator && settle(number, separator, isInteger, style ?? { mark: '.', isProved: separator === '.' });
+  if (separator && !mark)
     return new Unreadable(
-      `is ambiguous: its ${doubtful === '.' ? 'point' : 'comma'} could mark decimals or thousands. Write it without a thousands separator${isInteger ? '' : ', or with a fourth decimal'}`,
+      `is ambiguous: its ${separator === '.' ? 'point' : 'comma'} could mark decimals or thousands. Write it without a thousands separator${isInteger ? '' : ', or with a fourth decimal'}`,
     );
-  const parts = doubtful
-    ? SPELLINGS[doubtful].exec(text)
-    : (SPELLINGS['.'].exec(text) ?? SPELLINGS[','].exec(text));
+  const parts = SPELLINGS[mark ?? '.'].exec(number) ?? SPELLINGS[','].exec(number);
   if (!parts)
-    return new Unreadable('is not a number. Write it in plain digits, as in -1234.5, without a unit');
+    return new Unreadable(
+      /\d ?%$/.test(number)
+        ? 'is a percentage, and 5% could mean 5 or 0.05. Write the number that you mean, without the sign'
+        : 'is not a number. Write it in plain digits, as in -1234.5, without a unit',
+    );
 
-  const [, sign, grouped = '', , decimals = '', letter, power = '0'] = parts;
-  const [whole, exponent] = [grouped.replace(/\D/g, ''), Number(power)];
-  if (
-    letter === 'E' &&
-    power.startsWith('+') &&
-    exponent >= FIRST_ROUNDED_EXPONENT &&
-    decimals.length < exponent
-  )
+  const [, sign, grouped = '', , decimals = '', letter, power] = parts;
+  const exponent = Number(power);
+  const isShownRounded = letter === 'E' && power!.startsWith('+') && decimals.length < exponent;
+  if (style && isShownRounded && exponent >= FIRST_ROUNDED_EXPONENT)
     return new Unreadable(
       'is in the notation that a spreadsheet rounds long numbers to, so digits may be lost. Write all its digits, or a small e if it is exact',
     );
-  const minus = sign && sign !== '+' ? '-' : '';
-  const number = Number(`${minus}0${whole}.${decimals}e${power}`);
+  return exactly(sign === '-' ? '-' : '', grouped.replace(/\D/g, ''), decimals, power, isInteger);
+}
+
+function exactly(
+  minus: string,
+  whole: string,
+  decimals: string,
+  power: string | undefined,
+  isInteger: boolean,
+): number | bigint | Unreadable {
+  const number = Number(`${minus}0${whole}.${decimals}e${power ?? 0}`);
   const digits = whole + decimals;
   if (!Number.isFinite(number) || (number === 0 && /[1-9]/.test(digits)))
     return new Unreadable('is too large or too small for a number. Send one that a 64-bit float can hold');
 
-  const point = Math.max(0, whole.length + exponent);
+  const point = Math.max(0, whole.length + Number(power ?? 0));
   if (/[1-9]/.test(digits.slice(point)))
     return isInteger ? new Unreadable('has decimals, but must be an integer') : number;
-  if (Number.isSafeInteger(number) || (letter && Math.abs(number) >= FIRST_FLOAT)) return number;
-  return BigInt(minus + digits.slice(0, point).padEnd(point, '0').replace(/^0+/, ''));
+  if (Number.isSafeInteger(number) || (power && Math.abs(number) >= FIRST_FLOAT)) return number;
+  const integer = minus + digits.slice(0, point).padEnd(point, '0').replace(/^0+/, '');
+  // Python and Java print a large float with an exponent.
+  return power && !isInteger && String(number) === integer ? number : BigInt(integer);
 }

@@ -15,6 +15,13 @@ export interface BodyType {
   readonly charset?: string;
 }
 
+/** A type that only bodies have, as the plain type of the format that reads it. */
+function usualType(essence: string, { bodyFormats }: RoutePlan, isPatch: boolean): string {
+  if (isPatch && essence === 'application/merge-patch+json') return 'application/json';
+  if (bodyFormats.some(({ mediaTypes }) => mediaTypes.includes(essence))) return essence;
+  return bodyFormats.find(({ bodyTypes }) => bodyTypes?.includes(essence))?.mediaTypes[0] ?? essence;
+}
+
 export function readBodyType(
   route: RoutePlan,
   header: string,
@@ -23,10 +30,13 @@ export function readBodyType(
 ): BodyType | Problem {
   const refusals = new Refusals(route, now, isPatch);
   const type = parseMediaType(header);
-  const essence =
-    isPatch && type?.essence === 'application/merge-patch+json' ? 'application/json' : type?.essence;
   const reading =
-    type && readMediaType({ ...type, essence: essence! }, route.formats, route.vendorTypes.request);
+    type &&
+    readMediaType(
+      { ...type, essence: usualType(type.essence, route, isPatch) },
+      route.bodyFormats,
+      route.vendorTypes.request,
+    );
   const format = reading?.specificity === 2 ? reading.meanings[0]!.format : undefined;
   // Only JSON can tell a field to delete from one to leave alone.
   if (!format?.reader || (isPatch && format.name !== 'json')) return refusals.unsupportedType(header);

@@ -1,0 +1,62 @@
+// What a client's tools do to a value that nobody edited.
+import { isDate, isDateTime } from '../../schema/formats.js';
+import { readTime } from './dates.js';
+
+/** A spreadsheet keeps this many digits of a number. */
+const KEPT_DIGITS = 15;
+/** In a column of the usual width, it saves no fewer than these of a long fraction. */
+const SHOWN_DIGITS = 9;
+/** Longer text is no number or date to any tool. */
+const MAX_LENGTH = 80;
+const DECIMAL = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
+const EXPONENT = /^-?\d(?:\.(\d+))?e[+-]\d+$/i;
+
+const withLineFeeds = (text: string): string => text.replace(/\r\n?/g, '\n');
+
+/** Whether `sent` is `seen` with other line ends, or the same moment in another zone or with fewer decimals. */
+export function isRespelled(sent: unknown, seen: unknown): boolean {
+  if (typeof sent !== 'string' || typeof seen !== 'string') return false;
+  if (withLineFeeds(sent) === withLineFeeds(seen)) return true;
+  if (!isDateTime(sent) || !isDateTime(seen)) return false;
+  const second = (text: string): number => Date.parse(text.replace(/\.\d+/, ''));
+  const fraction = (text: string): string => /\.(\d*[1-9])/.exec(text)?.[1] ?? '';
+  return second(sent) === second(seen) && fraction(seen).startsWith(fraction(sent));
+}
+
+/** Whether `sent` is what becomes of `seen` in a tool that guesses types, as spreadsheets, pandas and some XML parsers do. */
+export function isRetyped(sent: unknown, seen: unknown): boolean {
+  if (typeof sent === 'number' && typeof seen === 'number') return isRounded(sent, seen);
+  if (typeof sent !== 'string' || typeof seen !== 'string') return false;
+  const [text, original] = [sent.trim(), seen.trim()];
+  if (isRespelled(text, original)) return true;
+  if (text.length > MAX_LENGTH || original.length > MAX_LENGTH) return false;
+  if (/^(?:true|false)$/i.test(original)) return text.toLowerCase() === original.toLowerCase();
+  if (isDate(original)) return isSavedDate(text, original);
+  return DECIMAL.test(original) && isSavedNumber(text.replace(',', '.'), original);
+}
+
+function isRounded(sent: number, seen: number): boolean {
+  if (Number.isInteger(seen)) return false;
+  const digits = sent.toExponential().replace(/e.*|\D/g, '').length;
+  return sent === Number(seen.toPrecision(digits >= SHOWN_DIGITS ? digits : KEPT_DIGITS));
+}
+
+function isSavedDate(text: string, original: string): boolean {
+  const withCentury = text.replace(/(?<=^\w+[-/. ]\w+[-/. ])\d\d$/, (year) => original.slice(0, 2) + year);
+  return (
+    !isDate(text) &&
+    (['day', 'month'] as const).some((order) => readTime(withCentury, 'date', order) === original)
+  );
+}
+
+/** `01234` comes back as `1234` or `1234.0`, `12.50` as `12.5`, and `4006381333931` as `4.00638E+12`. */
+function isSavedNumber(text: string, original: string): boolean {
+  const number = Number(original);
+  const exponent = EXPONENT.exec(text);
+  if (exponent) return Number(text) === Number(number.toExponential(exponent[1]?.length ?? 0));
+  const digits = original.replace(/^\+?0*/, '');
+  // Excel turns the digits past those that it keeps into zeros, and LibreOffice rounds them.
+  const spellings = [number, Number(number.toPrecision(KEPT_DIGITS))].map(String);
+  if (/^\d+$/.test(digits)) spellings.push(digits, digits.slice(0, KEPT_DIGITS).padEnd(digits.length, '0'));
+  return spellings.includes(text.replace(/\.0$/, ''));
+}
