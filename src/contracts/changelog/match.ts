@@ -1,7 +1,7 @@
 import type { Converter } from '../../model/edit.js';
 import type { Shape } from '../../schema/shape.js';
 import { canonical } from '../../values.js';
-import { fieldAt, fieldsInside, rootOf, startsWith, type Field } from './fields.js';
+import { branchesOf, fieldAt, fieldsInside, rootOf, startsWith, type Field } from './fields.js';
 import type { Keys, Move } from './steps.js';
 
 /** A field of the newer version, and what stands for it in the older one. */
@@ -118,10 +118,10 @@ function mayDifferInside(older: Field, newer: Field, isConverted: boolean): bool
     older.shapes.every((shape, index) => shape === newer.shapes[index])
   )
     return false;
-  const sortOf = (field: Field): string =>
-    [...new Set(fieldsInside(field).map(({ holders }) => (holders.length > 0 ? 'object' : 'list')))]
-      .sort()
-      .join();
+  const sortOf = ({ shapes }: Field): string => {
+    const branches = shapes.flatMap(branchesOf);
+    return [branches.some(({ fields }) => fields), branches.some(({ items }) => items)].join();
+  };
   // Where an object became text or a list, its fields are not worth a line each.
   return !isConverted || sortOf(older) === sortOf(newer);
 }
