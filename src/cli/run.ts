@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { internalsOf } from '../api.js';
 import { stringifyWire } from '../compile/exact-json.js';
 import { changelog, openapi } from '../contracts/index.js';
-import { clientTypes } from '../contracts/client-types.js';
+import { clientTypes } from '../contracts/client-types/index.js';
 import { HELP, readArguments, type Invocation } from './arguments.js';
 import { runCheck } from './check.js';
 import { Failure, messageOf } from './failure.js';

@@ -1,5 +1,5 @@
-import { internalsOf, type Api } from '../api.js';
-import type { Settings } from '../http/settings.js';
+import { internalsOf, type Api } from '../../api.js';
+import type { Settings } from '../../http/settings.js';
 import {
   fieldsOf,
   flagged,
@@ -14,10 +14,10 @@ import {
   type Shape,
   type Side,
   type ValueShape,
-} from '../schema/shape.js';
-import { isList, isRecord, remember } from '../values.js';
-import type { ListedVersion } from '../versions/version-list.js';
-import { Usage } from './usage.js';
+} from '../../schema/shape.js';
+import { isList, isRecord, remember } from '../../values.js';
+import type { ListedVersion } from '../../versions/version-list.js';
+import { Usage } from '../usage.js';
 
 /** Words that cannot name a type, or that would not be read as its name. */
 const RESERVED =
