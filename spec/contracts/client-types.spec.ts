@@ -19,6 +19,42 @@ describe('clientTypes', () => {
     expect(declarationErrors(clientTypes(acme, '1') + client)).to.eql([]);
   });
 
+  it('has a type for each kind of body', () => {
+    const id = { ...integer, readOnly: true };
+    const Line = model('Line', object({ id, qty: integer })).version('1', (v: any) =>
+      v.rename('id', 'meta.no'),
+    );
+    const Order = model(
+      'Order',
+      object({
+        id,
+        pin: { ...text, writeOnly: true },
+        'note?': text,
+        paid: { type: ['string', 'null'] },
+        to: object({ city: text, 'zip?': text }),
+        'tags?': { type: 'object', additionalProperties: text },
+        lines: list(Line),
+        'parts?': list(object({ id, name: text })),
+      }),
+    );
+    const api = apiOf([Order, Line]);
+    for (const method of ['POST', 'PUT', 'patch']) api.route({ method, path: '/', accepts: Order });
+    const client = `
+      type Body<Method extends 'POST' | 'PUT' | 'PATCH'> = Routes[\`\${Method} /\`]['body'];
+      const kept = { paid: null, to: { city: 'Bath' } };
+      const put: Body<'PUT'> = { ...kept, lines: [{ meta: { no: 7 }, qty: 2 }], parts: [{ id: 1, name: 'a' }, { name: 'b' }] };
+      const patches: Body<'PATCH'>[] = [{}, { note: null, paid: null }, { to: { zip: null } }, { tags: { a: null } }];
+      // @ts-expect-error A new order needs its pin.
+      const post: Body<'POST'> = { ...kept, lines: [] };
+      // @ts-expect-error The order's own id is in the URL.
+      const withId: Body<'PUT'> = { ...kept, lines: [], id: 1 };
+      // @ts-expect-error A required field cannot be deleted.
+      const deleting: Body<'PATCH'> = { to: { city: null } };
+      // @ts-expect-error A list is replaced whole.
+      const partial: Body<'PATCH'> = { parts: [{ id: 1 }] };`;
+    expect(declarationErrors(clientTypes(api, '1') + client)).to.eql([]);
+  });
+
   it('writes each kind of schema, with its description', () => {
     const Thing = model(
       'Thing',

@@ -1,7 +1,7 @@
 import type { ApiInternals } from '../api.js';
 import type { RoutePlan } from '../http/route-plan.js';
 import type { Catalog } from '../model/catalog.js';
-import { childrenOf, refTo, type Definition, type Shape, type Side } from '../schema/shape.js';
+import { childrenOf, refTo, resolve, type Definition, type Shape, type Side } from '../schema/shape.js';
 import { lazy } from '../values.js';
 import type { ListedVersion } from '../versions/version-list.js';
 
@@ -42,16 +42,34 @@ export class Usage {
     return this.catalog.definitions.filter((model) => reached.has(model) || !this.routed().has(model));
   }
 
+  /** The definitions that stand inside a body that the version accepts: in a field, a list or a map. */
+  nestedInBodies(version: ListedVersion): Set<Definition> {
+    const catalog = this.api.settings.codecs.catalog('request');
+    const { shapeOf } = catalog.publishing(version);
+    const partsOf = (shape: Shape): Shape[] => {
+      const found = resolve(shape, shapeOf);
+      return found.kind === 'union' ? found.branches.flatMap(partsOf) : childrenOf(found);
+    };
+    const parts = this.api.routes
+      .filter(({ versions, options }) => versions.includes(version) && options.accepts !== undefined)
+      .flatMap(({ options }) => partsOf(refTo(catalog.subject(options.accepts))));
+    return definitionsIn(parts, shapeOf);
+  }
+
   /** What the schemas refer to in a version, or in the domain model if none is given. */
   reached(schemas: readonly unknown[], version: ListedVersion | undefined): Set<Definition> {
-    const { shapeOf } = this.catalog.publishing(version);
-    const found = new Set<Definition>();
-    const shapes = new Set<Shape>(schemas.map((schema) => refTo(this.catalog.subject(schema))));
-    for (const shape of shapes) {
-      if (shape.kind === 'ref') found.add(shape.target);
-      const inner = shape.kind === 'ref' ? [shapeOf(shape.target), ...shape.target.parts] : childrenOf(shape);
-      for (const child of inner) shapes.add(child);
-    }
-    return found;
+    const roots = schemas.map((schema) => refTo(this.catalog.subject(schema)));
+    return definitionsIn(roots, this.catalog.publishing(version).shapeOf);
   }
+}
+
+function definitionsIn(roots: readonly Shape[], shapeOf: (definition: Definition) => Shape): Set<Definition> {
+  const found = new Set<Definition>();
+  const shapes = new Set(roots);
+  for (const shape of shapes) {
+    if (shape.kind === 'ref') found.add(shape.target);
+    const inner = shape.kind === 'ref' ? [shapeOf(shape.target), ...shape.target.parts] : childrenOf(shape);
+    for (const child of inner) shapes.add(child);
+  }
+  return found;
 }
