@@ -185,6 +185,145 @@ describe("openapi, given a team's document", () => {
     expect(schemaAt(v1, '/')).to.eql(schema);
   });
 
+  describe('references', () => {
+    const ME = '#/paths/~1me/get';
+    const SCHEMA = `${ME}/responses/200/content/application~1json/schema`;
+    const limit = { name: 'limit', in: 'query', schema: integer };
+    const me = {
+      operationId: 'me',
+      parameters: [limit],
+      responses: { 200: holding(object({ person, at: text })) },
+    };
+    const route = { path: '/me', returns: Person };
+    const inPath = { readers: [fromPath('/v{version}')] };
+
+    for (const [title, given, options, prefix] of [
+      ['is rewritten', route, {}, ''],
+      ['moves', route, inPath, '/v1'],
+      ['is gone', { ...route, since: '2' }, {}, ''],
+    ] as const) {
+      it(`mends those into an operation that ${title}`, async () => {
+        const parts = object({
+          person: { $ref: `${SCHEMA}/properties/person` },
+          name: { $ref: `${SCHEMA}/properties/person/properties/lastName` },
+          whole: { $ref: SCHEMA },
+        });
+        const ping = { parameters: [{ $ref: `${ME}/parameters/0` }], responses: { 200: holding(text) } };
+        const document = theirs({ '/me': { get: me }, '/all': getting(parts), '/ping': { get: ping } });
+        const v1 = await rewritten(document, [given], options);
+        expect(schemaAt(v1, `${prefix}/all`)).to.eql(
+          object({ person: ref('Person'), name: text, whole: ref('MeGetPart') }),
+        );
+        expect(v1.components.schemas.MeGetPart).to.eql(object({ person: ref('Person'), at: text }));
+        expect(v1.paths['/ping'].get.parameters).to.eql([limit]);
+      });
+    }
+
+    it('keeps one into an operation that no version changes', async () => {
+      const document = theirs({ '/me': getting(text), '/too': getting({ $ref: SCHEMA }) });
+      expect((await rewritten(document)).paths).to.eql(document.paths);
+    });
+
+    it('moves a link with its operation, and drops it with it', async () => {
+      const links = {
+        byRef: { operationRef: ME },
+        byId: { operationId: 'me' },
+        shared: { $ref: '#/components/links/Me' },
+      };
+      const document = theirs({
+        '/me': { get: me },
+        '/ping': { get: { responses: { 200: { ...holding(text), links } } } },
+      });
+      Object.assign(document.components, { links: { Me: { operationId: 'me' } } });
+      const linksIn = async (version: string) =>
+        (await rewritten(document, [{ ...route, since: '2' }], inPath, version)).paths['/ping'].get
+          .responses[200].links;
+      expect(await linksIn('2')).to.eql({ ...links, byRef: { operationRef: '#/paths/~1v2~1me/get' } });
+      expect(await linksIn('1')).to.eql({});
+    });
+
+    it('keeps those to other files', () => {
+      const api = apiOf([Person, Product, Order]);
+      api.route(route);
+      const [elsewhere, refused] = [{ $ref: './other.yaml' }, { $ref: './errors.yaml#/Refused' }];
+      const { paths }: any = openapi(
+        api,
+        '1',
+        theirs({ '/other': elsewhere, '/me': { get: { responses: { 406: refused } } } }),
+      );
+      expect([paths['/other'], paths['/me'].get.responses[406]]).to.eql([elsewhere, refused]);
+    });
+  });
+
+  for (const routes of [[], [{ path: '/me', returns: Person }]]) {
+    it(`keeps extensions wherever they stand, with ${routes.length} routes`, async () => {
+      const x = { 'x-text': 'kept', 'x-data': { schema: { nullable: true } } };
+      const responses = { 200: { ...holding(ref('PersonDto'), x), ...x }, ...x };
+      const PersonDto = { ...person, properties: { ...person.properties, id: { ...integer, ...x } }, ...x };
+      const document = theirs(
+        { '/me': { get: { responses, ...x }, ...x }, ...x },
+        { PersonDto },
+        {
+          'x-events': [ref('PersonDto')],
+        },
+      );
+      const v1 = await rewritten(document, routes);
+      const { get } = v1.paths['/me'];
+      const { Person: published } = v1.components.schemas;
+      const ok = get.responses[200];
+      for (const holder of [
+        v1.paths,
+        v1.paths['/me'],
+        get,
+        get.responses,
+        ok,
+        ok.content[V1],
+        published,
+        published.properties.id,
+      ])
+        expect(holder).to.deep.include(x);
+      expect(v1['x-events']).to.eql([ref('Person')]);
+    });
+  }
+
+  describe('a body that its route has no model for', () => {
+    const Conflict = object({ current: ref('Person'), 'cause?': ref('Conflict') });
+    const document = theirs(
+      {
+        '/me': {
+          get: {
+            responses: { 200: holding(ref('Person')), 409: holding(ref('Conflict')), 410: holding(person) },
+          },
+        },
+      },
+      { Person: person, Conflict },
+    );
+
+    for (const route of [{ path: '/me', returns: Person }, { returns: Person }]) {
+      it(`keeps the newest shape, which is what it is served in, given ${Object.keys(route).join(' and ')}`, async () => {
+        const { paths, components } = await rewritten(document, [route]);
+        const { responses } = paths['/me'].get;
+        expect([responses[409], responses[410]]).to.eql([holding(ref('ConflictNewest')), holding(person)]);
+        expect(components.schemas).to.have.keys('Person', 'PersonNewest', 'ConflictNewest', 'Problem');
+        expect(components.schemas.ConflictNewest).to.eql(
+          object({ current: ref('PersonNewest'), 'cause?': ref('ConflictNewest') }),
+        );
+        expect(components.schemas.PersonNewest).to.eql(person);
+        expect(components.schemas.Person.properties).to.have.keys('id', 'fullName');
+      });
+    }
+
+    it('needs no copy in the newest version', async () => {
+      const { components } = await rewritten(document, [{ path: '/me', returns: Person }], {}, '3');
+      expect(components.schemas).to.have.keys('Person', 'Conflict', 'Problem');
+    });
+
+    it('is converted once errors names it', async () => {
+      const { paths } = await rewritten(document, [{ returns: Person, errors: { 410: Person } }]);
+      expect(paths['/me'].get.responses[410].content).to.eql({ [V1]: { schema: ref('Person') } });
+    });
+  });
+
   const fromApi = { readers: [fromPath('/api/v{version}')] };
   for (const [url, path, options, servers, published] of [
     ['https://example.com/api', '/people', {}, 'https://example.com/api', '/people'],

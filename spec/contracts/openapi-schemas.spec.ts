@@ -47,6 +47,14 @@ describe("openapi's schemas", () => {
     expect(schemas.UserUpdate).not.to.have.property('required');
   });
 
+  it("lets an update send a nested object's readOnly key, which tells the stored one", async () => {
+    const id = { ...integer, readOnly: true };
+    const Line = model('Line', object({ id, qty: integer }));
+    const { schemas } = await served([model('Order', object({ id, lines: list(Line) })), Line]);
+    expect(schemas.LineUpdate).to.eql(object({ 'id?': integer, qty: integer }));
+    expect([schemas.LineInput.properties.id, schemas.OrderUpdate.properties.id]).to.eql([id, id]);
+  });
+
   it("never takes another model's name for a form", async () => {
     const User = model('User', object({ id: { ...integer, readOnly: true } }));
     const { schemas, bodyOf } = await served([User, model('UserInput', object({ typed: text }))]);

@@ -1,21 +1,16 @@
 import type { Settings } from '../../http/settings.js';
 import { Publisher, type JsonSchema, type PublishOptions } from '../../schema/publish.js';
-import { refTo, type Definition, type Shape, type Side } from '../../schema/shape.js';
+import { refTo, type Definition, type Shape } from '../../schema/shape.js';
 import { canonical, lazy, pathOf, remember, type Fields } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
+import { sideOf, SUFFIXES, withSendableKeys, type Use } from '../uses.js';
 import { asPatch, publishable, spelledOut } from './forms.js';
 import type { Samples } from './samples.js';
-import { deeply, fieldsIn, mapDocument, refsIn } from './schemas.js';
-
-/** A model has a form for each use. In this order they claim its name; a form that differs adds its suffix. */
-const SUFFIXES = { response: '', create: 'Input', replace: 'Update', patch: 'Patch' };
-export type Use = keyof typeof SUFFIXES;
+import { deeply, fieldsIn, mapRecords, refsIn } from './schemas.js';
 
 export const SCHEMAS = '#/components/schemas/';
-/** Until every form is known, a reference holds the use and the publisher's name. */
+/** A reference is written as `backcast:create/Person` until `complete` knows whether that form needs its own name. */
 const PENDING = /^backcast:(\w+)(\/.*)$/;
-
-export const sideOf = (use: Use): Side => (use === 'response' ? 'response' : 'request');
 
 interface Form {
   readonly use: Use;
@@ -39,6 +34,8 @@ export class Components {
     private readonly settings: Settings,
     private readonly version: ListedVersion,
     private readonly samples: Samples,
+    /** The definitions whose key a client may send. */
+    private readonly nested: ReadonlySet<Definition>,
   ) {}
 
   /** A model, a list of one or any schema, to stand in the document until `complete` names its references. */
@@ -60,9 +57,9 @@ export class Components {
   /** The document with every schema that it needs. */
   complete(document: Fields): Fields {
     const used = new Set<string>();
-    mapDocument(document, (schema) => {
-      for (const ref of refsIn(schema)) used.add(ref);
-      return schema;
+    mapRecords(document, (record) => {
+      if (typeof record.$ref === 'string') used.add(record.$ref);
+      return record;
     });
     const forms = this.formsOf(used);
     const present = new Set([...forms.values()].map(({ name }) => name));
@@ -73,10 +70,9 @@ export class Components {
     const { names, named } = this.name(forms, Object.keys(own));
     const published = [...named].map(([name, form]) => [name, this.present(form, name)] as const);
     const schemas = { ...Object.fromEntries(published), ...own };
-    const rename = deeply((schema) =>
-      names.has(schema.$ref) ? { ...schema, $ref: SCHEMAS + names.get(schema.$ref)! } : schema,
+    return mapRecords({ ...document, components: { ...fieldsIn(document.components), schemas } }, (record) =>
+      names.has(record.$ref) ? { ...record, $ref: SCHEMAS + names.get(record.$ref)! } : record,
     );
-    return mapDocument({ ...document, components: { ...fieldsIn(document.components), schemas } }, rename);
   }
 
   private source(use: Use): Source {
@@ -89,7 +85,13 @@ export class Components {
         ...standard,
         writeOnlyOptional: use === 'replace',
         shapeOf: (definition) =>
-          remember(shapes, definition, () => spelledOut(standard.shapeOf(definition), hasXml)),
+          remember(shapes, definition, () => {
+            const shape = standard.shapeOf(definition);
+            return spelledOut(
+              use === 'replace' ? withSendableKeys(shape, this.nested.has(definition)) : shape,
+              hasXml,
+            );
+          }),
       };
       const publisher = new Publisher(options, `backcast:${use}/`);
       // Models get their names before any local definition can.
@@ -163,7 +165,10 @@ function parse(ref: string): { use: Use; name: string } {
   return { use: use as Use, name: pathOf(decodeURIComponent(pointer!))[0]! };
 }
 
-/** Numbers the forms so that two share a number only if they, and all that they refer to, say the same. */
+/**
+ * Gives equal forms the same number, so that `Tag` serves for responses and requests alike. Forms start out grouped
+ * by their own text, and a group is split while its members refer to different groups.
+ */
 function kindsOf(forms: ReadonlyMap<string, Form>): Map<string, number> {
   const number = (describe: (form: Form, ref: string) => string): Map<string, number> => {
     const numbers = new Map<string, number>();

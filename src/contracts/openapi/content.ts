@@ -3,12 +3,8 @@ import type { Format } from '../../formats/format.js';
 import { modelIn, type RoutePlan } from '../../http/route-plan.js';
 import { refTo } from '../../schema/shape.js';
 import type { Fields } from '../../values.js';
-import { sideOf, type Use } from './components.js';
+import { sideOf, type Use } from '../uses.js';
 import type { Scope } from './scope.js';
-
-export function useOf(method: string): Use {
-  return method === 'patch' ? 'patch' : method === 'put' ? 'replace' : 'create';
-}
 
 /** OpenAPI's `content` for one schema of a route: every media type that carries it in this version. */
 export function contentOf(scope: Scope, route: RoutePlan, given: unknown, use: Use): Fields {
@@ -37,7 +33,7 @@ export function contentOf(scope: Scope, route: RoutePlan, given: unknown, use: U
   return Object.fromEntries(entries);
 }
 
-/** A schema shows what JSON looks like. Other formats have layouts of their own, so their writers show it. */
+/** An example in XML, CSV or another text format, whose layout the schema does not show. */
 function exampleOf(
   { settings, version, samples }: Scope,
   given: unknown,
@@ -50,7 +46,7 @@ function exampleOf(
   try {
     return sample === undefined ? undefined : textOf(format.writer(subject).write(sample));
   } catch {
-    // A sample may hold what a format cannot. The document is right without it.
+    // The format cannot write this sample, so the document has no example.
     return undefined;
   }
 }

@@ -1,24 +1,19 @@
 import { SAMPLES, type JsonSchema } from '../../schema/publish.js';
 import { annotate, ANYTHING, isTaken, resolve, type Shape, type Side } from '../../schema/shape.js';
 import { isList, isRecord } from '../../values.js';
+import { mapShapes } from '../uses.js';
 import { deeply, fieldsIn, mapFields, modernise, orNull } from './schemas.js';
 
 const WHOLE_OBJECT_RULES = /^(required|m..Properties|dependent.*|if|then|else|not|allOf|enum)$/;
 
-/** Says in OpenAPI's words what Backcast does unasked: it ignores a field that `had` computes, and wraps XML lists. */
+/** Adds the keywords for two things that Backcast does by default: `readOnly` for a field that `had` computes, and `xml.wrapped` for a list. */
 export function spelledOut(shape: Shape, hasXml: boolean): Shape {
-  const inner = (child: Shape): Shape => spelledOut(child, hasXml);
-  if (shape.kind === 'ref') return shape;
-  if (shape.kind === 'union') return { ...shape, branches: shape.branches.map(inner) };
-  const fields = [...(shape.fields ?? [])].map(
-    ([name, field]) => [name, annotate(inner(field), isTaken(field) ? {} : { readOnly: true })] as const,
+  const inner = mapShapes(shape, (child) => spelledOut(child, hasXml));
+  if (inner.kind !== 'value' || shape.kind !== 'value') return inner;
+  const fields = [...(inner.fields ?? [])].map(
+    ([name, field]) => [name, annotate(field, isTaken(field) ? {} : { readOnly: true })] as const,
   );
-  const spelled = {
-    ...shape,
-    fields: shape.fields && new Map(fields),
-    items: shape.items && inner(shape.items),
-    rest: shape.rest && inner(shape.rest),
-  };
+  const spelled = { ...inner, fields: inner.fields && new Map(fields) };
   const isPlainList =
     shape.types?.includes('array') && !shape.tuple && !shape.keywords.xml && !shape.items?.keywords.xml;
   if (!hasXml || !isPlainList) return spelled;
@@ -49,7 +44,7 @@ export function asPatch(whole: JsonSchema): JsonSchema {
   const required = isList(whole.required) ? whole.required : [];
   const member = (field: unknown, name?: string): unknown => {
     if (!isRecord(field) || field.readOnly) return field;
-    // Tools take a default for a value to send.
+    // A generated client would send the default, and so overwrite the stored value.
     const patch = { ...asPatch(field), default: undefined };
     return required.includes(name) ? patch : orNull(patch);
   };

@@ -6,7 +6,8 @@ import { Usage } from '../usage.js';
 import { Components, freeName } from './components.js';
 import { Paths } from './paths.js';
 import { PROBLEM } from './problem.js';
-import { keepDescriptions, placeModels } from './rewrite.js';
+import { keepNotes, placeModels } from './rewrite.js';
+import { relink } from './relink.js';
 import { Samples } from './samples.js';
 import { fieldsIn } from './schemas.js';
 import type { Scope } from './scope.js';
@@ -50,13 +51,15 @@ export function openapi(
   const catalog = settings.codecs.catalog('response');
   const team = new TeamDocument(options.document ?? {}, catalog);
   const own = fieldsIn(team.document.components);
+  const usage = new Usage(internals);
   const samples = new Samples(settings, listed);
   const scope: Scope = {
     settings,
     version: listed,
     isDeprecated: statusOf(listed, Date.now()) !== 'current',
     samples,
-    components: new Components(settings, listed, samples),
+    components: new Components(settings, listed, samples, usage.nestedInBodies(listed)),
+    team,
     versioning: new Versioning(settings, listed),
     problemName: freeName(
       'Problem',
@@ -64,7 +67,7 @@ export function openapi(
     ),
   };
 
-  const paths = new Paths(scope, team);
+  const paths = new Paths(scope, routes);
   const info = fieldsIn(team.document.info);
   const head = {
     openapi: '3.1.0',
@@ -76,16 +79,21 @@ export function openapi(
     },
     servers: paths.servers(),
   };
-  const draft = placeModels(scope, team, {
-    // Twice: first for the order of the fields, then for their values.
+  const written = paths.write();
+  const draft = relink(scope, paths, {
+    // `head` comes first to set the order of the fields, and again to win over the team's values.
     ...head,
     ...team.document,
     ...head,
-    paths: paths.write(routes),
-    components: { ...own, schemas: { ...fieldsIn(own.schemas), [scope.problemName]: PROBLEM } },
+    paths: written,
+    components: {
+      ...own,
+      schemas: { ...fieldsIn(own.schemas), ...paths.unconverted.schemas, [scope.problemName]: PROBLEM },
+    },
   });
-  if (!team.isWhole) for (const model of new Usage(internals).modelsIn(listed)) scope.components.list(model);
-  const document = scope.components.complete(draft);
-  keepDescriptions(team, document);
+  const placed = placeModels(scope, draft);
+  if (!team.isWhole) for (const model of usage.modelsIn(listed)) scope.components.list(model);
+  const document = scope.components.complete(placed);
+  keepNotes(team, document);
   return asJson(document) as OpenApiDocument;
 }

@@ -3,16 +3,29 @@ import { refTo } from '../../schema/shape.js';
 import { sameValue, type Fields } from '../../values.js';
 import { markdownText } from '../markdown.js';
 import { SCHEMAS } from './components.js';
-import { contentOf, useOf } from './content.js';
+import { useOf } from '../uses.js';
+import { contentOf } from './content.js';
 import { BODY_REFUSALS, PROBLEM_TYPE } from './problem.js';
-import { fieldsIn, mapFields, recordsIn } from './schemas.js';
+import { fieldsIn, isExtension, mapFields, pickFields, recordsIn } from './schemas.js';
 import type { Scope } from './scope.js';
 
 type Answer = [status: string, response: Fields];
 
 export const isSuccess = (status: string): boolean => status.startsWith('2');
 
-/** A route's operation. What `given` says stays, unless the route knows better. */
+export function answersIn(operation: Fields): Answer[] {
+  return Object.entries(
+    pickFields(fieldsIn(operation.responses), (status) => !isExtension(status)),
+  ) as Answer[];
+}
+
+/** A body or response of the team's with our `content`, which gets the extensions of the team's first media type. */
+function withContent({ $ref, content: own, ...holder }: Fields, content: Fields): Fields {
+  const extensions = pickFields(fieldsIn(Object.values(fieldsIn(own))[0]), isExtension);
+  return { ...holder, content: mapFields(content, (media) => ({ ...fieldsIn(media), ...extensions })) };
+}
+
+/** A route's operation: the team's own, `given`, with the route's schemas, media types and statuses. */
 export function describeRoute(scope: Scope, route: RoutePlan, method: string, given: Fields): Fields {
   const { accepts, neutral } = route.options;
   const operation = { ...given };
@@ -22,16 +35,15 @@ export function describeRoute(scope: Scope, route: RoutePlan, method: string, gi
       ...(method === 'patch' && {
         description: 'A merge patch (RFC 7396): only what changes; null deletes.',
       }),
-      ...fieldsIn(given.requestBody),
+      ...withContent(fieldsIn(given.requestBody), contentOf(scope, route, accepts, useOf(method))),
       required: true,
-      content: contentOf(scope, route, accepts, useOf(method)),
     };
   }
-  const own = Object.entries(fieldsIn(given.responses)) as Answer[];
+  const own = answersIn(given);
   const errors = Object.entries(route.options.errors ?? {}).map(([status, schema]): Answer => {
     const content = { ...contentOf(scope, route, schema, 'response'), ...problemContent(scope) };
     const description = nameOf(scope, schema, 'An error.');
-    return [status, { description, ...fieldsIn(fieldsIn(given.responses)[status]), content }];
+    return [status, { description, ...withContent(fieldsIn(fieldsIn(given.responses)[status]), content) }];
   });
   const answers = [
     ...successes(scope, route, method, own),
@@ -39,7 +51,7 @@ export function describeRoute(scope: Scope, route: RoutePlan, method: string, gi
     ...own.filter(([status]) => !isSuccess(status) && !errors.some(([known]) => known === status)),
     ...(hasBody ? problems(scope, BODY_REFUSALS) : []),
   ];
-  operation.responses = merge([
+  operation.responses = merge(given, [
     ...answers.map((answer) => asOlder(scope, route, answer)),
     ...refusals(scope, hasBody, route.options.returns !== undefined, !!neutral),
   ]);
@@ -58,7 +70,7 @@ export function inVersion({ versioning, isDeprecated }: Scope, operation: Fields
   };
 }
 
-/** The problems that are sent before a version is chosen, and any other. */
+/** The problems of negotiation, and `default` for all others. */
 export function refusals(scope: Scope, hasBody: boolean, hasModel: boolean, isNeutral: boolean): Answer[] {
   return problems(scope, {
     ...(hasModel && { 406: 'Accept allows nothing that can be sent. `supported` lists what can.' }),
@@ -69,11 +81,13 @@ export function refusals(scope: Scope, hasBody: boolean, hasModel: boolean, isNe
   });
 }
 
-/** Responses that share a status become one, with the first's description and the bodies of all. */
-export function merge(responses: Answer[]): Fields {
+/** The operation's new `responses`. Those that share a status become one, with the first's description and every body. */
+export function merge(operation: Fields, responses: Answer[]): Fields {
   const merged: Record<string, Fields> = {};
   for (const [status, response] of responses) {
     const first = merged[status] ?? {};
+    // Nothing can be added to a reference to another file.
+    if (first.$ref !== undefined) continue;
     const content = { ...fieldsIn(first.content) };
     for (const [type, media] of Object.entries(fieldsIn(response.content))) {
       const [known, added] = [fieldsIn(content[type]).schema, fieldsIn(media).schema];
@@ -86,7 +100,7 @@ export function merge(responses: Answer[]): Fields {
       content: Object.keys(content).length > 0 ? content : undefined,
     };
   }
-  return merged;
+  return { ...merged, ...pickFields(fieldsIn(operation.responses), isExtension) };
 }
 
 function problemContent({ problemName }: Scope): Fields {
@@ -110,10 +124,10 @@ function successes(scope: Scope, route: RoutePlan, method: string, own: Answer[]
   return statuses.map(([status, response]: readonly [string, Fields]) => [
     status,
     {
-      ...response,
+      ...(content ? withContent(response, content) : { ...response, $ref: undefined }),
       description: response.description || name,
       headers: neutral ? response.headers : { ...fieldsIn(response.headers), ...scope.versioning.headers() },
-      content: method === 'head' ? undefined : (content ?? response.content),
+      ...(method === 'head' && { content: undefined }),
     },
   ]);
 }

@@ -1,23 +1,14 @@
 import type { RoutePlan } from '../../http/route-plan.js';
 import { remember, type Fields } from '../../values.js';
 import { freeName } from './components.js';
-import type { TeamDocument } from './team-document.js';
 import { describeRoute } from './operation.js';
-import { fieldsIn, recordsIn } from './schemas.js';
+import { METHODS } from './rewrite.js';
+import { templateOf } from './router-path.js';
+import { fieldsIn, pickFields, recordsIn } from './schemas.js';
 import type { Scope } from './scope.js';
+import { converts, Unconverted } from './unconverted.js';
 import { describeUnrouted } from './unrouted.js';
 import { below } from './versioning.js';
-
-const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
-
-/** A router's path as OpenAPI's: `:id`, `:id?`, `:id(\d+)`, `{/:id}` and `*id` all become `{id}`. */
-function templateOf(path: string): string {
-  return path
-    .replace(/\{([/.][^{}]*)\}/g, '$1')
-    .replace(/(?<=[/.-]|^v|\/v)[:*](\w+)(\((?:[^()]|\([^()]*\))*\)|\{(?:[^{}]|\{[^{}]*\})*\})?\??/g, '{$1}')
-    .replace(/\*$/, '{path}')
-    .replace(/^(?!\/)/, '/');
-}
 
 const namesIn = (path: string): string[] => [...path.matchAll(/\{([^{}]+)\}/g)].map((match) => match[1]!);
 const patternOf = (path: string): string => path.replace(/\{[^{}]+\}/g, '{}').replace(/\/$/, '');
@@ -35,27 +26,37 @@ interface PathItem {
 export class Paths {
   private readonly items = new Map<string, PathItem>();
   private readonly ids = new Set<string>();
-  /** The first server's path, which every operation's follows. */
+  /** By method and the team's path, the path under which this version has the operation. */
+  private readonly moved = new Map<string, string>();
+  readonly unconverted: Unconverted;
+  /** The path of the first server's URL, such as `/api`. The paths of the operations leave it out. */
   private readonly base: string;
 
   constructor(
     private readonly scope: Scope,
-    private readonly team: TeamDocument,
+    private readonly plans: readonly RoutePlan[],
   ) {
-    this.base = splitUrl(recordsIn(team.document.servers)[0]?.url).path.replace(/\/$/, '');
+    this.unconverted = new Unconverted(scope);
+    this.base = splitUrl(recordsIn(scope.team.document.servers)[0]?.url).path.replace(/\/$/, '');
   }
 
   servers(): Fields[] | undefined {
     const { versioning } = this.scope;
-    const servers = recordsIn(this.team.document.servers).map((server) => {
+    const servers = recordsIn(this.scope.team.document.servers).map((server) => {
       const { origin, path } = splitUrl(server.url);
       return versioning.isInPath(path) ? { ...server, url: origin + versioning.path(path) } : server;
     });
     return servers.length > 0 ? servers : undefined;
   }
 
-  write(plans: readonly RoutePlan[]): Fields {
-    const { scope, team } = this;
+  /** Where one of the team's operations stands after `write`, if this version has it. */
+  publishedPath(method: string, path: string): string | undefined {
+    return this.moved.get(`${method} ${path}`);
+  }
+
+  write(): Fields {
+    const { scope, plans } = this;
+    const { team } = scope;
     const routes = new Map<string, RoutePlan[]>();
     for (const route of plans) {
       if (route.options.path !== undefined && METHODS.includes(methodOf(route)))
@@ -68,15 +69,16 @@ export class Paths {
     const paths = Object.entries(fieldsIn(team.document.paths));
     for (const [path, given] of paths.filter(([key]) => key.startsWith('/'))) {
       const item = team.resolve(given);
-      const shared = Object.fromEntries(Object.entries(item).filter(([key]) => !METHODS.includes(key)));
-      for (const method of Object.keys(item).filter((key) => METHODS.includes(key))) {
+      const shared = pickFields(item, (key) => !METHODS.includes(key));
+      const methods = Object.keys(item).filter((key) => METHODS.includes(key));
+      // It may be a reference to another file.
+      if (methods.length === 0) remember(this.items, patternOf(path), () => ({ path, item }));
+      for (const method of methods) {
         const key = this.keyOf(method, path);
-        const operation = team.operation(item[method]);
         written.add(key);
-        if (routes.has(key)) this.addRoute(served(key), path, shared, operation);
-        else if (team.modelsIn([operation.requestBody, operation.responses]).length > 0)
-          this.add(this.versioned(path), method, shared, describeUnrouted(scope, team, method, operation));
-        else this.add(path, method, shared, item[method] as Fields);
+        const route = routes.has(key) ? served(key) : undefined;
+        if (route || !routes.has(key))
+          this.moved.set(`${method} ${path}`, this.addTeamOperation(route, path, method, shared, item));
       }
     }
     for (const [key, alike] of routes) {
@@ -90,6 +92,26 @@ export class Paths {
       ...[...this.items.values()].map(({ path, item }) => [path, item] as const),
       ...paths.filter(([key]) => !key.startsWith('/')),
     ]);
+  }
+
+  private addTeamOperation(
+    route: RoutePlan | undefined,
+    path: string,
+    method: string,
+    shared: Fields,
+    item: Fields,
+  ): string {
+    const { scope, unconverted } = this;
+    const operation = scope.team.operation(item[method]);
+    if (route)
+      return this.addRoute(route, path, shared, unconverted.restore(path, method, operation, [route]));
+    if (scope.team.modelsIn([operation.requestBody, operation.responses]).length === 0)
+      return this.add(path, method, shared, item[method] as Fields);
+    // Any route with no path may be the one that serves it.
+    const candidates = this.plans.filter(({ options }) => options.path === undefined);
+    const restored = unconverted.restore(path, method, operation, candidates);
+    const described = describeUnrouted(scope, method, restored, (status) => converts(candidates, status));
+    return this.add(this.versioned(path), method, shared, described);
   }
 
   private pathOf({ options }: RoutePlan): string {
@@ -108,16 +130,15 @@ export class Paths {
     return below(base, versioning.path(base + path)) ?? versioning.path(path);
   }
 
-  private addRoute(route: RoutePlan | undefined, path: string, shared: Fields, given: Fields): void {
-    if (!route) return;
+  private addRoute(route: RoutePlan, path: string, shared: Fields, given: Fields): string {
     const method = methodOf(route);
     const named =
-      this.team.isWhole && Object.keys(given).length > 0
+      this.scope.team.isWhole && Object.keys(given).length > 0
         ? given
         : { ...this.namesFor(method, path), ...given };
     const published =
       route.options.neutral && !this.scope.versioning.isInPath(path) ? path : this.versioned(path);
-    this.add(published, method, shared, describeRoute(this.scope, route, method, named));
+    return this.add(published, method, shared, describeRoute(this.scope, route, method, named));
   }
 
   private namesFor(method: string, path: string): Fields {
@@ -130,13 +151,14 @@ export class Paths {
         .replaceAll('{', ' by ')
         .match(/[\p{L}\p{N}]+/gu) ?? [];
     const wanted = method + words.map((word) => word[0]!.toUpperCase() + word.slice(1)).join('');
-    const operationId = freeName(wanted, (id) => this.ids.has(id) || this.team.hasOperationId(id));
+    const operationId = freeName(wanted, (id) => this.ids.has(id) || this.scope.team.hasOperationId(id));
     this.ids.add(operationId);
     const tag = segments.find((segment) => !segment.includes('{'));
     return { operationId, tags: tag === undefined ? undefined : [tag] };
   }
 
-  private add(given: string, method: string, shared: Fields, operation: Fields): void {
+  /** Gives the path under which the operation is published. */
+  private add(given: string, method: string, shared: Fields, operation: Fields): string {
     // OpenAPI forbids two paths that differ only in their parameters' names.
     const { path, item } = remember(this.items, patternOf(given), (): PathItem => ({
       path: given,
@@ -145,19 +167,20 @@ export class Paths {
     const [names, published] = [namesIn(given), namesIn(path)];
     const fit = (parameters: unknown): Fields[] =>
       recordsIn(parameters).flatMap((each): Fields[] => {
-        const parameter = this.team.resolve(each);
+        const parameter = this.scope.team.resolve(each);
         if (parameter.in !== 'path') return [each];
         const name = published[names.indexOf(parameter.name as string)];
         return name === undefined ? [] : [name === parameter.name ? each : { ...parameter, name }];
       });
     const [common, own] = [fit(shared.parameters), fit(operation.parameters)];
-    const declared = [...common, ...own].map((each) => this.team.resolve(each));
+    const declared = [...common, ...own].map((each) => this.scope.team.resolve(each));
     const missing = published
       .filter((name) => !declared.some((parameter) => parameter.in === 'path' && parameter.name === name))
       .map((name) => ({ name, in: 'path', required: true, schema: { type: 'string' } }));
     const parameters = [...missing, ...own];
     Object.assign(item, shared, shared.parameters && { parameters: common });
     item[method] = { ...operation, parameters: parameters.length > 0 ? parameters : undefined };
+    return path;
   }
 }
 

@@ -1,19 +1,30 @@
 import { SAMPLES, type JsonSchema } from '../../schema/publish.js';
-import { isList, isRecord, type Fields } from '../../values.js';
-import type { Use } from './components.js';
-import { useOf } from './content.js';
-import { fieldsIn, mapChildren, mapDocument, mapFields, recordsIn, type Change } from './schemas.js';
+import { getField, isList, isRecord, type Fields } from '../../values.js';
+import { useOf, type Use } from '../uses.js';
+import {
+  fieldsIn,
+  isExtension,
+  mapChildren,
+  mapDocument,
+  mapFields,
+  pickFields,
+  recordsIn,
+  type Change,
+} from './schemas.js';
 import type { Scope } from './scope.js';
 import { MODEL, reachedFrom, type TeamDocument } from './team-document.js';
 
+export const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
+
+const NOTES = ['description', 'externalDocs'];
 const SHARED = ['schemas', 'responses', 'requestBodies', 'parameters', 'headers', 'examples', 'pathItems'];
 
 const without = (object: Fields, keys: readonly string[]): Fields =>
-  Object.fromEntries(Object.entries(object).filter(([key]) => !keys.includes(key)));
+  pickFields(object, (key) => !keys.includes(key));
 
 /** Puts this version's models where the team's document had the newest, and drops what described only those. */
-export function placeModels(scope: Scope, team: TeamDocument, given: Fields): Fields {
-  const { components, settings } = scope;
+export function placeModels(scope: Scope, given: Fields): Fields {
+  const { components, settings, team } = scope;
   const catalog = settings.codecs.catalog('response');
   const sent = reachedFrom(
     operationsOf(given).map(({ responses }) => responses),
@@ -38,7 +49,7 @@ export function placeModels(scope: Scope, team: TeamDocument, given: Fields): Fi
       return oneOf && !others.anyOf ? { anyOf: oneOf, ...others } : { oneOf, ...others };
     };
   const useAt = (schema: JsonSchema, trail: string[]): Use => {
-    if (trail[0] === 'paths' && trail[3] === 'requestBody') return useOf(trail[2]!);
+    if (trail[0] === 'paths' && trail[3] === 'requestBody') return useOf(trail[2]);
     return trail[0] === 'components' && received.has(schema) && !sent.has(schema) ? 'create' : 'response';
   };
 
@@ -52,10 +63,13 @@ export function placeModels(scope: Scope, team: TeamDocument, given: Fields): Fi
 }
 
 export function operationsOf(document: Fields): Fields[] {
-  return recordsIn(Object.values(fieldsIn(document.paths)).flatMap((item) => Object.values(fieldsIn(item))));
+  const items = Object.values(pickFields(fieldsIn(document.paths), (path) => !isExtension(path)));
+  return recordsIn(
+    items.flatMap((item) => Object.values(pickFields(fieldsIn(item), (key) => METHODS.includes(key)))),
+  );
 }
 
-/** The examples beside a schema with a model in it show the newest shape. */
+/** Drops the examples beside each schema that holds a model, since they show the newest version. */
 function withoutExamples(value: unknown, holdsModel: (part: unknown) => boolean): unknown {
   if (isList(value)) return value.map((member) => withoutExamples(member, holdsModel));
   if (!isRecord(value)) return value;
@@ -84,13 +98,20 @@ function prune(team: TeamDocument, document: Fields): Fields {
   return { ...document, components };
 }
 
-/** Keeps the team's descriptions of a model and of the fields that this version has too, where the model has none. */
-export function keepDescriptions(team: TeamDocument, document: Fields): void {
+/** Copies the team's descriptions and extensions to a model, and to the fields that this version has too, where it has none. */
+export function keepNotes(team: TeamDocument, document: Fields): void {
   const schemas = fieldsIn(fieldsIn(document.components).schemas);
+  const copy = (from: unknown, to: unknown): void => {
+    for (const [key, note] of Object.entries(fieldsIn(from))) {
+      // What an extension refers to may be gone from this version.
+      const isKept = isExtension(key) ? !JSON.stringify(note).includes('"$ref"') : NOTES.includes(key);
+      if (isKept) fieldsIn(to)[key] ??= note;
+    }
+  };
   for (const { model, schema: own } of team.models.values()) {
-    const published = fieldsIn(Object.hasOwn(schemas, model) ? schemas[model] : undefined);
-    published.description ??= own.description;
+    const published = fieldsIn(getField(schemas, model));
+    copy(own, published);
     for (const [name, field] of Object.entries(fieldsIn(published.properties)))
-      fieldsIn(field).description ??= fieldsIn(fieldsIn(own.properties)[name]).description;
+      copy(getField(own.properties, name), field);
   }
 }

@@ -70,7 +70,7 @@ export class Samples {
         try {
           return [codecs.encoder({ $ref: name }, this.version, formats[0]!).convert(example, undefined)];
         } catch (error) {
-          // A converter may need a request's context. The document is right without the example.
+          // The converter may need a request's context, so the example is left out.
           if (error instanceof BackcastError) return [];
           throw error;
         }

@@ -53,7 +53,10 @@ export function mapDocument<Part>(
     if (isList(value)) return value.map((member) => visit(member, trail, false));
     if (!isRecord(value)) return value;
     const holdsSchemas = trail.join() === 'components,schemas';
+    // Among paths and statuses, `x-` starts an extension. Among headers or components, it may start a name.
+    const takesExtensions = trail.join() === 'paths' || (trail.at(-1) === 'responses' && trail.length > 2);
     return mapFields(value, (member, key) => {
+      if (takesExtensions && isExtension(key)) return member;
       if (holdsSchemas || (!hasNames && key === 'schema'))
         return isRecord(member) ? change(member, [...trail, key]) : member;
       if (!hasNames && HOLD_DATA.test(key)) return member;
@@ -61,6 +64,27 @@ export function mapDocument<Part>(
     });
   };
   return visit(part, [], false) as Part;
+}
+
+/** A copy of any JSON in which `change` has replaced each object, innermost first. */
+export function mapRecords<Part>(part: Part, change: (record: Fields) => Fields): Part {
+  const visit = (value: unknown): unknown =>
+    isList(value) ? value.map(visit) : isRecord(value) ? change(mapFields(value, visit)) : value;
+  return visit(part) as Part;
+}
+
+/** Every schema of a document, at any depth. */
+export function schemasIn(document: Fields): Set<JsonSchema> {
+  const found = new Set<JsonSchema>();
+  const visit: Change = (schema) => (found.add(schema), mapChildren(schema, visit));
+  mapDocument(document, visit);
+  return found;
+}
+
+export const isExtension = (key: string): boolean => key.startsWith('x-');
+
+export function pickFields(object: Fields, test: (key: string, value: unknown) => boolean): Fields {
+  return Object.fromEntries(Object.entries(object).filter(([key, value]) => test(key, value)));
 }
 
 export function refsIn(schema: JsonSchema): string[] {

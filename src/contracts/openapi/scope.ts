@@ -2,6 +2,7 @@ import type { Settings } from '../../http/settings.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import type { Components } from './components.js';
 import type { Samples } from './samples.js';
+import type { TeamDocument } from './team-document.js';
 import type { Versioning } from './versioning.js';
 
 /** What every part of one version's document is written with. */
@@ -12,6 +13,7 @@ export interface Scope {
   readonly components: Components;
   readonly samples: Samples;
   readonly versioning: Versioning;
+  readonly team: TeamDocument;
   /** The name of the schema of problems, which no model has. */
   readonly problemName: string;
 }

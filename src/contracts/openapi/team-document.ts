@@ -3,52 +3,59 @@ import type { Catalog } from '../../model/catalog.js';
 import { decode } from '../../schema/document.js';
 import type { JsonSchema } from '../../schema/publish.js';
 import { isList, isRecord, lazy, pathOf, valueAt, type Fields } from '../../values.js';
-import { SCHEMAS } from './components.js';
-import { recogniser, type Recogniser } from './recognise.js';
+import { recogniser } from './recognise.js';
 import {
   fieldsIn,
+  isExtension,
+  schemasIn,
   mapChildren,
   mapDocument,
   mapFields,
   modernise,
+  pickFields,
   recordsIn,
   type Change,
 } from './schemas.js';
 
-/** Stands for a model until its use is known. */
+/** `{ [MODEL]: 'Person' }` stands for the team's schema of a model, until we know if it is in a request or a response. */
 export const MODEL = 'x-backcast-model';
 
 /** What may stand beside a reference to a model. */
-const notesOn = ({ description, readOnly, writeOnly, deprecated }: JsonSchema): JsonSchema => ({
-  description,
-  readOnly,
-  writeOnly,
-  deprecated,
-});
+const notesOn = (schema: JsonSchema): JsonSchema =>
+  pickFields(schema, (key) => isExtension(key) || /^(description|readOnly|writeOnly|deprecated)$/.test(key));
 
-const pointerIn = (ref: unknown): string[] | undefined =>
+export const pointerIn = (ref: unknown): string[] | undefined =>
   typeof ref === 'string' && ref.startsWith('#/') ? pathOf(decode(ref.slice(1))) : undefined;
 
 /** A team's document for the newest version: a copy in OpenAPI 3.1, with a mark in the place of each model. */
 export class TeamDocument {
   readonly document: Fields;
-  /** It lists the API's operations itself. Otherwise it only adds to what the routes say. */
+  /** The same with no marks. */
+  readonly source: Fields;
+  /** It is a full document with operations, and not a fragment that adds to what the routes say. */
   readonly isWhole: boolean;
   /** The components that are models: the model's name and the team's schema, by the component's name. */
   readonly models = new Map<string, { model: string; schema: JsonSchema }>();
   /** Whether an operation reaches a component, in the document as it was given. */
   readonly uses: (section: string, name: string) => boolean;
   private readonly operationIds: () => Set<unknown>;
+  /** The name of the model that each of the source's schemas is. */
+  private readonly recognised = new Map<unknown, string>();
 
   constructor(given: unknown, catalog: Catalog) {
-    const source = mapDocument(checked(given), modernise);
+    const source = (this.source = mapDocument(checked(given), modernise));
     this.isWhole = 'openapi' in source && Object.keys(fieldsIn(source.paths)).length > 0;
     const recognise = recogniser(catalog);
     for (const [name, schema] of Object.entries(fieldsIn(fieldsIn(source.components).schemas))) {
       const model = recognise(fieldsIn(schema), name);
       if (model !== undefined) this.models.set(name, { model, schema: fieldsIn(schema) });
     }
-    const mark = this.marker(source, recognise);
+    for (const schema of schemasIn(source)) {
+      const model = recognise(schema);
+      if (model !== undefined) this.recognised.set(schema, model);
+    }
+    for (const { model, schema } of this.models.values()) this.recognised.set(schema, model);
+    const mark = this.marker();
     this.document = mapDocument(source, (schema, [, section, name]) =>
       section === 'schemas' && this.models.has(name!)
         ? { [MODEL]: this.models.get(name!)!.model }
@@ -69,12 +76,12 @@ export class TeamDocument {
   }
 
   /** The path item, parameter, body or response behind any references. */
-  resolve(value: unknown): Fields {
+  resolve(value: unknown, document = this.document): Fields {
     const seen = new Set<unknown>();
     let found = fieldsIn(value);
     for (let pointer; (pointer = pointerIn(found.$ref)) && !seen.has(found.$ref);) {
       const { $ref, ...beside } = found;
-      const target = valueAt(this.document, pointer);
+      const target = valueAt(document, pointer);
       if (!isRecord(target))
         misconfigured(`The document's $ref '${String($ref)}' points to nothing. Correct it.`);
       seen.add($ref);
@@ -83,12 +90,16 @@ export class TeamDocument {
     return found;
   }
 
-  /** An operation with its shared parts written out, so that they can change for it alone. */
-  operation(value: unknown): Fields {
+  /** An operation with its references to shared parameters, bodies and responses replaced by copies. */
+  operation(value: unknown, document = this.document): Fields {
+    const resolve = (part: unknown): Fields => this.resolve(part, document);
     return mapFields(fieldsIn(value), (part, key) => {
-      if (key === 'parameters') return recordsIn(part).map((parameter) => this.resolve(parameter));
-      if (key === 'responses') return mapFields(fieldsIn(part), (response) => this.resolve(response));
-      return key === 'requestBody' ? this.resolve(part) : part;
+      if (key === 'parameters') return recordsIn(part).map(resolve);
+      if (key === 'responses')
+        return mapFields(fieldsIn(part), (response, status) =>
+          isExtension(status) ? response : resolve(response),
+        );
+      return key === 'requestBody' ? resolve(part) : part;
     });
   }
 
@@ -97,24 +108,26 @@ export class TeamDocument {
     return [...reachedFrom(part, this.document)].flatMap((each) => (each[MODEL] as string | undefined) ?? []);
   }
 
-  private marker(source: Fields, recognise: Recogniser): Change {
+  private marker(): Change {
+    const { source, recognised } = this;
     const inlining = new Set<unknown>();
     const mark: Change = (schema) => {
       const { $ref, ...beside } = schema;
-      const pointer = typeof $ref === 'string' && $ref.startsWith(SCHEMAS) ? pointerIn($ref)! : [];
-      const named = this.models.get(pointer[2]!)?.model;
-      if (named !== undefined && pointer.length === 3) {
+      const pointer = pointerIn($ref) ?? [];
+      const passed = pointer.map((_, index) => recognised.get(valueAt(source, pointer.slice(0, index + 1))));
+      const named = passed.findLast((model) => model !== undefined);
+      if (passed.at(-1) !== undefined) {
         const reference = { [MODEL]: named, ...notesOn(schema) };
         return beside.properties || beside.allOf ? { allOf: [reference, mark(beside)] } : reference;
       }
-      // The field that it points to may be missing from an older version.
+      // It points at a field of a model, which an older version may lack, so the field's schema is copied here.
       if (named !== undefined && !inlining.has($ref)) {
         inlining.add($ref);
         const inlined = mark({ ...fieldsIn(valueAt(source, pointer)), ...beside });
         inlining.delete($ref);
         return inlined;
       }
-      const model = recognise(schema);
+      const model = recognised.get(schema);
       if (model === undefined) return mapChildren(named === undefined ? schema : beside, mark);
       const isNullable = isList(schema.type) && schema.type.includes('null');
       return {

@@ -1,15 +1,19 @@
 import { readMediaType } from '../../http/negotiate/offers.js';
 import type { Fields } from '../../values.js';
 import { parseMediaType } from '../../versions/media-type.js';
-import { inVersion, isSuccess, merge, problems, refusals } from './operation.js';
+import { answersIn, inVersion, isSuccess, merge, problems, refusals } from './operation.js';
 import { BODY_REFUSALS } from './problem.js';
 import { fieldsIn } from './schemas.js';
 import type { Scope } from './scope.js';
-import type { TeamDocument } from './team-document.js';
 
-/** A team's operation that carries models, but that no route names: its own formats, as this version spells them. */
-export function describeUnrouted(scope: Scope, team: TeamDocument, method: string, given: Fields): Fields {
-  const { settings, versioning } = scope;
+/** A team's operation that holds models but matches no route. It keeps its formats, under this version's media types. */
+export function describeUnrouted(
+  scope: Scope,
+  method: string,
+  given: Fields,
+  isConverted: (status: string) => boolean,
+): Fields {
+  const { settings, versioning, team } = scope;
   const respell = (holder: Fields, other: unknown, isPatch: boolean): Fields => {
     if (!holder.content) return holder;
     const vendorTypes = settings.vendorTypes.forModel([...team.modelsIn(holder), ...team.modelsIn(other)][0]);
@@ -24,16 +28,16 @@ export function describeUnrouted(scope: Scope, team: TeamDocument, method: strin
 
   const body = fieldsIn(given.requestBody);
   const hasBody = team.modelsIn(body).length > 0;
-  const responses = Object.entries(fieldsIn(given.responses)).map(([status, each]): [string, Fields] => {
-    const response = fieldsIn(each);
-    if (!isSuccess(status) && team.modelsIn(response).length === 0) return [status, response];
+  const responses = answersIn(given).map(([status, response]): [string, Fields] => {
+    const isOurs = isSuccess(status) || (isConverted(status) && team.modelsIn(response).length > 0);
+    if (!isOurs || '$ref' in response) return [status, response];
     const headers = { ...fieldsIn(response.headers), ...versioning.headers() };
     return [status, { ...respell(response, body, false), headers }];
   });
   return inVersion(scope, {
     ...given,
     ...(hasBody && { requestBody: respell(body, undefined, method === 'patch') }),
-    responses: merge([
+    responses: merge(given, [
       ...responses,
       ...(hasBody ? problems(scope, BODY_REFUSALS) : []),
       ...refusals(scope, hasBody, true, false),

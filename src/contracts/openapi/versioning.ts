@@ -24,7 +24,7 @@ export class Versioning {
     this.parameterReaders = readers.filter(({ name, source }) => name && /^(header|query)$/.test(source));
   }
 
-  /** The types that give this version, in a request that has the documented path and required parameters. */
+  /** The media types that get this version. Plain ones such as `application/json` do if a path or parameter names it. */
   mediaTypes(format: Format, vendorTypes: VendorTypes, isNeutral: boolean, isPatch: boolean): string[] {
     const { label } = this.version;
     const plain = [format.mediaTypes[0]!, ...(isPatch ? [MERGE_PATCH] : [])];
@@ -64,7 +64,7 @@ export class Versioning {
     return !!found && (found.text === '{version}' || this.settings.versions.looksLikeVersion(found.text));
   }
 
-  /** The path that a client of this version calls, given the router's, or another version's. */
+  /** The path with this version in it: `/people` and `/v3/people` both become `/v1/people`. */
   path(given: string): string {
     const reader = this.pathReader;
     if (!reader) return given;
