@@ -163,6 +163,22 @@ describe('the explorer in Chromium', () => {
     expect(await page.locator('#version-2 li').innerText()).to.equal(MARKUP);
   });
 
+  it("shows Swagger UI's labels as labels, and the values after them as written", async () => {
+    const value = `*${MARKUP}*`;
+    const schema = { ...text, enum: [value, 'b'], default: 'b' };
+    const parameters = [{ name: 'mode', in: 'query', schema, example: value }];
+    await open(oddApp({}, { paths: { '/note': { delete: { parameters } } } }), '/docs');
+    await page.locator('.opblock-summary-control').click();
+    const cell = page.locator('td.parameters-col_description');
+    await cell.waitFor();
+    expect(await cell.locator('i').allInnerTexts()).to.eql(['Available values', 'Default value', 'Example']);
+    expect(await cell.locator('p').allInnerTexts()).to.eql([
+      `Available values : ${value}, b`,
+      'Default value : b',
+      `Example : ${value}`,
+    ]);
+  });
+
   it('comes back from an OAuth 2 server with a token, which it then sends', async () => {
     const flows = { authorizationCode: { authorizationUrl: '/authorize', tokenUrl: '/token', scopes: {} } };
     const app = oddApp(

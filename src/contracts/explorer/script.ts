@@ -1,4 +1,4 @@
-/** Runs in the browser. It is text, since the package is built by the compiler alone. */
+/** Runs in the browser. It is a string, so that no build step or bundler changes it. */
 export const SCRIPT = String.raw`'use strict';
 const reference = document.getElementById('reference');
 
@@ -14,10 +14,16 @@ const CODE_OR_MARKUP = /(?<![\\\x60])(\x60+)(?!\x60)[^]*?[^\x60]\1(?!\x60)|\\[^]
 const ENTITIES = { '<': '&lt;', '!': '&#33;' };
 const asText = (source) =>
   typeof source === 'string' ? source.replace(CODE_OR_MARKUP, (found) => ENTITIES[found] ?? found) : source;
+// Swagger UI sends its own labels through the same component. What follows one is a value, and not Markdown.
+const LABEL = /^<i>(Available values|Default value|Example)<\/i>( : [^]*)/;
 const markupAsText = () => ({
   wrapComponents: {
-    Markdown: (Original, { React }) => (props) =>
-      React.createElement(Original, { ...props, source: asText(props.source) }),
+    Markdown: (Original, { React: { createElement } }) => (props) => {
+      const [, label, value] = LABEL.exec(props.source) ?? [];
+      if (!label) return createElement(Original, { ...props, source: asText(props.source) });
+      const line = createElement('p', null, createElement('i', null, label), value);
+      return createElement('div', { className: 'renderedMarkdown ' + (props.className ?? '') }, line);
+    },
   },
 });
 
