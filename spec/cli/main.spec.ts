@@ -187,7 +187,7 @@ To mend Person, add this step, above those for older versions:
       [['types', file('\nthrow new Error("no database")', 'throws.mjs')], 'throws.mjs:2): no database'],
       [['types', file('import "not-installed"')], 'not-installed'],
       [['types', file('const = ;', 'syntax.ts')], 'Cannot load'],
-      [['openapi', file(esm()), '--document', file('a: b', 'a.yaml')], 'is no JSON'],
+      [['openapi', file(esm()), '--document', file('a: [', 'a.yaml')], 'is no YAML'],
     ] as [string[], string][])
       await failure(run(args), 2, message);
   });

@@ -16,7 +16,7 @@ Commands:
 Options:
   --update           check: record the API as it is now, whatever that breaks
   --lock <file>      check: the lock file, instead of backcast.lock.json
-  --document <file>  openapi: rewrite this JSON document of the newest version
+  --document <file>  openapi: rewrite this JSON or YAML document of the newest version
   --out <file>       types, openapi, changelog: write to a file
   --json             Print the result, or the error, as JSON
   -h, --help         Print this help

@@ -1,32 +1,23 @@
+import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { internalsOf } from '../api.js';
-import { stringifyWire } from '../compile/exact-json.js';
 import { changelog, openapi } from '../contracts/index.js';
 import { clientTypes } from '../contracts/client-types/index.js';
 import { HELP, readArguments, type Invocation } from './arguments.js';
 import { runCheck } from './check.js';
-import { Failure, messageOf } from './failure.js';
-import { readText, writeAtomically } from './files.js';
+import { readDocument, writeAtomically } from './files.js';
 import { loadApi, type Loaded } from './load.js';
 import type { Outcome } from './outcome.js';
 
 /** A schema may hold a bigint, in a default or an example; its digits are kept. */
 export function showJson(value: unknown): string {
-  try {
-    return `${JSON.stringify(value, null, 2)}\n`;
-  } catch {
-    return `${stringifyWire(value)}\n`;
-  }
-}
-
-function readDocument(path: string): object {
-  const text = readText(path);
-  if (text === undefined) throw new Failure(`${path} does not exist.`);
-  try {
-    return JSON.parse(text) as object;
-  } catch (error) {
-    throw new Failure(`${path} is no JSON: ${messageOf(error)}`);
-  }
+  const mark = randomUUID();
+  const text = JSON.stringify(
+    value,
+    (_, inner: unknown) => (typeof inner === 'bigint' ? mark + inner : inner),
+    2,
+  );
+  return `${text.replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1')}\n`;
 }
 
 function runDocument({ api }: Loaded, { command, version: asked, document }: Invocation): Outcome {
