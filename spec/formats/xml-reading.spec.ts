@@ -46,6 +46,26 @@ describe('reading XML', () => {
         { extra: 1 },
       ],
       ['nil with no namespace', thing('<name nil="true"></name>'), { name: null }],
+      [
+        'names in another case',
+        '<thing Age="1"><NAME>a</NAME><Home><City>b</City></Home></thing>',
+        { age: 1, name: 'a', home: { city: 'b' } },
+      ],
+      ['the exact name over a like one', thing('<_age>2</_age><age>1</age>'), { age: 1 }],
+      ['an unknown element beside a known one', thing('<a>2</a><age>1</age>'), { age: 1 }],
+      [
+        'an empty or nil element as absent',
+        thing(`<age/><born> </born><tags xmlns:i="${XSI}" i:nil="true"/>`),
+        {},
+      ],
+      [
+        "Rails' types in an untyped value",
+        thing(
+          '<extra><a type="integer">3</a><b type="boolean">true</b><c type="array"><c type="float">1.5</c></c><d type="date">2024-01-31</d><e type="array"/><f type="home">x</f></extra>',
+        ),
+        { extra: { a: 3, b: true, c: [1.5], d: '2024-01-31', e: [], f: { type: 'home', '#text': 'x' } } },
+      ],
+      ['a large float', thing('<size>1.152921504606847E18</size>'), { size: 1.152921504606847e18 }],
       ['CDATA', thing('<name>a <![CDATA[<b>&]]> c</name>'), { name: 'a <b>& c' }],
       ['CDATA on a line of its own', thing('<name>\n  <![CDATA[ a ]]>\n</name>'), { name: ' a ' }],
       ['character references', thing('<name>&#233;&#x1F600;&apos;</name>'), { name: "é😀'" }],
@@ -124,6 +144,35 @@ describe('reading XML', () => {
     });
   });
 
+  it('wants the exact name where two fields differ only in case', async () => {
+    const { post } = codec(xml(), object({ 'url?': text, 'URL?': text }));
+    expect((await post(thing('<Url>a</Url>'))).json.detail).to.include('could be url or URL');
+  });
+
+  it('leaves the names in a map as they are', () => {
+    const { read } = codec(xml(), object({ 'name?': text }, { additionalProperties: text }));
+    expect(read(thing('<Name>a</Name>'))).to.eql({ Name: 'a' });
+  });
+
+  describe('never reads a body at the wrong level as an empty value:', () => {
+    const tag = object({ 'code?': text, 'label?': text });
+    const item = '<Tag><code>a</code></Tag>';
+    for (const [schema, body, detail] of [
+      [tag, `<TagList>${item}</TagList>`, 'They are code, label'],
+      [tag, '<tags type="array"/>', 'must be object'],
+      [tag, '<Error status="500"/>', 'has no field of this version'],
+      [list(tag), '<Tag code="a"/>', 'must be a list'],
+      [list(tag), '<Tag><Code/><Label/></Tag>', 'must be a list'],
+      [list(tag), item, 'must be a list'],
+      [list(tag), `<response><tags>${item}${item}</tags></response>`, '/0 has no field of this version'],
+    ] as const)
+      it(body, async () => {
+        const { status, json } = await codec(xml(), schema).post(body);
+        expect(json.detail).to.include(detail);
+        expect(status).to.equal(422);
+      });
+  });
+
   it('does not take a write-only list that was left out for an empty one', () => {
     const unwrapped = { ...list(text), xml: { wrapped: false } };
     const { read } = codec(xml(), object({ tags: unwrapped, keys: { ...unwrapped, writeOnly: true } }));
@@ -192,10 +241,13 @@ describe('reading XML', () => {
 
   describe('answers 422, with a pointer, to', () => {
     for (const [content, pointer] of [
-      ...['', '1.5', '0x10', '1 000', '1e999', 'true'].map((age) => [`<age>${age}</age>`, '/age']),
-      ...['1,5', 'NaN', 'INF'].map((size) => [`<size>${size}</size>`, '/size']),
+      ...['1.5', '0x10', '1.00000000000000000001', '1.152921504606847E18', '1e999', 'true'].map((age) => [
+        `<age>${age}</age>`,
+        '/age',
+      ]),
+      ...['1,234', 'NaN', 'INF'].map((size) => [`<size>${size}</size>`, '/size']),
       ['<age>9007199254740993</age>', '/age'],
-      ['<alive>yes</alive>', '/alive'],
+      ['<alive>maybe</alive>', '/alive'],
       ['<name>a</name><name>b</name>', '/name'],
       ['<name>a<b>c</b></name>', '/name'],
       ['<name><b>c</b></name>', '/name'],
@@ -203,7 +255,7 @@ describe('reading XML', () => {
       ['<tags><item>a</item></tags><tags/>', '/tags'],
       ['<home>London</home>', '/home'],
       ['<home city="a"><city>b</city></home>', '/home/city'],
-      [`<age xmlns:i="${XSI}" i:nil="true"/>`, '/age'],
+      ['<home><Home><city>a</city></Home></home>', '/home'],
       [`<name xmlns:i="${XSI}" i:nil="true">a</name>`, '/name'],
       ['<name _type="number">1</name>', '/name'],
       ['<extra _type="number">a</extra>', '/extra'],

@@ -1,13 +1,12 @@
 import { fieldsOf, isRequired, type ValueShape } from '../../schema/shape.js';
-import { Layout, type Member } from './layout.js';
+import { Layout, type Member, type Outline, type PlaceSource } from './layout.js';
 import { keyFor, nameFor } from './names.js';
-import type { Places } from './place.js';
 
 /** A field's trimmed text: empty for null or a container, and `undefined` if the field is absent. */
 export type Peek = (key: string) => string | undefined;
 
-interface Branch {
-  readonly layout: Layout;
+interface Branch<P extends Outline> {
+  readonly layout: Layout<P>;
   readonly declared: readonly string[];
   readonly required: readonly string[];
   readonly constants: readonly (readonly [key: string, spellings: ReadonlySet<string>])[];
@@ -18,15 +17,15 @@ export function spellingOf(value: unknown): string {
 }
 
 /**
- * Picks the layout of an object among a union's branches. It sees only names and text, which a
- * value and its element share; so the reader picks what the writer picked, and no marker is needed.
+ * Picks which branch of a union an object is laid out by. It looks only at field names and text, which are the same
+ * in a value and in its XML. So the reader picks the branch that the writer picked, with no marker in the document.
  */
-export class Branches {
-  /** All branches at once: the layout where none stands out. */
-  readonly merged: Layout;
-  private readonly branches: readonly Branch[];
+export class Branches<P extends Outline> {
+  /** The fields of all branches, for an object that fits none, or several equally well. */
+  readonly merged: Layout<P>;
+  private readonly branches: readonly Branch<P>[];
 
-  constructor(shapes: readonly ValueShape[], places: Places) {
+  constructor(shapes: readonly ValueShape[], places: PlaceSource<P>) {
     this.merged = new Layout(shapes, places);
     const layouts = shapes.length > 1 ? shapes.map((shape) => new Layout([shape], places)) : [];
     const unreliable = unreliableKeys(layouts);
@@ -54,7 +53,7 @@ export class Branches {
   }
 
   /** Of the branches whose constants and required fields fit, the one that declares most of the fields. */
-  pick(peek: Peek): Layout {
+  pick(peek: Peek): Layout<P> {
     let [best, most] = [this.merged, -1];
     for (const { layout, declared, required, constants } of this.branches) {
       const fits = constants.every(([key, spellings]) => {
@@ -69,9 +68,9 @@ export class Branches {
   }
 }
 
-/** The keys whose presence a reader cannot see before it knows the branch, since the branches spell them differently. */
-function unreliableKeys(layouts: readonly Layout[]): Set<string> {
-  const spelling = (member: Member | undefined): string =>
+/** The fields that the branches write differently. A reader cannot find them until it knows the branch, so they cannot pick it. */
+function unreliableKeys<P extends Outline>(layouts: readonly Layout<P>[]): Set<string> {
+  const spelling = (member: Member<P> | undefined): string =>
     member ? `${member.form} ${member.tag.local} ${member.tag.namespace}` : '';
   const keys = new Set<string>();
   for (const member of layouts.flatMap(({ members }) => [...members.values()])) {

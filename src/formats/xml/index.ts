@@ -1,12 +1,14 @@
 import { requestError } from '../../compile/fault.js';
 import { refTo } from '../../schema/shape.js';
 import type { Format, FormatSubject } from '../format.js';
+import { TextOrigin } from '../from-text/origin.js';
+import { isRetyped } from '../from-text/rewrites.js';
 import { ITEM } from './layout.js';
 import { nameFor } from './names.js';
 import { Markup, Output } from './output.js';
 import { parseXml } from './parse.js';
 import { Places, type Place } from './place.js';
-import { readElement } from './read.js';
+import { readBody } from './read.js';
 import { Tag } from './tag.js';
 import { Vocabulary } from './vocabulary.js';
 import { listAttributes, writeElement, writeItems } from './write.js';
@@ -56,7 +58,8 @@ export function xml(): Format {
       const { place } = rootOf(subject);
       return (input) => {
         try {
-          return readElement(parseXml(input), place);
+          const origin = (input.origin = new TextOrigin(isRetyped));
+          return readBody(parseXml(input), place, origin);
         } catch (error) {
           throw requestError(error, `${subject.name}, version ${subject.compiler.version.label}`);
         }

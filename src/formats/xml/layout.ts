@@ -1,34 +1,55 @@
-import { extraOf, fieldOf, fieldsOf, isRequired, type Shape, type ValueShape } from '../../schema/shape.js';
+import {
+  extraOf,
+  fieldOf,
+  fieldsOf,
+  flagged,
+  isRequired,
+  type Shape,
+  type ValueShape,
+} from '../../schema/shape.js';
 import { lazy } from '../../values.js';
+import { LooseNames } from '../from-text/names.js';
 import { EMPTY_LISTS, keyFor, nameFor, NULL_LISTS, spareNameFor, TYPE, XSI } from './names.js';
-import type { Place, Places } from './place.js';
 import { Tag } from './tag.js';
-import { isAttribute } from './vocabulary.js';
+import { isAttribute, type Vocabulary } from './vocabulary.js';
 
 export const ITEM = new Tag('item');
 /** Attributes that no field can have, as `claimOf` spells them. */
 const RESERVED = [...['xmlns', TYPE, EMPTY_LISTS, NULL_LISTS].map((name) => `@${name} `), `@nil ${XSI}`];
 
+/** What a layout asks of a field's place. A place has layouts in turn, so this keeps the imports one way. */
+export interface Outline {
+  readonly isList: boolean;
+  readonly describesObject: boolean;
+  item(index: number): { readonly tag: Tag | undefined };
+}
+
+export interface PlaceSource<P> {
+  readonly vocabulary: Vocabulary;
+  of(shapes: readonly Shape[]): P;
+}
+
 /** How one declared field is written. An `unwrapped` list is one element for each item. */
-export interface Member {
+export interface Member<P> {
   readonly key: string;
   readonly form: 'element' | 'attribute' | 'text' | 'unwrapped';
   readonly tag: Tag;
   /** For the items of its list, if they have no name of their own. */
   readonly itemTag: Tag;
-  /** In responses and in bodies alike: a schema library lets a body leave out a field that has a default. */
+  /** It is in every response and every body. A field with a default is not, since a body may leave it out. */
   readonly isRequired: boolean;
-  readonly place: () => Place;
+  readonly isWriteOnly: boolean;
+  readonly place: () => P;
 }
 
 /** Finds members by name. The namespace matters only where it alone tells two apart. */
-class Names {
-  private readonly members = new Map<string, Member[]>();
+class Names<P> {
+  private readonly members = new Map<string, Member<P>[]>();
 
-  find(local: string, namespace: string | undefined): Member | undefined {
+  find(local: string, namespace: string | undefined): Member<P> | undefined {
     const found = this.members.get(local);
     if (!found || found.length === 1) return found?.[0];
-    const within = (wanted: string | undefined): Member | undefined =>
+    const within = (wanted: string | undefined): Member<P> | undefined =>
       found.find(({ tag }) => tag.namespace === wanted);
     return within(namespace) ?? within(undefined) ?? found[0];
   }
@@ -37,23 +58,32 @@ class Names {
     return this.members.has(local);
   }
 
-  add(member: Member): void {
+  add(member: Member<P>): void {
     this.members.set(member.tag.local, [...(this.members.get(member.tag.local) ?? []), member]);
   }
 }
 
-/** The names and forms of an object's fields; of several shapes' at once, where a union leaves open which it has. */
-export class Layout {
-  readonly members = new Map<string, Member>();
-  readonly elements = new Names();
-  readonly attributes = new Names();
-  readonly text: Member | undefined;
+/** How an object's fields are named and written. For a union whose branch is not known, it has the fields of all. */
+export class Layout<P extends Outline> {
+  readonly members = new Map<string, Member<P>>();
+  readonly elements = new Names<P>();
+  readonly attributes = new Names<P>();
+  readonly text: Member<P> | undefined;
   readonly hasOnlyElements: boolean;
   /** Required, so that no element at all means an empty list. */
-  readonly impliedLists: readonly Member[];
-  private readonly rest: (() => Place) | undefined;
+  readonly impliedLists: readonly Member<P>[];
+  private readonly rest: (() => P) | undefined;
+  private readonly looseNames = lazy(
+    () =>
+      new LooseNames(
+        [...this.members.values()].flatMap((member) => [
+          [member.key, member],
+          [keyFor(member.tag.local), member],
+        ]),
+      ),
+  );
   private readonly itemNames = lazy(() => {
-    const lists = new Map<string, Member | undefined>();
+    const lists = new Map<string, Member<P> | undefined>();
     for (const member of this.members.values()) {
       const name = member.form === 'element' && member.place().isList && member.place().item(0).tag?.local;
       if (name) lists.set(name, lists.has(name) ? undefined : member);
@@ -63,14 +93,14 @@ export class Layout {
 
   constructor(
     private readonly shapes: readonly ValueShape[],
-    private readonly places: Places,
+    private readonly places: PlaceSource<P>,
   ) {
     const keys = new Set(shapes.flatMap((shape) => [...fieldsOf(shape).keys()]));
     const wishes = [...keys].map((key) => this.wish(key));
     const claims = new Map(RESERVED.map((claim) => [claim, 1]));
     for (const claim of wishes.map((wish) => this.claimOf(wish)))
       claims.set(claim, (claims.get(claim) ?? 0) + 1);
-    const isContested = (wish: Member): boolean => claims.get(this.claimOf(wish))! > 1;
+    const isContested = (wish: Member<P>): boolean => claims.get(this.claimOf(wish))! > 1;
 
     for (const wish of wishes) if (!isContested(wish)) this.add(wish);
     // Fields that want one name, such as two of a model that names itself, go by their keys instead.
@@ -96,14 +126,22 @@ export class Layout {
   }
 
   /** The one list whose items have this name, as in `<Product>` for `products`, if no field can have it. */
-  listOfItems(local: string): Member | undefined {
+  listOfItems(local: string): Member<P> | undefined {
     const member = this.itemNames().get(local);
-    return member && !this.elements.has(local) && this.shapesOf(keyFor(local)).length === 0
-      ? member
-      : undefined;
+    return member && !this.elements.has(local) && !this.keeps(keyFor(local)) ? member : undefined;
   }
 
-  placeOf(key: string): Place {
+  /** Whether the schema has a place for a field of this name. */
+  keeps(key: string): boolean {
+    return this.members.has(key) || this.shapesOf(key).length > 0;
+  }
+
+  /** The members that a name could mean, in another case or with other separators: `IsActive` or `is-active`. */
+  membersLike(local: string): readonly Member<P>[] {
+    return this.looseNames().find(keyFor(local));
+  }
+
+  placeOf(key: string): P {
     return this.members.get(key)?.place() ?? this.rest?.() ?? this.places.of(this.shapesOf(key));
   }
 
@@ -111,17 +149,17 @@ export class Layout {
     return this.shapes.flatMap((shape) => fieldOf(shape, key) ?? []);
   }
 
-  private add(member: Member): void {
+  private add(member: Member<P>): void {
     this.members.set(member.key, member);
     if (member.form !== 'text') (member.form === 'attribute' ? this.attributes : this.elements).add(member);
   }
 
-  private wish(key: string): Member {
+  private wish(key: string): Member<P> {
     const { vocabulary } = this.places;
     const [shape] = this.shapes.flatMap((owner) => fieldsOf(owner).get(key) ?? []) as [Shape];
     const keyword = vocabulary.keywordOf(shape);
     const tag = vocabulary.tag(keyword, nameFor(keyword.name ?? key));
-    const member: Member = {
+    const member: Member<P> = {
       key,
       form: 'element',
       tag,
@@ -129,6 +167,7 @@ export class Layout {
       itemTag: keyword.wrapped === true || keyword.nodeType === 'element' ? tag : ITEM,
       isRequired:
         !('default' in shape.keywords) && this.shapes.every((owner) => isRequired(owner, key, 'response')),
+      isWriteOnly: flagged(shape, 'writeOnly'),
       place: lazy(() => this.places.of(this.shapesOf(key))),
     };
     if (isAttribute(keyword)) return { ...member, form: 'attribute' };
@@ -144,7 +183,7 @@ export class Layout {
   }
 
   /** Equal for two members that a reader could not tell apart. */
-  private claimOf({ form, tag: { local, namespace } }: Member): string {
+  private claimOf({ form, tag: { local, namespace } }: Member<P>): string {
     if (form === 'text') return '#text';
     if (form === 'attribute') return `@${local} ${namespace ?? ''}`;
     return this.places.vocabulary.inheritable.has(namespace) ? local : `${local} ${namespace}`;

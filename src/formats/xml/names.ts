@@ -1,12 +1,12 @@
 export const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 export const XML = 'http://www.w3.org/XML/1998/namespace';
 
-/** Attributes in these speak of the document, and are data only where the schema declares them. */
+/** Attributes such as `xsi:type` and `xml:lang` are about the document. They are fields only if the schema declares them. */
 export const isMeta = (namespace: string | undefined): boolean => namespace === XSI || namespace === XML;
 
 /** Gives an element's JSON type, where the schema leaves it open. */
 export const TYPE = '_type';
-/** Names an object's unwrapped lists that have no element to show for themselves. */
+/** An unwrapped list has no element when it is empty or null, so these attributes of its parent name it. */
 export const EMPTY_LISTS = '_empty';
 export const NULL_LISTS = '_null';
 

@@ -18,8 +18,9 @@ export interface Element {
   readonly attributes: Attribute[];
   readonly children: Element[];
   text: string;
-  /** Its CDATA sections alone, while nothing but white space stands beside them. */
+  /** The text of its CDATA sections. */
   cdata?: string;
+  /** It has text outside CDATA that is more than indentation. */
   hasProse?: boolean;
   isNil?: boolean;
   type?: string;
@@ -34,7 +35,7 @@ const DECLARATION = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']/;
 
 function declaredEncoding(bytes: Uint8Array): string | undefined {
   const declared = DECLARATION.exec(String.fromCharCode(...bytes.subarray(0, 200)))?.[1]?.toLowerCase();
-  // It was just read as ASCII, so it is not UTF-16. .NET says so of any XML that has passed through a string.
+  // .NET declares UTF-16 in any XML that it wrote to a string. This was just read as ASCII, so that is untrue.
   return declared?.startsWith('utf-16') ? undefined : declared;
 }
 

@@ -1,13 +1,11 @@
 import { allows, ANYTHING, itemOf, type JsonType, type Shape, type ValueShape } from '../../schema/shape.js';
 import { lazy, remember } from '../../values.js';
+import { ScalarType } from '../from-text/scalars.js';
 import { Branches } from './branches.js';
 import { nameFor } from './names.js';
 import type { Tag } from './tag.js';
 import { booleanIn, isBlank, numberIn } from './text.js';
 import type { Vocabulary } from './vocabulary.js';
-
-/** White space around these is layout, as in XML Schema, and none of them is a bare number. */
-const COLLAPSED_FORMATS = /^(date|time|date-time|duration|uuid|email|uri|ipv4|ipv6)$/;
 
 export interface Item {
   readonly place: Place;
@@ -47,13 +45,9 @@ export class Place {
   /** Every number reads as one. */
   readonly isNumeric: boolean;
   readonly isBoolean: boolean;
-  readonly branches: () => Branches;
+  readonly branches: () => Branches<Place>;
 
-  readonly takesNumber: boolean;
-  readonly takesBoolean: boolean;
-  private readonly takesNull: boolean;
-  private readonly takesAnyString: boolean;
-  private readonly strings: ReadonlySet<unknown>;
+  readonly type: ScalarType;
   private readonly blank: 'object' | 'array' | undefined;
   private readonly items: Item[] = [];
   private readonly tupleLength: number;
@@ -67,28 +61,21 @@ export class Place {
     const isOnly = (type: JsonType): boolean =>
       names(type) &&
       alternatives.every(({ types }) => types?.every((each) => each === type || each === 'null'));
-    const strings = taking('string');
+    this.type = new ScalarType(alternatives);
 
     this.isObject = isOnly('object');
     this.isBoolean = isOnly('boolean');
     this.isList = isOnly('array');
     this.takesObject = taking('object').length > 0;
     this.takesList = taking('array').length > 0;
-    this.takesNumber = taking('integer').length > 0;
-    this.takesNull = taking('null').length > 0;
-    this.takesBoolean = taking('boolean').length > 0;
     this.describesObject = names('object') || taking('object').some((shape) => shape.fields ?? shape.rest);
     this.describesList = names('array') || taking('array').some((shape) => shape.items ?? shape.tuple);
-    this.strings = new Set(strings.flatMap(({ values }) => values ?? []));
-    this.takesAnyString = strings.some(
-      ({ values, keywords }) => !values && !COLLAPSED_FORMATS.test(String(keywords.format)),
-    );
     if (!names('string'))
       this.blank = this.describesObject ? 'object' : this.describesList ? 'array' : undefined;
-    this.isText = this.takesAnyString && !this.blank;
-    this.isNumeric = this.takesNumber && strings.length === 0;
+    this.isText = this.type.takesAnyText && !this.blank;
+    this.isNumeric = this.type.takesNumber && !this.type.takesText;
     this.tupleLength = Math.max(...alternatives.map(({ tuple }) => tuple?.length ?? 0));
-    this.branches = lazy(() => new Branches(this.takesObject ? taking('object') : [ANYTHING], places));
+    this.branches = lazy(() => new Branches<Place>(this.takesObject ? taking('object') : [ANYTHING], places));
   }
 
   /** The container that an element with no content stands for, if it is not an empty string. */
@@ -96,16 +83,17 @@ export class Place {
     return this.blank && isBlank(text) ? this.blank : undefined;
   }
 
-  /** Text of no allowed type stays text, so that validation refuses it with its pointer. */
+  /** What a text means in XML Schema's own spellings. The writer relies on no others. */
   scalar(text: string): unknown {
-    if (this.takesAnyString || this.strings.has(text)) return text;
+    const { takesAnyText, choices, takesNull, takesNumber, takesBoolean } = this.type;
+    if (takesAnyText || choices.has(text)) return text;
     const trimmed = text.trim();
-    if (this.strings.has(trimmed)) return trimmed;
-    // How most libraries write a null, and here it can mean nothing else.
-    if (trimmed === '' && this.takesNull) return null;
+    if (choices.has(trimmed)) return trimmed;
+    // Most libraries write null as an empty element.
+    if (trimmed === '' && takesNull) return null;
     return (
-      (this.takesNumber ? numberIn(trimmed) : undefined) ??
-      (this.takesBoolean ? booleanIn(trimmed) : undefined) ??
+      (takesNumber ? numberIn(trimmed) : undefined) ??
+      (takesBoolean ? booleanIn(trimmed) : undefined) ??
       trimmed
     );
   }

@@ -70,7 +70,7 @@ export class Vocabulary {
     return inner && this.modelOf(inner);
   }
 
-  /** Lists are wrapped, unless the schema speaks of their XML: then OpenAPI's default holds, and they are not. */
+  /** A list has a wrapper element, unless it or its items have an `xml` keyword. OpenAPI's default is then no wrapper. */
   isUnwrapped(shape: Shape): boolean {
     const [list, ...others] = this.alternativesOf(shape).filter((each) => each.types?.join() !== 'null');
     if (others.length > 0 || list?.types?.filter((type) => type !== 'null').join() !== 'array') return false;

@@ -29,7 +29,9 @@ function isItem({ text, children, attributes, isNil, type }: Element, item: Plac
   if (!item.describesObject) return false;
   const layout = item.branches().merged;
   const fieldFor = (local: string) =>
-    layout.elements.find(local, undefined) ?? layout.attributes.find(local, undefined);
+    layout.elements.find(local, undefined) ??
+    layout.attributes.find(local, undefined) ??
+    layout.membersLike(local)[0];
   const [first] = children;
   // Rails marks its wrappers with type="array".
   if (!first) return attributes.some(({ local, text }) => fieldFor(local) && text !== 'array');

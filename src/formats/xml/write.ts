@@ -39,7 +39,7 @@ export function listAttributes(place: Place): string {
   return place.isList ? '' : typed('array');
 }
 
-/** @param isForced The tag holds even for items that have a name of their own. */
+/** @param isForced Items get `tag` even if their model has a name of its own. */
 export function writeItems(
   output: Output,
   items: readonly unknown[],
@@ -63,7 +63,7 @@ function readsBack(value: unknown, place: Place): boolean {
   return typeof value !== 'object' && !place.isObject && place.scalar(`${value as Scalar}`) === value;
 }
 
-function layoutOf(object: Fields, place: Place): Layout {
+function layoutOf(object: Fields, place: Place): Layout<Place> {
   const branches = place.branches();
   if (!branches.isUnion) return branches.merged;
   return branches.pick((key) => {
@@ -72,7 +72,7 @@ function layoutOf(object: Fields, place: Place): Layout {
   });
 }
 
-/** All but the end tag. */
+/** Writes an object's start tag and content. The caller closes it. */
 function writeObject(output: Output, object: Fields, place: Place, tag: Tag): void {
   const layout = layoutOf(object, place);
   if (place.isObject && layout.hasOnlyElements) tag.open(output, '');
@@ -93,7 +93,7 @@ function writeObject(output: Output, object: Fields, place: Place, tag: Tag): vo
 }
 
 /** An object's start tag and text: the fields that are not elements. */
-function writeHead(output: Output, object: Fields, place: Place, layout: Layout, tag: Tag): void {
+function writeHead(output: Output, object: Fields, place: Place, layout: Layout<Place>, tag: Tag): void {
   let [attributes, text, emptyLists, nullLists, key] = ['', '', '', '', ''];
   let hasChildren = false;
   try {
@@ -119,7 +119,7 @@ function writeHead(output: Output, object: Fields, place: Place, layout: Layout,
 }
 
 /** An attribute has no way to say null or to name a type, so such a value is written as an element. */
-function fitsForm(value: unknown, { form, place }: Member): boolean {
+function fitsForm(value: unknown, { form, place }: Member<Place>): boolean {
   if (form === 'unwrapped') return value === null || isList(value);
   return readsBack(value, place()) && (form === 'attribute' || !isBlank(String(value)));
 }

@@ -1,0 +1,41 @@
+// Which of an element's attributes and children stand for which field.
+import { Fault } from '../../compile/fault.js';
+import { remember } from '../../values.js';
+import type { Layout } from './layout.js';
+import { isMeta, keyFor } from './names.js';
+import type { Attribute, Element } from './parse.js';
+import type { Place } from './place.js';
+
+export type Node = Element | Attribute;
+
+/** An element's attributes and children by key. Either may stand for a field, whichever is written for it. */
+export function nodesOf({ attributes, children }: Element, layout: Layout<Place>): Map<string, Node[]> {
+  const nodes = new Map<string, Node[]>();
+  const unknown: Node[] = [];
+  const add = (node: Node, key = keyFor(node.local)): unknown =>
+    layout.keeps(key) ? remember(nodes, key, () => []).push(node) : unknown.push(node);
+  for (const node of attributes) {
+    const member = layout.attributes.find(node.local, node.namespace);
+    if (!isMeta(node.namespace) || member?.tag.namespace === node.namespace) add(node, member?.key);
+  }
+  for (const node of children)
+    add(node, (layout.elements.find(node.local, node.namespace) ?? layout.listOfItems(node.local))?.key);
+  if (unknown.length === 0) return nodes;
+
+  // Beside <id>, an <_id> is some other field.
+  const exact = new Set(nodes.keys());
+  for (const node of unknown) {
+    const [member, rival] = layout.membersLike(node.local).filter(({ key }) => !exact.has(key));
+    if (rival) throw new Fault(`has a name that could be ${member!.key} or ${rival.key}. Spell it exactly`);
+    remember(nodes, member?.key ?? keyFor(node.local), () => []).push(node);
+  }
+  return nodes;
+}
+
+/** The layout of the union's branch that an element is in. */
+export function layoutOf(element: Element, place: Place): Layout<Place> {
+  const branches = place.branches();
+  if (!branches.isUnion) return branches.merged;
+  const nodes = nodesOf(element, branches.merged);
+  return branches.pick((key) => nodes.get(key)?.[0]!.text.trim());
+}
