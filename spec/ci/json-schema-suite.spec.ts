@@ -111,7 +111,11 @@ for (const [draft, expected] of Object.entries(DRAFTS)) {
       for (const test of valid) {
         const { status, json } = await post(test);
         if (status !== 204)
-          details.push(/must match format|too large/.exec(json.errors[0].detail)?.[0] ?? json.detail);
+          details.push(
+            /must match format|too large/.exec(
+              json.errors[0].detail.replace(/must be (?:.*, as in |a UUID)/, 'must match format'),
+            )?.[0] ?? json.detail,
+          );
       }
       expect(details).to.eql([
         'too large',

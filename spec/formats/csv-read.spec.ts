@@ -55,6 +55,10 @@ describe('reading CSV', () => {
       'row labels in a column with no name': LINES.map((line, index) => `${index || ''},${line}`).join('\n'),
       'an unknown column': LINES.map((line) => `remark,${line}`).join('\n'),
       'spaces around cells': separated(' , '),
+      'a header that is repeated': [LINES[0], LINES[1], `\uFEFF${LINES[0]!.toUpperCase()}`, LINES[2]].join(
+        '\n',
+      ),
+      't and f': BODY.replace('true', 't').replace('false', 'f'),
       'TRUE and FALSE': BODY.replace('true', 'TRUE').replace('false', 'False'),
       'WAHR and FALSCH': BODY.replace('true', 'WAHR').replace('false', 'FALSCH'),
       'every cell in quotes':
@@ -247,6 +251,7 @@ describe('reading CSV', () => {
       'column C is the object home. Give each of its fields a column, as in home.zip',
     ],
     ['a list in several columns', 'id,fullName,tags[0]\n1,A,x', 400, 'column C is a part of tags'],
+    ['a second header', 'id,fullName\n1,A\nfullName,id\nB,2', 400, 'Row 3 is a second header'],
     ['a row of totals', 'fullName,id,price\nA,1,1.5\nB,2,2\nTotal,3,3.5', 400, 'Row 4 holds the totals'],
   ];
   for (const [title, body, status, detail] of refused) {
@@ -273,6 +278,18 @@ describe('reading CSV', () => {
       { name: 'Total', count: 3 },
     ];
     expect(read(write(report))).to.eql(report);
+  });
+
+  it('reads TSV under its own media type, and offers none', async () => {
+    const type = 'text/tab-separated-values';
+    expect((await items.post('id\tfullName\n1\tA, B\n', type)).value).to.eql([{ id: 1, fullName: 'A, B' }]);
+    refusal(() => items.api.stringify(items.Thing, [], type), 'UnsupportedMediaType');
+  });
+
+  it('takes NULL for a blank where it can be no value, and asks where it could be text', () => {
+    const { read } = sheet(list(object({ name: text, 'note?': text, 'price?': number })));
+    expect(read('name,note,price\nNULL,NA,NULL')).to.eql([{ name: 'NULL', note: 'NA' }]);
+    refusal(() => read('name,note,price\nA,NULL,NULL'), 'InvalidBody', '/0/note', 'could be text');
   });
 
   it('takes exactly one row for a single object', () => {

@@ -1,11 +1,13 @@
 import { expect } from 'chai';
+import express from 'express';
 import { createApi, json } from 'backcast';
+import { versioned } from 'backcast/express';
 import { handler } from 'backcast/fetch';
 import { form } from 'backcast/form';
 import { internalsOf } from '../../src/api.js';
 import { formDecoder } from '../../src/formats/form/decode.js';
 import { integer, list, object, refusal, text, thing } from '../support/models.js';
-import { callFetch } from '../support/serve.js';
+import { askOnce, callFetch } from '../support/serve.js';
 import { boolean, nullable, number, pointersOf } from './support.js';
 
 const FORM = 'application/x-www-form-urlencoded';
@@ -150,6 +152,20 @@ describe('form()', () => {
     expect(json.supported.join()).not.to.include('form');
     expect(api.stringify(Thing, { age: 1 }, '1')).to.equal('{"age":1}');
     refusal(() => api.stringify(Thing, {}, FORM), 'UnsupportedMediaType');
+  });
+
+  it("reads a form that the app's own parser has read", async () => {
+    for (const extended of [true, false]) {
+      const app = express().use(express.urlencoded({ extended }));
+      app.post(
+        '/',
+        versioned(api.route({ accepts: Thing, returns: Thing })),
+        (req, res) => void res.json(req.body),
+      );
+      const body = 'fullName=007&age=7&tags=a&ids[]=1&ids[]=2&lines[0][count]=3';
+      const { json } = await askOnce(app, { method: 'POST', headers: { 'content-type': FORM }, body });
+      expect(json).to.eql({ fullName: '007', age: 7, tags: ['a'], ids: [1, 2], lines: [{ count: 3 }] });
+    }
   });
 
   it('is not taken for a list or a PATCH', async () => {

@@ -5,6 +5,7 @@ import type { Definition, Side } from '../schema/shape.js';
 import { remember } from '../values.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import { Encoder, subjectOf } from './encoder.js';
+import { withExactIntegers } from './exact-integers.js';
 import type { Format, FormatReader, FormatSubject } from './format.js';
 
 /** How far an API or a route bends to keep the wire that it had before Backcast. */
@@ -62,7 +63,7 @@ export class Codecs {
 
   reader(schema: unknown, version: ListedVersion, format: Format): FormatReader {
     const { subject, readers } = this.entry(schema, version, 'request');
-    return remember(readers, format, () => format.reader!(subject));
+    return remember(readers, format, () => withExactIntegers(subject, format.reader!(subject)));
   }
 
   queryDecoder(schema: unknown, version: ListedVersion): (text: string) => unknown {

@@ -84,6 +84,8 @@ export interface Format {
   supports?(subject: FormatSubject): boolean;
   /** @internal Whether no bytes at all spell a value of the subject. */
   mayBeEmpty?(subject: FormatSubject): boolean;
+  /** @internal Turns what an app's own parser made of a body back into text, since that parser knew no types. */
+  unparse?(parsed: unknown): string;
   /** Called once for a subject, on first use. */
   writer(subject: FormatSubject): FormatWriter;
   /** Called once for a subject, on first use. Without it, the format is not accepted as a body. */

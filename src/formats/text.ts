@@ -24,18 +24,43 @@ function decoderFor(encoding: string): InstanceType<typeof TextDecoder> {
   }
 }
 
+/** The standard decodes these as Windows-1252, which takes any byte. */
+const ASCII = /^(?:us-ascii|ascii|ansi_x3\.4-1968)$/;
+const ONE_BYTE = /^(?:windows-|iso-8859-|koi8-|ibm866|macintosh|x-mac-)/;
+
+function isUtf8(bytes: Uint8Array): boolean {
+  try {
+    utf8.decode(bytes);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Some charsets take bytes that are plainly in another, and would turn `Å` into `Ã…`. */
+function contradicts(bytes: Uint8Array, label: string, encoding: string): boolean {
+  if (encoding.startsWith('utf-16')) return !markedEncoding(bytes) && !bytes.includes(0) && isUtf8(bytes);
+  return ONE_BYTE.test(encoding) && bytes.some((byte) => byte > 0x7f) && (ASCII.test(label) || isUtf8(bytes));
+}
+
 /** Decodes by byte-order mark, else by the declared charset, else as UTF-8. No byte is ever replaced. */
 export function decodeText(bytes: Uint8Array, charset: string | undefined): string {
-  const encoding = markedEncoding(bytes) ?? charset;
-  const decoder = encoding === undefined || encoding === 'utf-8' ? utf8 : decoderFor(encoding);
+  const label = markedEncoding(bytes) ?? charset;
+  const decoder = label === undefined || label === 'utf-8' ? utf8 : decoderFor(label);
   try {
+    if (decoder === utf8) return utf8.decode(bytes);
     // Streaming avoids a shortcut in Node 20 that reads windows-1252 as Latin-1, and so loses the euro sign.
-    return decoder === utf8 ? utf8.decode(bytes) : decoder.decode(bytes, { stream: true }) + decoder.decode();
+    if (!contradicts(bytes, label!, decoder.encoding))
+      return decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch {
-    const message =
-      encoding === undefined
-        ? 'The body is not UTF-8, and declares no charset. Send UTF-8, or name the encoding in Content-Type, as in "; charset=windows-1252".'
-        : `The body is not valid ${decoder.encoding.toUpperCase()}, which it says it is. Send UTF-8, or correct the charset.`;
-    throw new BackcastError('MalformedBody', message);
+    // The message below covers this too.
   }
+  throw new BackcastError(
+    'MalformedBody',
+    label === undefined
+      ? 'The body is not UTF-8, and declares no charset. Send UTF-8, or name the encoding in Content-Type, as in "; charset=windows-1252".'
+      : isUtf8(bytes) && !markedEncoding(bytes)
+        ? `The body is UTF-8, but says that it is ${label.trim().toUpperCase()}. Correct the charset.`
+        : `The body is not valid ${label.trim().toUpperCase()}, which it says it is. Send UTF-8, or correct the charset.`,
+  );
 }

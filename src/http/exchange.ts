@@ -162,7 +162,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     const upgrader = codecs.upgrader(accepts, version);
     const read = codecs.reader(accepts, version, type.format);
     const query = this.query(choice, context);
-    const received = this.blaming(() => decodeBody(body, read, type.charset, limits.depth, upgrader));
+    const received = this.blaming(() => decodeBody(body, read, type, limits.depth, upgrader));
     this.write = new Write(request.method, received, upgrader, context, (error) => this.blame(error));
     this.responder.transformedBody = upgrader.writability.changed || type.format.name !== 'json';
     return this.ready(choice, context, query);

@@ -7,7 +7,7 @@ const LONGEST_TOTAL = 'grand totals:'.length;
 
 const asciiTable = (test: (character: string) => boolean): Uint8Array =>
   Uint8Array.from({ length: 0x80 }, (_, code) => Number(test(String.fromCharCode(code))));
-// The rules of text.ts, as tables that clear most text in one pass.
+// Which ASCII characters need neither quotes nor a guard. With these tables, most text is copied in one pass.
 const PLAIN_INSIDE = asciiTable((character) => !needsQuotes(`a${character}a`));
 const PLAIN_AT_EDGE = asciiTable(
   (character) => !needsQuotes(character) && guard(`${character}=`) === `${character}=`,

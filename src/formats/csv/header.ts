@@ -90,7 +90,7 @@ export class Headers {
     for (const separator of SEPARATORS.filter((each) => each === ',' || head.includes(each))) {
       const { rows } = splitRows(head, separator);
       const { index, score } = this.bestRow(rows);
-      // Of two that name as many, the one that leaves fewer cells unsplit.
+      // If two separators find as many names, the one that gives more cells wins.
       const rank = score && score - 1 / (1 + rows[index]!.cells.length);
       if (rank > best.score) best = { separator, score: rank };
       if (score === this.table.columns.length && score > 1) break;

@@ -30,14 +30,14 @@ export function malformed(row: number, column: number | undefined, cause: string
   return new BackcastError('MalformedBody', `${place} ${cause}.`);
 }
 
-/** Ends no record, since no body holds it. */
+/** A record delimiter that no body holds, so that csv-parse reads the whole body as one record. */
 const NEVER = `\0${Math.random()}`;
 const BROKEN_QUOTES =
   'opens a quote that does not close at the end of the cell. Close it, and write a quote inside it as ""';
 
 /**
- * All cells as one record, up to the first with broken quotes. Asked for rows, csv-parse builds an Error for each
- * whose length differs from the first; asked about quotes, a context for each cell. Either takes seconds a megabyte.
+ * All cells in one list, up to the first with broken quotes. `splitRows` finds the rows and the quotes afterwards.
+ * csv-parse can report both, but builds an object for each uneven row or each cell, which takes seconds a megabyte.
  */
 function cellsOf(text: string, separator: string): string[] {
   const delimiter = [separator, '\r\n', '\n', '\r'];

@@ -17,7 +17,7 @@ import type { FormatSubject } from '../format.js';
 import { alternativesOf } from '../from-text/field-type.js';
 import { ScalarType } from '../from-text/scalars.js';
 
-/** Marks the list in an envelope that gives the rows. It stands on the list, so that it follows a rename. */
+/** Marks the list in an envelope that gives the rows. The mark is on the list itself, so it survives a rename. */
 const ROWS = 'x-csv-rows';
 /** The most that Excel opens. It also bounds models that nest each other many times over. */
 const MAX_COLUMNS = 16_384;

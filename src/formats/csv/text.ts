@@ -1,12 +1,12 @@
 import type { Column } from './table.js';
 
-/** What a spreadsheet would run. Apostrophes before it count too, so that one can always be taken off again. */
+/** Text that a spreadsheet would run, such as `=1+1`. `'=1+1` is guarded too, so that reading can always remove one apostrophe. */
 const FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 /** Money that is kept as text. A spreadsheet reads it as a number, and runs nothing. */
 const NEGATIVE_NUMBER = /^-\d+(?:\.\d+)?$/;
 /** Semicolons and tabs separate cells in some spreadsheets, and white space around a bare cell is padding. */
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
-/** What begins the row of sums under a table. In quotes, it is a record's own text. */
+/** The first cell of a row of sums. We write such text in quotes, so that our own records are never taken for one. */
 export const TOTAL = /^(?:(?:grand )?total[es]?|totaal|sum|summe|gesamt):?$/i;
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 

@@ -60,7 +60,7 @@ function groupWriter({ members }: Group): Write {
 
 function rowWriter({ row, columns }: Table): Write {
   const writeCells = groupWriter(row);
-  // Bare commas would be skipped as an empty row, so one cell gets quotes: if possible, one where they mean nothing.
+  // A row of bare commas would be skipped as empty, so one cell is `""`. Outside a text column, that still reads as blank.
   const quoted = Math.max(
     0,
     columns.findIndex(({ types }) => !types.has('string')),

@@ -1,4 +1,5 @@
 import { BackcastError } from '../../errors.js';
+import { isList, isRecord } from '../../values.js';
 import { bytesOf, concat } from '../chunks.js';
 import type { Format, FormatInput } from '../format.js';
 import { rootTypeOf } from '../from-text/field-type.js';
@@ -21,6 +22,16 @@ function inUtf8(input: FormatInput): string {
   });
 }
 
+/** The parameters from which a parser such as `express.urlencoded()` made a value. */
+function pairsOf(value: unknown, name: string): [string, string][] {
+  if (isList(value))
+    return value.flatMap((item, index) =>
+      pairsOf(item, typeof item === 'object' ? `${name}[${index}]` : name),
+    );
+  if (!isRecord(value)) return [[name, `${(value as string | null) ?? ''}`]];
+  return Object.entries(value).flatMap(([key, inner]) => pairsOf(inner, name ? `${name}[${key}]` : key));
+}
+
 /**
  * Reads `application/x-www-form-urlencoded` bodies, with brackets for nesting: `address[city]=Oslo&tags[]=new`.
  * No response is ever written in it, so list another format too.
@@ -36,6 +47,7 @@ export function form(): Format {
     supports: (subject) => subject.compiler.catalog.side === 'request' && rootTypeOf(subject).describesObject,
     // A form whose only inputs are unticked checkboxes sends nothing.
     mayBeEmpty: () => true,
+    unparse: (parsed) => new URLSearchParams(pairsOf(parsed, '')).toString(),
     writer() {
       throw new BackcastError('UnsupportedMediaType', 'form() only reads bodies. Write in another format.');
     },

@@ -60,7 +60,7 @@ function withBigints(text: string, rounded: unknown, maxDepth: number): unknown 
   });
   if (!found) return rounded;
   if (isTooDeep(text, maxDepth)) throw tooDeep(maxDepth);
-  // The two readings differ exactly where one has a number and the other its digits.
+  // The text is parsed again with its long integers in quotes. Where a number has become a string, that is its digits.
   const exact = (value: unknown, digits: unknown): unknown => {
     if (typeof value === 'number' && typeof digits === 'string') return BigInt(digits);
     if (typeof value !== 'object' || value === null) return value;

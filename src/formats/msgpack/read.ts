@@ -16,7 +16,9 @@ function decodeString(bytes: Uint8Array): string {
 }
 
 /** A timestamp is what most encoders make of a date, so it is read as the text that JSON would have. */
-function decodeExtension(data: Uint8Array, type: number): string {
+function decodeExtension(data: Uint8Array, type: number): string | undefined {
+  // msgpackr writes `undefined` so. It is left out, as `JSON.stringify` would leave it out.
+  if (type === 0 && data.length === 1 && data[0] === 0) return undefined;
   if (type !== EXT_TIMESTAMP)
     throw malformed(`has an extension of type ${type}, which JSON cannot hold`, 'Send plain values.');
   const { sec, nsec } = decodeTimestampToTimeSpec(data);
@@ -50,7 +52,7 @@ const OPTIONS: DecoderOptions = {
 function toJson(value: unknown): unknown {
   if (value instanceof Uint8Array) return decodeString(value);
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-  if (isList(value)) return value.map(toJson);
+  if (isList(value)) return value.map((item) => toJson(item) ?? null);
   if (!isRecord(value)) return value;
   const object: Fields = {};
   for (const key of Object.keys(value))
@@ -60,5 +62,5 @@ function toJson(value: unknown): unknown {
 
 export function readMessagePack({ bytes, maxDepth }: FormatInput): unknown {
   checkOutline(bytes, maxDepth);
-  return toJson(decode(bytes, OPTIONS));
+  return toJson(decode(bytes, OPTIONS)) ?? null;
 }

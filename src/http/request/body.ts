@@ -7,6 +7,7 @@ import type { FormatInput, FormatReader } from '../../formats/format.js';
 import { decodeText } from '../../formats/text.js';
 import { pointerOf } from '../../values.js';
 import { readBytes, tooLarge } from './body-bytes.js';
+import type { BodyType } from './body-type.js';
 import type { RequestHead } from '../negotiate/readers.js';
 import type { Settings } from '../settings.js';
 
@@ -60,12 +61,16 @@ function wasGarbled(head: RequestHead, bytes: Uint8Array): boolean {
 }
 
 export function decodeBody(
-  body: Body,
+  given: Body,
   read: FormatReader,
-  declared: string | undefined,
+  { format, charset: declared }: BodyType,
   maxDepth: number,
   upgrader: Upgrader,
 ): Received {
+  const body =
+    'parsed' in given && format.unparse
+      ? { bytes: bytesOf(format.unparse(given.parsed)), isText: true }
+      : given;
   if ('parsed' in body) {
     const received = upgrader.receive(body.parsed);
     // Another parser has rounded these already, so not even a stored value can vouch for them.

@@ -1,0 +1,44 @@
+import { tooDeep } from '../update/inspect.js';
+import { lazy, setField, type Fields } from '../values.js';
+import type { FormatReader, FormatSubject } from './format.js';
+import { rootTypeOf, type FieldType } from './from-text/field-type.js';
+
+/** From here on, JavaScript itself writes an integer with an exponent. */
+const FIRST_FLOAT = 1e21;
+
+const isUnsafe = (value: number): boolean =>
+  Math.abs(value) > Number.MAX_SAFE_INTEGER && Math.abs(value) < FIRST_FLOAT;
+
+/** Most bodies have none, so this looks without the schema. */
+function hasUnsafe(value: unknown, maxDepth: number, depth = 0): boolean {
+  if (typeof value !== 'object' || value === null) return typeof value === 'number' && isUnsafe(value);
+  if (depth >= maxDepth) throw tooDeep(maxDepth);
+  let found = false;
+  if (Array.isArray(value)) for (const item of value) found = hasUnsafe(item, maxDepth, depth + 1) || found;
+  else for (const key in value) found = hasUnsafe((value as Fields)[key], maxDepth, depth + 1) || found;
+  return found;
+}
+
+function withBigints(value: unknown, type: FieldType | undefined): unknown {
+  if (typeof value === 'number')
+    return type?.scalar.isInteger && isUnsafe(value) ? BigInt(String(value)) : value;
+  if (!type || typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item, index) => withBigints(item, type.item(index)));
+  if (Object.getPrototypeOf(value) !== Object.prototype) return value;
+  const fields: Fields = {};
+  for (const [name, inner] of Object.entries(value))
+    setField(fields, name, withBigints(inner, type.field(name)));
+  return fields;
+}
+
+/**
+ * Python and Java send an id that they held in a float as `1.152921504606847e+18`, which has lost digits. In an integer
+ * field this makes it a `bigint`, which is refused unless it is the stored value. A `number` field keeps its float.
+ */
+export function withExactIntegers(subject: FormatSubject, read: FormatReader): FormatReader {
+  const type = lazy(() => rootTypeOf(subject));
+  return (input) => {
+    const value = read(input);
+    return hasUnsafe(value, input.maxDepth) ? withBigints(value, type()) : value;
+  };
+}
