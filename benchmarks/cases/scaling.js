@@ -67,11 +67,25 @@ async function startUp() {
   return { ratio: median(ratios) };
 }
 
+/** Alternating, so that both meet the same machine. */
+async function firstResponse() {
+  const times = { backcast: [], express: [] };
+  while (times.express.length < 15) {
+    for (const [name, list] of Object.entries(times)) {
+      const child = start(new URL('../support/first-response.js', import.meta.url), [name]);
+      list.push(await child.next());
+      child.stop();
+    }
+  }
+  return { ratio: median(times.backcast) / median(times.express) };
+}
+
 const cases = {
   'time to write ten times the rows': [12, growth(writer, 2000)],
   'memory to write ten times the rows': [12, memory],
   'time of applyTo on ten times the rows': [12, growth(updater, 500)],
   "createApi on Stripe's schemas with 50 versions, against parsing them": [10, startUp],
+  'importing and answering a first request, against importing Express': [1, firstResponse],
 };
 
 export const tables = {
