@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -62,3 +62,19 @@ function install(name: string, source: string): string {
 /** An empty project that has installed the package. */
 export const fromTarball = lazy(() => install('from-tarball', tarball()));
 export const fromGit = lazy(() => install('from-git', `git+${pathToFileURL(repository())}`));
+
+/** A project of its own that has installed the package, with links to other installed packages by their folders. */
+export function project(name: string, lent: string[] = []): string {
+  const folder = join(scratch(), name);
+  cpSync(join(fromTarball(), 'node_modules'), join(folder, 'node_modules'), {
+    recursive: true,
+    verbatimSymlinks: true,
+  });
+  write(folder, { 'package.json': '{ "private": true, "type": "module" }' });
+  for (const source of lent) {
+    const link = join(folder, 'node_modules', source.split('node_modules/').at(-1)!);
+    mkdirSync(dirname(link), { recursive: true });
+    if (!existsSync(link)) symlinkSync(resolve(source), link);
+  }
+  return folder;
+}
