@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { expect } from 'chai';
 import ts from 'typescript';
@@ -176,6 +176,69 @@ describe('the package', () => {
     compile(compilers['5.9'], fromTarball(), ['old-way.ts'], { module: 'commonjs' });
   });
 
+  it('has one set of types for ES modules and CommonJS', () => {
+    write(fromTarball(), {
+      'models.cts': `import { model } from 'backcast';
+        declare module 'backcast' { interface Register { context: { user: string } } }
+        export const Tag = model('Tag', { type: 'object', properties: { name: { type: 'string' } } });`,
+      'mixed.mts': `import { createApi, type Context } from 'backcast';
+        import { Tag } from './models.cjs';
+        const api = createApi({ vendor: 'acme', versions: ['1'], models: [Tag] });
+        api.route({ returns: Tag });
+        export const user = (context: Context): string => context.user;`,
+    });
+    compile(compilers['6'], fromTarball(), ['mixed.mts'], { module: 'node16' });
+  });
+
+  describe('in a program with both require and import', () => {
+    const both = (...flags: string[]) => {
+      write(fromTarball(), {
+        'both.cjs': `import('backcast').then(async (imported) => {
+          const required = require('backcast');
+          const adapters = [await import('backcast/fetch'), require('backcast/fetch')];
+          const answers = [];
+          for (const [own, other] of [[imported, required], [required, imported]]) {
+            const Tag = other
+              .model('Tag', { type: 'object', properties: { name: { type: 'string' } } })
+              .version('1', (v) => v.rename('name', 'label'));
+            const api = own.createApi({ vendor: 'acme', versions: ['1', '2'], models: [Tag] });
+            const route = api.route({ returns: other.listOf(Tag) });
+            for (const { handler } of adapters)
+              for (const result of [other.reply([{ name: 'a', secret: 1 }], { status: 201 }), other.problem(404)]) {
+                const headers = { accept: 'application/vnd.acme.v1+json' };
+                const response = await handler(route, () => result)(new Request('http://127.0.0.1/', { headers }));
+                answers.push(response.ok ? response.status + ' ' + (await response.text()) : response.status);
+              }
+          }
+          console.log(JSON.stringify({ isOneCopy: imported.model === required.model, answers }));
+        });`,
+      });
+      return JSON.parse(node(fromTarball(), ...flags, 'both.cjs'));
+    };
+    const answers = Array(4).fill(['201 [{"label":"a"}]', 404]).flat();
+
+    it('is one copy where require loads ES modules', () =>
+      expect(both()).to.deep.equal({ isOneCopy: true, answers }));
+
+    it("is two copies elsewhere, which take each other's models and results", () =>
+      expect(both('--no-experimental-require-module')).to.deep.equal({ isOneCopy: false, answers }));
+  });
+
+  it('writes a response without loading Ajv or fast-json-stringify', () => {
+    write(fromTarball(), {
+      'lazy.mjs': `import { createRequire } from 'node:module';
+        import { createApi, model } from 'backcast';
+        const { cache } = createRequire(import.meta.url);
+        const isLoaded = () => Object.keys(cache).some((file) => /node_modules.(ajv|fast-json)/.test(file));
+        const Tag = model('Tag', { type: 'object', properties: { name: { type: 'string' } } });
+        const api = createApi({ vendor: 'acme', versions: ['1'], models: [Tag] });
+        console.log(api.stringify(Tag, { name: 'a' }, '1'), isLoaded());
+        api.upgrade(Tag, { name: 'a' }, '1');
+        console.log(isLoaded());`,
+    });
+    expect(node(fromTarball(), 'lazy.mjs')).to.equal('{"name":"a"} false\ntrue\n');
+  });
+
   describe('loads nothing of another entry', () => {
     const hooks = `import { appendFileSync } from 'node:fs';
       export async function resolve(specifier, context, next) {
@@ -200,9 +263,13 @@ describe('the package', () => {
             'hooks.js': hooks,
             'loaded.txt': '',
             'load.js': `(await import('node:module')).register('./hooks.js', import.meta.url); await import('${name}');`,
-            'load.cjs': `console.log(Object.keys(require('${name}')).length);`,
+            'load.cjs': `console.log(Object.keys(require('${name}')).filter((key) => key !== '__esModule').length);`,
           });
-          expect(Number(node(folder, 'load.cjs'))).to.be.above(0);
+          const count = Number(node(folder, 'load.cjs'));
+          expect(count).to.be.above(0);
+          // NestJS 12 is itself only an ES module. The Jest project loads the CommonJS build with NestJS 11.
+          if (!packages.some((name) => name.startsWith('@nestjs/')))
+            expect(Number(node(folder, '--no-experimental-require-module', 'load.cjs'))).to.equal(count);
           node(folder, 'load.js');
 
           const loaded = readFileSync(join(folder, 'loaded.txt'), 'utf8').split('\n');

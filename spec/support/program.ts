@@ -4,7 +4,12 @@ import { createInterface } from 'node:readline';
 import { call, type Sent } from './serve.js';
 
 /** Starts a server that prints its address, on a free port. */
-export async function startProgram(command: string, parameters: string[], { cwd, env }: SpawnOptions = {}) {
+export async function startProgram(
+  command: string,
+  parameters: string[],
+  { cwd, env }: SpawnOptions = {},
+  address = /http:\/\/127\.0\.0\.1:(\d+)/,
+) {
   const child = spawn(command, parameters, {
     cwd,
     env: { ...process.env, ...env, PORT: '0' },
@@ -23,7 +28,7 @@ export async function startProgram(command: string, parameters: string[], { cwd,
     throw new Error(`${parameters.join(' ')} ended without printing ${pattern}.`);
   }
 
-  const port = Number((await printed(/http:\/\/127\.0\.0\.1:(\d+)/))[1]);
+  const port = Number((await printed(address))[1]);
   return {
     port,
     printed,

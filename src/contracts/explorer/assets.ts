@@ -1,4 +1,4 @@
-import { lazy, remember } from '../../values.js';
+import { remember } from '../../values.js';
 import { SCRIPT } from './script.js';
 import { STYLES } from './styles.js';
 import { swaggerUiFiles } from './swagger-ui.cjs';
@@ -9,8 +9,7 @@ export interface Asset {
   readonly hash: string;
 }
 
-const swaggerUi = lazy(swaggerUiFiles);
-const fromSwaggerUi = (name: string): string => swaggerUi()[name]!;
+const fromSwaggerUi = (name: string): string => swaggerUiFiles()[name]!;
 
 const SOURCES = {
   'explorer.css': () => STYLES,
