@@ -74,6 +74,8 @@ The first version.
     [(v) => v.rename('a', 'b'), 'Renamed `b` to `a`.'],
     [(v) => v.had('old', text, () => ''), 'Removed `old`.'],
     [(v) => v.mapValues('state', { paused: 'off' }), '`state` has new values: `paused` (was `off`).'],
+    [(v) => v.mapValues('a', { GB: 'UK' }), '`a` has new values: `GB` (was `UK`).'],
+    [(v) => v.mapValues('lines[].id', { 0: -1 }), '`lines[].id` has new values: `0` (was `-1`).'],
     [(v) => v.retype('a', list(integer), same), 'Changed the type of `a` from `integer[]` to `string`.'],
     [(v) => v.convert(text, same), 'Changed the whole shape from `string` to `object`.'],
     [

@@ -1,5 +1,5 @@
 import { EACH, showPath } from '../../model/path.js';
-import { flagged, isRequired, isTaken, type Shape, type Side } from '../../schema/shape.js';
+import { allows, flagged, isRequired, isTaken, type Shape, type Side } from '../../schema/shape.js';
 import { canonical, remember, sameValue } from '../../values.js';
 import { branchesOf, fieldAt, type Field } from './fields.js';
 import { Matcher, type Match } from './match.js';
@@ -59,7 +59,7 @@ class Teller {
     const name = showPath(newer.path);
     const changes = [...valueChanges(match, before), ...inside];
     const isConverted =
-      isReplaced || match.converters.length > 0 || (match.isNamesake && !parent?.isNamesake);
+      isReplaced || match.conversions.length > 0 || (match.isNamesake && !parent?.isNamesake);
     return [
       ...(isRenamed ? [sentence((code) => `Renamed ${code(showPath(before.path))} to ${code(name)}.`)] : []),
       ...(hasSameHolder ? this.ruleChanges(before, newer) : []),
@@ -112,9 +112,9 @@ const isSent: Rule = ({ shapes }) => shapes.some((shape) => !flagged(shape, 'wri
 const isAlways: Rule = ({ holders, path }, side) =>
   holders.some((holder) => isRequired(holder, path.at(-1)!, side));
 
-function valueChanges({ newer, converters, inside }: Match, older: Field): Sentence[] {
+function valueChanges({ newer, conversions, inside }: Match, older: Field): Sentence[] {
   const name = showPath(newer.path);
-  const mapped = mappedValues(newer, converters);
+  const mapped = mappedValues(newer, conversions);
   if (mapped.length > 0) {
     return [
       sentence((code) => {
@@ -136,14 +136,17 @@ function valueChanges({ newer, converters, inside }: Match, older: Field): Sente
   ];
 }
 
-/** For a field with a list of values: each that the older version spells differently, and that spelling. */
-function mappedValues({ shapes }: Field, converters: Match['converters']): [newer: string, older: string][] {
-  const values = shapes
-    .flatMap(branchesOf)
-    .flatMap((branch) => branch.values ?? (branch.types?.includes('boolean') ? [true, false] : []));
+/** Each value of the field that the older version spells differently, and that spelling. */
+function mappedValues({ shapes }: Field, conversions: readonly Move[]): [newer: string, older: string][] {
+  const named = conversions.flatMap(({ mapped = [] }) => mapped);
+  const values = shapes.flatMap(branchesOf).flatMap((branch): readonly unknown[] => {
+    if (branch.values) return branch.values;
+    if (allows(branch, 'string')) return named;
+    return branch.types?.includes('boolean') ? [true, false] : named.map(Number).filter(Number.isFinite);
+  });
   return [...new Set(values)].flatMap((value): [string, string][] => {
     try {
-      const older = converters.reduce((result, convert) => convert(result, undefined), value);
+      const older = conversions.reduce((result, { convert }) => convert!(result, undefined), value);
       if (older === value || older === undefined || Object(older) === older || Object(value) === value)
         return [];
       const show = typeof older === 'string' && typeof value === 'string' ? String : canonical;

@@ -1,4 +1,3 @@
-import type { Converter } from '../../model/edit.js';
 import type { Shape } from '../../schema/shape.js';
 import { canonical } from '../../values.js';
 import { branchesOf, fieldAt, fieldsInside, rootOf, startsWith, type Field } from './fields.js';
@@ -10,8 +9,8 @@ export interface Match {
   /** Empty if the field is new. Several only if it replaced them. */
   readonly older: readonly Field[];
   readonly isReplaced: boolean;
-  /** What its value goes through on the way to the older version. */
-  readonly converters: readonly Converter[];
+  /** The moves that change its value on the way to the older version. */
+  readonly conversions: readonly Move[];
   /** The older version has a field of this name, but makes its value in another way. */
   readonly isNamesake: boolean;
   readonly inside: readonly Match[];
@@ -23,16 +22,17 @@ const MAX_DEPTH_IN_CONVERTED = 3;
 interface Trip {
   paths: readonly Keys[];
   isReplaced: boolean;
-  readonly converters: Converter[];
+  readonly conversions: Move[];
 }
 
 function follow(moves: readonly Move[], start: Keys): Trip {
-  const trip: Trip = { paths: [start], isReplaced: false, converters: [] };
-  for (const { from, to, convert, replaces } of moves) {
+  const trip: Trip = { paths: [start], isReplaced: false, conversions: [] };
+  for (const move of moves) {
+    const { from, to, convert, replaces } = move;
     const moved = trip.paths.flatMap((path) => {
       const source = from.find((each) => startsWith(path, each));
       if (!source) return [path];
-      if (convert && source.length === path.length) trip.converters.push(convert);
+      if (convert && source.length === path.length) trip.conversions.push(move);
       if (replaces) trip.isReplaced = true;
       return replaces ? to : to.map((target) => [...target, ...path.slice(source.length)]);
     });
@@ -77,9 +77,9 @@ export class Matcher {
   }
 
   private match(newer: Field, depthLeft: number, namesake?: Field): Match {
-    const { paths, isReplaced, converters } = follow(this.moves, newer.path);
+    const { paths, isReplaced, conversions } = follow(this.moves, newer.path);
     const older = namesake ? [namesake] : paths.flatMap((path) => fieldAt(this.older, path) ?? []);
-    const isConverted = converters.length > 0 || !!namesake;
+    const isConverted = conversions.length > 0 || !!namesake;
     const depth = isConverted ? Math.min(depthLeft, MAX_DEPTH_IN_CONVERTED) : depthLeft;
     const opens = !isReplaced && depth > 0 && !!older[0] && mayDifferInside(older[0], newer, isConverted);
     for (const { path } of older) {
@@ -94,7 +94,7 @@ export class Matcher {
     const shown =
       opens || (older.length === 0 && fields.some(holdsRenamed)) ? fields : fields.filter(holdsRenamed);
     const inside = shown.map((field) => this.match(field, depth - 1));
-    return { newer, older, isReplaced, converters, isNamesake: !!namesake, inside };
+    return { newer, older, isReplaced, conversions, isNamesake: !!namesake, inside };
   }
 
   /** `without('a').had('a', …)` neither adds nor removes `a`. This runs last, when the unclaimed fields are known. */

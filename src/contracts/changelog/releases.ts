@@ -88,7 +88,7 @@ function modelChanges(
       response: sent().has(model) || !isAccepted ? shapesOn('response') : undefined,
     };
     const changes = [
-      ...notesOf(chain, model.name, older).map((note) => [String(note)]),
+      ...notesOf(chain, model.name, older).map((note) => [note]),
       ...differences(shapes, movesBetween(chain, older, newer)),
     ];
     if (changes.length === 0) return [];
