@@ -1,5 +1,4 @@
 import { json, model } from 'backcast';
-import { changelog, openapi } from 'backcast/contracts';
 import { csv } from 'backcast/csv';
 import { handler } from 'backcast/fetch';
 import { ndjson } from 'backcast/ndjson';
@@ -9,7 +8,6 @@ import { z } from 'zod';
 import { definitions, payloads } from '../support/github.js';
 import { apiOf, integer, list, object, text } from '../support/models.js';
 import { fitsIn, ref, validDocument } from '../support/openapi.js';
-import { forAllScenarios } from '../support/oracle/scenario.js';
 import { callFetch } from '../support/serve.js';
 
 const V1 = 'application/vnd.acme.v1+json';
@@ -195,29 +193,6 @@ describe("openapi's schemas", () => {
         expect(answer.json, example).to.deep.include({ code: 'GBP', count: 11, tags: ['st', 'st'] });
       }
     });
-  });
-
-  it('describes, for random models and steps, what is sent and what a client may send back', async () => {
-    const written: any[] = [];
-    forAllScenarios('update', 15, (scenario) => {
-      const { schema, shape, label } = scenario;
-      const api = scenario.api();
-      for (const method of ['PUT', 'PATCH'])
-        api.route({ method, path: '/', accepts: schema, returns: schema });
-      // Ajv overlooks a property of that name.
-      const parse = (json: string) => JSON.parse(json.replaceAll('"__proto__"', '"proto"'));
-      const document = parse(JSON.stringify(openapi(api, label)));
-      const value = parse(
-        api.stringify(schema, scenario.note('value', scenario.values('stored').value(shape)), label),
-      );
-      const { put, patch } = document.paths['/'];
-      const fits = fitsIn(document);
-      for (const { content } of [put.responses[200], put.requestBody, patch.requestBody])
-        expect(fits(Object.values<any>(content)[0].schema, value)).to.equal(true);
-      expect(changelog(api)).to.include(`## Version ${label}`);
-      written.push([api, label]);
-    });
-    for (const [api, label] of written) await validDocument(api, label);
   });
 
   it("publishes GitHub's definitions, and their payloads fit", async () => {

@@ -134,6 +134,9 @@ export class Publisher {
     const checks = (shape.checks ?? []).map((check) =>
       check.allOf ? this.write(check.allOf) : named(Object.entries(check)),
     );
+    // When it stops at the first fault, Ajv takes a missing field named "" for no missing field.
+    if (forAjv && required.includes(''))
+      return { ...schema, allOf: [...checks, { not: { type: 'object', properties: { '': false } } }] };
     if (checks.length === 1 && !shape.checks![0]!.allOf) return { ...schema, ...checks[0] };
     return checks.length > 0 ? { ...schema, allOf: checks } : schema;
   }
