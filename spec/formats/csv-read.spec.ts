@@ -55,9 +55,7 @@ describe('reading CSV', () => {
       'row labels in a column with no name': LINES.map((line, index) => `${index || ''},${line}`).join('\n'),
       'an unknown column': LINES.map((line) => `remark,${line}`).join('\n'),
       'spaces around cells': separated(' , '),
-      'a header that is repeated': [LINES[0], LINES[1], `\uFEFF${LINES[0]!.toUpperCase()}`, LINES[2]].join(
-        '\n',
-      ),
+      'a header that is repeated': [LINES[0], LINES[1], `\uFEFF${LINES[0]}`, LINES[2]].join('\n'),
       't and f': BODY.replace('true', 't').replace('false', 'f'),
       'TRUE and FALSE': BODY.replace('true', 'TRUE').replace('false', 'False'),
       'WAHR and FALSCH': BODY.replace('true', 'WAHR').replace('false', 'FALSCH'),
@@ -290,6 +288,20 @@ describe('reading CSV', () => {
     const { read } = sheet(list(object({ name: text, 'note?': text, 'price?': number })));
     expect(read('name,note,price\nNULL,NA,NULL')).to.eql([{ name: 'NULL', note: 'NA' }]);
     refusal(() => read('name,note,price\nA,NULL,NULL'), 'InvalidBody', '/0/note', 'could be text');
+  });
+
+  it('keeps a record that spells the names of its columns', () => {
+    const { read, write } = sheet(list(object({ code: text, label: text })));
+    const records = [
+      { code: 'code', label: 'label' },
+      { code: 'Code', label: 'Label' },
+    ];
+    expect(read(write(records))).to.eql(records);
+  });
+
+  it('refuses a key that a spreadsheet has rounded, which would match no stored record', () => {
+    const { read } = sheet(list(object({ id: text })));
+    refusal(() => read('id\n4.00638E+12'), 'InvalidBody', '/0/id', 'digits may be lost');
   });
 
   it('takes exactly one row for a single object', () => {

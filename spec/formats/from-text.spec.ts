@@ -90,7 +90,7 @@ describe('text in CSV, XML and forms', () => {
     [state, 'in_progress', ['In Progress', 'InProgress']],
     [boolean, true, ['t', 'Yes', 'TRUE', '1.0']],
     [boolean, false, ['f', 'N', 'off']],
-    [integer, -1200, ['-1,200', '(1 200)', '1200-', '−1200.00', '-1.2e3']],
+    [integer, -1200, ['-1,200', '(1 200)', '1200-', '−1200.00', '-1.2e3', '－１２００']],
     [number, 1234.5, ['1,234.5', '1.234,5', '1234,5']],
     [text, '31/12/1985', ['31/12/1985']],
   ];
@@ -153,6 +153,8 @@ describe('a cell or an element over a stored value', () => {
     [text, '12.50', '12,5'],
     [text, '4006381333931', '4.00638E+12'],
     [text, '4111111111111119', '4111111111111110'],
+    [text, '4006381333931', '4,006,381,333,931'],
+    [text, 'Zoë', 'Zoe\u0308'],
     [text, '12E3', '1.20E+04'],
     [text, ' Ada ', 'Ada'],
     [text, 'Ada', '\n  Ada\n'],

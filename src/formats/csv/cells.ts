@@ -1,5 +1,5 @@
 import { BackcastError } from '../../errors.js';
-import { readNumber } from '../from-text/numbers.js';
+import { isShownRounded, readNumber, ROUNDED } from '../from-text/numbers.js';
 import { Unreadable } from '../from-text/unreadable.js';
 import { parseJson } from '../json/parse.js';
 import { takesNoWords, type Conventions } from './conventions.js';
@@ -16,6 +16,7 @@ export function readCell(cell: string, column: Column, conventions: Conventions)
         'could be text, or the word that other columns of this file have for no value. Leave all cells with no value empty',
       );
   }
+  if (column.isKey && isShownRounded(cell)) return ROUNDED;
   if (kind === 'json') return readJsonCell(cell, column, conventions.maxDepth);
   if (kind !== 'text' && cell.trim() === '') return undefined;
   return scalar.read(kind === 'text' ? unguard(cell) : cell, conventions.styles.get(column));

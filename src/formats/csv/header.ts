@@ -56,31 +56,13 @@ export class Headers {
       );
 
     const positions = this.positionsIn(header);
-    let records = rows.slice(index + 1).filter((row) => !this.repeatsHeader(row, positions));
+    let records = withoutHeaders(rows.slice(index + 1), header);
     if (header.quotedCount > header.cells.filter((name) => name !== undefined && needsQuotes(name)).length)
       records = records
         .filter((row) => filledIn(row) > 0)
         .map((row) => ({ ...row, cells: row.cells.map((cell) => cell || undefined), startsQuoted: false }));
     checkWidths(header, records);
     return { separator, positions, rows: records };
-  }
-
-  /** Files that were joined have a header each. With one column, such a row could as well be a record. */
-  private repeatsHeader(row: Row, positions: Sheet['positions']): boolean {
-    if (positions.size < 2) return false;
-    const named: Column[] = [];
-    for (const index of positions.values()) {
-      const [column] = this.columnsNamed(row.cells[index] ?? '');
-      if (!column) return false;
-      named.push(column);
-    }
-    if (new Set(named).size < named.length) return false;
-    if ([...positions.keys()].every((column, index) => column === named[index])) return true;
-    throw malformed(
-      row.number,
-      undefined,
-      'is a second header, with other columns. Send each table on its own',
-    );
   }
 
   /** The separator under which a row names most columns. */
@@ -162,6 +144,26 @@ export class Headers {
   private get listing(): string {
     return `The columns are ${listNames(this.table.columns.map(({ name }) => name))}`;
   }
+}
+
+/** Files that were joined have a header each. A record that spells the names too is told from one by its quotes. */
+function withoutHeaders(rows: readonly Row[], header: Row): Row[] {
+  const names = new Set(header.cells.filter(Boolean));
+  return rows.filter((row) => {
+    const isNames = names.size > 1 && row.cells.every((cell) => !cell || names.has(cell));
+    if (
+      !isNames ||
+      row.quotedCount > header.quotedCount ||
+      new Set(row.cells.filter(Boolean)).size < names.size
+    )
+      return true;
+    if (row.cells.every((cell, index) => !cell || cell === header.cells[index])) return false;
+    throw malformed(
+      row.number,
+      undefined,
+      'is a second header, in another order. Send each table on its own',
+    );
+  });
 }
 
 /** Titles and group names fill few cells, and seldom with figures. */

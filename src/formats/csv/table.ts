@@ -7,6 +7,7 @@ import {
   isRequired,
   isTaken,
   JSON_TYPES,
+  keyOf,
   refTo,
   restOf,
   type JsonType,
@@ -38,6 +39,8 @@ export interface Column extends Member {
   /** `json` is a list, a map or a choice of types. */
   readonly kind: 'text' | 'number' | 'boolean' | 'json';
   readonly scalar: ScalarType;
+  /** It tells which stored record a row is. */
+  readonly isKey: boolean;
 }
 
 /** An object whose fields have columns of their own. */
@@ -117,13 +120,13 @@ class Tabulator {
       // An object stays in one cell if it contains itself, or if a field named `a.b` could clash with its columns.
       if (inner && !ancestors.includes(inner) && !dotted.some(([other]) => other.startsWith(`${key}.`)))
         return this.group({ key, name, blank }, inner, [...ancestors, inner]);
-      return this.column({ key, name, blank }, field, isOptional);
+      return this.column({ key, name, blank }, field, isOptional, keyOf(object)?.join() === key);
     });
     const byKey = new Map(members.map((each) => [each.key, each]));
     return { ...member, members, byKey, isClosed: !!object.rest };
   }
 
-  private column(member: Member, field: Shape, isOptional: boolean): Column {
+  private column(member: Member, field: Shape, isOptional: boolean, isKey: boolean): Column {
     const alternatives = this.alternatives(field);
     const types = JSON_TYPES.filter(
       (type) => type !== 'null' && alternatives.some((shape) => allows(shape, type)),
@@ -136,6 +139,7 @@ class Tabulator {
       blank: isAbsent ? 'absent' : member.blank,
       types: new Set(types),
       kind,
+      isKey,
       scalar: new ScalarType(alternatives),
     };
     this.columns.push(column);

@@ -17,6 +17,8 @@ const CRLF = 0x0d0a;
 
 function writeColumn(out: ByteBuffer, at: number, value: unknown, column: Column): number {
   if (value === undefined) return at;
+  // Without quotes, a record of such cells would read as a repeated header.
+  if (value === column.name && !readsAsJson(value, column)) return writeCell(out, at, guard(value), true);
   if (column.kind === 'json') {
     return typeof value === 'string' && !readsAsJson(value, column)
       ? writeText(out, at, value)

@@ -15,7 +15,7 @@ export interface NumberStyle {
 /** Sign, whole part, the character that groups its digits, decimals, and exponent. India groups as in 12,34,567. */
 const spelling = (mark: string, grouping: string): RegExp =>
   new RegExp(
-    `^([+-]?)(?=${mark}?\\d)(\\d*|[1-9]\\d{0,2}([${grouping} \u00A0\u202F'’])(?:\\d{3}(?:\\3\\d{3})*|(?<=^[+-]?\\d\\d?,)(?:\\d\\d,)+\\d{3}))(?:${mark}(\\d*))?(?:([eE])([+-]?\\d+))?$`,
+    `^([+-]?)(?=${mark}?\\d)(\\d*|[1-9]\\d{0,2}([${grouping} \u00A0\u202F'’])(?:\\d{3}(?:\\3\\d{3})*|(?<=^[+-]?\\d\\d?,)(?:\\d\\d,)+\\d{3}))(?:${mark}(\\d*))?(?:[eE]([+-]?\\d+))?$`,
   );
 const SPELLINGS: Record<Mark, RegExp> = { '.': spelling('\\.', ','), ',': spelling(',', '.') };
 const PLAIN_INTEGER = /^-?\d{1,15}$/;
@@ -27,9 +27,21 @@ const FIRST_ROUNDED_EXPONENT = 11;
 /** From here on, JavaScript writes an exponent, and JSON reads a float. */
 const FIRST_FLOAT = 1e21;
 
+export const ROUNDED = new Unreadable(
+  'is in the notation that a spreadsheet rounds long numbers to, so digits may be lost. Write all its digits, or a small e if it is exact',
+);
+
+export function isShownRounded(text: string): boolean {
+  const [, decimals = '', exponent] = /^[+-]?\d+(?:[.,](\d*))?E\+(\d+)$/.exec(text) ?? [];
+  return Number(exponent) >= FIRST_ROUNDED_EXPONENT && decimals.length < Number(exponent);
+}
+
 const otherThan = (mark: Mark): Mark => (mark === '.' ? ',' : '.');
 
 export const currencyIn = (text: string): string | undefined => CURRENCY.exec(text)?.[0];
+
+/** Japanese and Chinese keyboards type full-width digits and signs. */
+const inAscii = (text: string): string => text.replace(/[＋-９]/g, (wide) => wide.normalize('NFKC'));
 
 /** Takes off the currency sign, and turns the negatives of accountants and typesetters, `(3)`, `3-` and `−3`, into `-3`. */
 function bare(text: string, currency: string | undefined): string {
@@ -74,7 +86,7 @@ export function readNumber(
   style?: NumberStyle,
 ): number | bigint | Unreadable {
   if (PLAIN_INTEGER.test(text)) return Number(text);
-  const number = bare(text, style?.currency);
+  const number = bare(inAscii(text), style?.currency);
   const separator = AMBIGUOUS.exec(number)?.[1] as Mark | undefined;
   const mark =
     separator && settle(number, separator, isInteger, style ?? { mark: '.', isProved: separator === '.' });
@@ -90,13 +102,8 @@ export function readNumber(
         : 'is not a number. Write it in plain digits, as in -1234.5, without a unit',
     );
 
-  const [, sign, grouped = '', , decimals = '', letter, power] = parts;
-  const exponent = Number(power);
-  const isShownRounded = letter === 'E' && power!.startsWith('+') && decimals.length < exponent;
-  if (style && isShownRounded && exponent >= FIRST_ROUNDED_EXPONENT)
-    return new Unreadable(
-      'is in the notation that a spreadsheet rounds long numbers to, so digits may be lost. Write all its digits, or a small e if it is exact',
-    );
+  if (style && isShownRounded(number)) return ROUNDED;
+  const [, sign, grouped = '', , decimals = '', power] = parts;
   return exactly(sign === '-' ? '-' : '', grouped.replace(/\D/g, ''), decimals, power, isInteger);
 }
 

@@ -11,12 +11,14 @@ const MAX_LENGTH = 80;
 const DECIMAL = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
 const EXPONENT = /^-?\d(?:\.(\d+))?e[+-]\d+$/i;
 
-const withLineFeeds = (text: string): string => text.replace(/\r\n?/g, '\n');
+const GROUPED = /^\d{1,3}(?:[.,\u00A0\u202F]\d{3}){2,}$/;
 
-/** Whether `sent` is `seen` with other line ends, or the same moment in another zone or with fewer decimals. */
+const normalized = (text: string): string => text.replace(/\r\n?/g, '\n').normalize('NFC');
+
+/** Whether `sent` is `seen` with other line ends or composed accents, or the same moment in another zone or precision. */
 export function isRespelled(sent: unknown, seen: unknown): boolean {
   if (typeof sent !== 'string' || typeof seen !== 'string') return false;
-  if (withLineFeeds(sent) === withLineFeeds(seen)) return true;
+  if (normalized(sent) === normalized(seen)) return true;
   if (!isDateTime(sent) || !isDateTime(seen)) return false;
   const second = (text: string): number => Date.parse(text.replace(/\.\d+/, ''));
   const fraction = (text: string): string => /\.(\d*[1-9])/.exec(text)?.[1] ?? '';
@@ -32,7 +34,11 @@ export function isRetyped(sent: unknown, seen: unknown): boolean {
   if (text.length > MAX_LENGTH || original.length > MAX_LENGTH) return false;
   if (/^(?:true|false)$/i.test(original)) return text.toLowerCase() === original.toLowerCase();
   if (isDate(original)) return isSavedDate(text, original);
-  return DECIMAL.test(original) && isSavedNumber(text.replace(',', '.'), original);
+  return (
+    DECIMAL.test(original) &&
+    (isSavedNumber(text.replace(',', '.'), original) ||
+      (GROUPED.test(text) && text.replace(/\D/g, '') === original))
+  );
 }
 
 function isRounded(sent: number, seen: number): boolean {
