@@ -1,6 +1,6 @@
 import { exec } from 'node:child_process';
-import { chmodSync, cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, isAbsolute } from 'node:path';
+import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 import { promisify } from 'node:util';
 import { build } from 'rolldown';
 import { swaggerUiFiles } from '../src/contracts/explorer/swagger-ui.cjs';
@@ -59,6 +59,20 @@ function declareEntry({ name, source }, exported) {
   for (const extension of ['d.ts', 'd.cts']) writeFileSync(`dist/${name}.${extension}`, text);
 }
 
+/** Most declarations describe what no entry exposes, and each takes a block of the user's disk. */
+function dropUnreachedDeclarations() {
+  const reached = new Set(entries.map(({ name }) => join('dist', `${name}.d.ts`)));
+  for (const file of reached) {
+    const code = readFileSync(file, 'utf8').replace(/^\s*\/\*\*[^]*?\*\//gm, '');
+    for (const [, path] of code.matchAll(/(?:from |import[ (])['"](\.[^'"]*)\.js['"]/g))
+      reached.add(join(dirname(file), `${path}.d.ts`));
+  }
+  for (const path of readdirSync('dist/types', { recursive: true })) {
+    const file = join('dist/types', path);
+    if (file.endsWith('.d.ts') && !reached.has(file)) rmSync(file);
+  }
+}
+
 function takeSwaggerUi() {
   for (const name of ['LICENSE', 'NOTICE', 'swagger-ui-bundle.js.LICENSE.txt'])
     cpSync(`node_modules/swagger-ui-dist/${name}`, `dist/swagger-ui/${name}`);
@@ -79,6 +93,7 @@ const [, { output }] = await Promise.all([
 ]);
 for (const entry of entries)
   declareEntry(entry, output.find(({ fileName }) => fileName === `${entry.name}.js`).exports);
+dropUnreachedDeclarations();
 chmodSync(`dist/${COMMAND}.js`, 0o755);
 cpSync('src/on-demand.cjs', 'dist/on-demand.cjs');
 takeSwaggerUi();
