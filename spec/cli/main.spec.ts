@@ -88,7 +88,7 @@ To mend Person, add this step, above those for older versions:
 
   it('never overwrites a lock that it cannot read', async () => {
     for (const [text, part] of [
-      ['{ "lockFormat": 2 }', 'has format 2'],
+      ['{ "lockFormat": 3 }', 'has format 3'],
       ['{', 'is damaged'],
       ['<<<<<<< HEAD', 'has a merge conflict'],
     ]) {

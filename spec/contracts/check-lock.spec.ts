@@ -10,8 +10,10 @@ import { messages } from './check-support.js';
 const FORMAT_1 = readFileSync(new URL('check-format-1/backcast.lock.json', import.meta.url), 'utf8');
 
 describe('the lock file', () => {
-  it('opens format 1 whole', () => {
-    expect(check(api, FORMAT_1)).to.eql({ ok: true, breaks: [], notices: [], steps: [], lock: FORMAT_1 });
+  const { lock: current } = check(api);
+
+  it('opens format 1 whole, and gives it in the current format', () => {
+    expect(check(api, FORMAT_1)).to.eql({ ok: true, breaks: [], notices: [], steps: [], lock: current });
   });
 
   it('heeds each part of format 1', () => {
@@ -44,16 +46,16 @@ describe('the lock file', () => {
 
   it('is taken, and kept, with a BOM, with CRLF or formatted otherwise', () => {
     for (const lock of [
-      `\uFEFF${FORMAT_1}`,
-      FORMAT_1.replaceAll('\n', '\r\n'),
-      JSON.stringify(JSON.parse(FORMAT_1)),
+      `\uFEFF${current}`,
+      current.replaceAll('\n', '\r\n'),
+      JSON.stringify(JSON.parse(current)),
     ])
       expect(check(api, lock)).to.deep.include({ ok: true, notices: [], lock });
   });
 
   it('is refused clearly if it is newer, damaged or in conflict', () => {
     for (const [lock, ...parts] of [
-      ['{ "lockFormat": 2, "other": [] }', 'format 2', 'Upgrade'],
+      ['{ "lockFormat": 3, "other": [] }', 'format 3', 'Upgrade'],
       ['', 'it is empty'],
       ['null', 'no valid lockFormat'],
       [FORMAT_1.slice(0, 500), 'no JSON', 'version control'],
@@ -61,6 +63,8 @@ describe('the lock file', () => {
       [FORMAT_1.replace('"type": "number"', '"type": 7'), '/models/Order/0/schema/properties/place'],
       [FORMAT_1.replace('"since": "2"', '"since": "9"'), "names the version '9'"],
       [FORMAT_1.replace('"$ref": "Note"', '"$ref": "Lost"'), "refers to 'Lost'"],
+      [current.replace('"steps"', '"stops"'), "must have required property 'steps'"],
+      [current.replace('"path": "state"', '"path": 7'), '/steps/Order/1/verbs/0/path'],
       [FORMAT_1.replace('2999-01-01', 'soon'), 'sunset'],
       [FORMAT_1.replace('\n', '\n<<<<<<< HEAD\n=======\n>>>>>>> topic\n'), 'merge conflict at line 2'],
     ])

@@ -22,6 +22,8 @@ export type ChangeKind =
   | 'sunset-moved'
   | 'default-moved'
   | 'setting-changed'
+  | 'conversion-changed'
+  | 'published'
   | 'example-drifted'
   | 'example-failed'
   | 'example-skipped';
@@ -46,12 +48,12 @@ export interface Change {
   readonly remedy?: string;
 }
 
-/** A change as seen in one version, on one side. */
+/** A change in one version, on one side. `changesOf` joins those that say the same. */
 export interface VersionChange extends Pick<Change, 'kind' | 'model' | 'route' | 'field' | 'remedy'> {
   readonly breaks: boolean;
   readonly version?: string;
   readonly side?: Side;
-  /** A sentence without its full stop; it goes on from `field` if there is one. */
+  /** The message's last words, which follow `field`: `was removed`. */
   readonly detail: string;
 }
 
@@ -66,7 +68,7 @@ function messageOf(
   return `${where}: ${field === undefined ? '' : `${field} `}${detail}${onSides}.`;
 }
 
-/** Tells of each change once, with all the versions and sides in which it was seen. */
+/** Lists each change once, with all the versions and sides that have it. */
 export function changesOf(changes: readonly VersionChange[]): Change[] {
   const groups = new Map<string, VersionChange[]>();
   for (const change of changes) {

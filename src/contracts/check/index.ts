@@ -1,8 +1,13 @@
 import { internalsOf, type Api } from '../../api.js';
 import { refuseUnknownOptions } from '../../errors.js';
-import type { Settings } from '../../http/settings.js';
 import type { Context } from '../../model/types/model.js';
 import { sameValue } from '../../values.js';
+import { TrialContext } from './behaviour/context.js';
+import { exampleDrift } from './behaviour/example-drift.js';
+import { Examples } from './behaviour/examples.js';
+import { StepRecorder } from './behaviour/record-steps.js';
+import { StepDrift } from './behaviour/step-drift.js';
+import { changesOf, type Change, type VersionChange } from './change.js';
 import {
   defaultChanges,
   findVersion,
@@ -10,14 +15,15 @@ import {
   settingChanges,
   versionListChanges,
 } from './compare/settings.js';
-import { changesOf, type Change, type VersionChange } from './change.js';
-import { literal } from './mend/code.js';
-import { driftOf } from './behaviour/example-drift.js';
-import { Examples } from './behaviour/examples.js';
-import { asLocked, parseLock, printLock } from './lock/text.js';
-import { Contract, tableOf, type Lock } from './lock/lock.js';
-import { recordApi } from './lock/record.js';
 import { VersionComparison } from './compare/version.js';
+import { Core } from './core.js';
+import { withFixedClock } from './fixed-clock.js';
+import { inFormat1 } from './lock/format-1.js';
+import { Contract, tableOf, type Lock } from './lock/lock.js';
+import { ModelSides } from './lock/model-sides.js';
+import { recordApi } from './lock/record.js';
+import { asLocked, parseLock, printLock } from './lock/text.js';
+import { literal } from './mend/code.js';
 
 export type { Change, ChangeKind } from './change.js';
 
@@ -48,19 +54,12 @@ export interface CheckResult {
   readonly notices: readonly Change[];
   /** For each broken model, the step for its newest broken version. Older versions inherit it. */
   readonly steps: readonly MendingStep[];
-  /** The lock file's text for the API as it is now: the very text given, if that says the same. */
+  /** The lock file's text for the API as it is now: the text that was given, if nothing has changed. */
   readonly lock: string;
 }
 
-function unroutedModels(lock: Lock): string[] {
-  const routed = new Set(
-    lock.versions.flatMap(({ label }) => {
-      const contract = new Contract(lock, label);
-      return [...contract.onRoutes('response'), ...contract.onRoutes('request')];
-    }),
-  );
-  return Object.keys(lock.models).filter((name) => !routed.has(name));
-}
+const placeOf = ({ model, route, field }: Change | VersionChange): string =>
+  JSON.stringify([model, route, field]);
 
 function stepCode(version: string, verbs: readonly string[]): string {
   const chain =
@@ -68,48 +67,63 @@ function stepCode(version: string, verbs: readonly string[]): string {
   return `.version(${literal(version)}, (v) =>${chain})`;
 }
 
+/** For each broken model, the step for its newest broken version. */
+function mendingSteps(versions: readonly VersionComparison[], core: Core): MendingStep[] {
+  const newest = new Map(
+    versions.flatMap((version) => version.brokenModels().map((model) => [model, version] as const)),
+  );
+  return [...newest].map(([model, comparison]) => {
+    const version = comparison.now.label;
+    const isNew = !core.steps(model).some((step) => step.version === version);
+    return { model, version, isNew, code: stepCode(version, comparison.mend(model)) };
+  });
+}
+
 function compareLocks(
-  { versions, codecs }: Settings,
   was: Lock,
-  now: Lock,
+  today: Lock,
+  steps: StepRecorder,
   examples: readonly Examples[],
 ): { changes: VersionChange[]; steps: MendingStep[] } {
-  const catalog = codecs.catalog('response');
+  const now = was.lockFormat === 1 ? inFormat1(today) : today;
   const time = Date.now();
-  const unrouted = unroutedModels(was);
+  const sides = new ModelSides(was);
   const between = (locked: string, current: string): VersionComparison =>
-    new VersionComparison(new Contract(was, locked), new Contract(now, current), unrouted);
-  const isBroken = ({ changes }: VersionComparison): boolean => changes.some(({ breaks }) => breaks);
-
-  const pairs = liveVersions(was, time).flatMap(({ label }) => {
-    const current = findVersion(now, label)?.label;
-    if (current === undefined) return [];
-    const changes = between(label, current);
-    return { label, version: versions.require(current), changes, isBroken: isBroken(changes) };
+    new VersionComparison(new Contract(was, locked), new Contract(now, current), sides.unrouted);
+  const versions = liveVersions(was, time).flatMap(({ label }) => {
+    const current = findVersion(now, label);
+    return current ? between(label, current.label) : [];
   });
-  const steps = new Map<string, MendingStep>();
-  for (const { version, changes } of pairs) {
-    for (const [model, verbs] of changes.mends()) {
-      const own = catalog.chain(catalog.named(model)!).steps.filter((step) => step.model === model);
-      const isNew = !own.some((step) => step.version === version);
-      steps.set(model, { model, version: version.label, isNew, code: stepCode(version.label, verbs) });
-    }
-  }
+  const drift = new StepDrift(was, steps, versions);
+  const { models } = steps.core;
+  const newest = new Contract(now, now.versions.at(-1)!.label);
+
+  const inExamples = examples.flatMap((each) => exampleDrift(was, each, versions));
+  const inSamples = was.steps
+    ? withFixedClock(() => models.flatMap((model) => drift.of(model, sides.of(model))))
+    : [];
+  // The author's own example shows a change better than a made-up value does.
+  const shown = new Set(inExamples.filter(({ breaks }) => breaks).map(placeOf));
+
   const changes = [
     ...versionListChanges(was, now, time),
-    ...defaultChanges(was, now, time, (locked, current) => isBroken(between(locked, current))),
+    ...defaultChanges(was, now, time, (locked, current) => between(locked, current).isBroken),
     ...settingChanges(was, now),
-    ...pairs.flatMap(({ changes }) => changes.changes),
-    ...examples.flatMap((each) => driftOf(was, each, pairs)),
+    ...versions.flatMap((version) => version.changes),
+    ...models.flatMap((model) =>
+      sides.of(model).includes('response') ? drift.published(model, newest) : [],
+    ),
+    ...inSamples.filter((change) => !shown.has(placeOf(change))),
+    ...inExamples,
   ];
-  return { changes, steps: [...steps.values()] };
+  return { changes, steps: mendingSteps(versions, steps.core) };
 }
 
 /**
- * Compares an API with the text of its lock file, and tries its examples. With no lock, it only tries the
- * examples and gives a first one. It reads and writes no file.
+ * Compares an API with the text of its lock file: its schemas, and what its steps do to values. With no lock, it
+ * only tries the converters and gives a first lock. It reads and writes no file.
  *
- * @param options.context What the converters get while they run on examples.
+ * @param options.context What the converters get while they are tried.
  * @example
  * const { ok, breaks } = check(api, readFileSync('backcast.lock.json', 'utf8'));
  */
@@ -120,26 +134,34 @@ export function check(
 ): CheckResult {
   refuseUnknownOptions('check', options, ['context']);
   const internals = internalsOf(api);
-  const { settings } = internals;
   const was = lock === undefined ? undefined : parseLock(lock);
 
-  const examples = settings.codecs
-    .catalog('response')
-    .definitions.map((definition) => new Examples(settings, definition, options.context));
-  const recorded = examples.map((each) => ({ model: each.definition.name, ...each.record() }));
+  const core = new Core(internals.settings);
+  const context = new TrialContext(options.context);
+  const contracts = recordApi(internals);
+  const steps = new StepRecorder(core, context);
+  const examples = core.models.map(
+    (model) => new Examples(core, model, context, (label) => new Contract(contracts, label)),
+  );
+  const recorded = examples.map((each) => ({ model: each.model, ...each.record() }));
+  const sides = new ModelSides(contracts);
   const now = asLocked({
-    ...recordApi(internals),
+    ...contracts,
+    steps: withFixedClock(() => steps.record((model) => sides.of(model))),
     examples: tableOf(
       recorded.flatMap(({ model, examples }) => (examples.length > 0 ? [[model, examples]] : [])),
     ),
   });
 
-  const compared = was && compareLocks(settings, was, now, examples);
-  const changes = [...(compared?.changes ?? []), ...recorded.flatMap((each) => each.changes)];
+  const compared = was && compareLocks(was, now, steps, examples);
+  const changes = [
+    ...(compared?.changes ?? []),
+    ...steps.changes,
+    ...recorded.flatMap((each) => each.changes),
+  ];
   const breaks = changesOf(changes.filter((change) => change.breaks));
-  // What breaks one side is no news on the other.
-  const placeOf = ({ model, route, field }: Change | VersionChange): string =>
-    JSON.stringify([model, route, field]);
+  // A field that is reported as a break needs no notice as well.
+
   const broken = new Set(breaks.filter(({ field }) => field !== undefined).map(placeOf));
   return {
     ok: breaks.length === 0,

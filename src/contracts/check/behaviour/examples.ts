@@ -1,27 +1,29 @@
-import type { Settings } from '../../../http/settings.js';
-import { refTo, type Definition } from '../../../schema/shape.js';
-import { canonical, isList, isRecord, sameValue } from '../../../values.js';
-import type { ListedVersion } from '../../../versions/version-list.js';
+import { canonical, isList, isRecord, remember, sameValue } from '../../../values.js';
 import type { VersionChange } from '../change.js';
-import { completed, valueChanges, isTakenAt, revive, type ValueChange } from './example-values.js';
-import { showField } from '../compare/schema-change.js';
+import { thrownByConverter, type Core } from '../core.js';
+import {
+  historyOf,
+  tableOf,
+  type Contract,
+  type Locked,
+  type LockedExample,
+  type LockedOutput,
+} from '../lock/lock.js';
+import { isCarried, SchemaReader } from '../lock/schema-reader.js';
 import { asLocked } from '../lock/text.js';
-import { historyOf, tableOf, type LockedExample, type LockedOutput } from '../lock/lock.js';
+import { NEEDS_CONTEXT, type TrialContext } from './context.js';
+import { completed, revive, undeclaredIn } from './example-values.js';
+import { examplesOf } from './samples.js';
+import { fieldOfChange, lostValues, showValue, type ValueChange } from './value-changes.js';
 
-export const fieldOfChange = ({ path }: ValueChange): string =>
-  showField(path.map((key) => (typeof key === 'number' ? '[]' : key))) ?? 'the value';
+export const messageOf = (thrown: unknown): string =>
+  (thrown as Error | undefined)?.message ?? canonical(thrown);
 
-export function showValue(value: unknown): string {
-  const text = value === undefined ? 'nothing' : canonical(value);
-  return text.length > 80 ? `${text.slice(0, 79)}…` : text;
-}
-
-/** An error of Backcast's by its first sentence, or of a converter's by its own words. */
-function explain(error: unknown): string {
-  const { message, cause, converter } = Object(error) as Error & { converter?: { thrown: unknown } };
-  const thrown = converter?.thrown ?? cause;
-  if (thrown !== undefined) return `a converter threw ${(thrown as Error)?.message ?? canonical(thrown)}`;
-  return String(message)
+/** A converter's error in its own words, or one of Backcast's without the model, version and remedy. */
+export function explain(error: unknown): string {
+  const thrown = thrownByConverter(error);
+  if (thrown !== undefined) return `a converter threw ${messageOf(thrown)}`;
+  return messageOf(error)
     .replace(/^.*?, version \S+: /, '')
     .replace(/\.( Correct .*)?$/s, '');
 }
@@ -33,122 +35,125 @@ function withSortedKeys(value: unknown): unknown {
     : value;
 }
 
+/** What came of sending one example to one version. */
 export interface Attempt {
   readonly output?: LockedOutput;
   /** What is wrong with the converters. */
   readonly fault?: string;
   /** Why they could not be tried. */
-  readonly excuse?: string;
+  readonly skipReason?: string;
 }
 
-/** Runs the examples of one model through its converters. */
+/** Runs the `examples` of one model through its converters. */
 export class Examples {
   readonly values: readonly unknown[];
-  private readonly schema: object;
+  private readonly domain: SchemaReader;
+  private readonly schemas: readonly Locked[];
   private readonly attempts = new Map<string, Attempt>();
-  private readonly context: unknown;
-  private lackedContext = false;
 
+  /** @param contractOf Gives today's schemas of a version. */
   constructor(
-    private readonly settings: Settings,
-    readonly definition: Definition,
-    context: unknown,
+    private readonly core: Core,
+    readonly model: string,
+    private readonly context: TrialContext,
+    private readonly contractOf: (version: string) => Contract,
   ) {
-    const { examples, example } = definition.shape.keywords;
-    const all = [...(isList(examples) ? examples : []), ...(example === undefined ? [] : [example])];
-    this.values = all.map((value) => withSortedKeys(asLocked(value)));
-    this.schema = {
-      $ref: `#/definitions/${encodeURIComponent(definition.name.replaceAll('~', '~0').replaceAll('/', '~1'))}`,
-    };
-    // Tells a converter that fails for want of a context from one that is wrong.
-    this.context = context ?? new Proxy({}, { get: () => void (this.lackedContext = true) });
+    this.domain = core.domain('response');
+    const schema = this.domain.get(model);
+    this.schemas = [schema];
+    this.values = examplesOf(schema || {}).map((value) => withSortedKeys(asLocked(value)));
   }
 
   record(): { examples: LockedExample[]; changes: VersionChange[] } {
-    const { versions } = this.settings;
-    const model = this.definition.name;
+    const { model } = this;
     const changes: VersionChange[] = [];
     const examples = this.values.map((value, index) => ({
       value,
-      versions: historyOf(
-        versions.all.map(({ label }) => label),
-        (version) => {
-          const { output, fault, excuse } = this.attempt(value, versions.require(version));
-          const detail = `example ${index + 1} ${fault ?? `was not tried: ${excuse}`}`;
-          const remedy = 'Correct the converter, or the example if the converter is right.';
-          if (fault) changes.push({ kind: 'example-failed', breaks: true, model, version, detail, remedy });
-          else if (excuse) changes.push({ kind: 'example-skipped', breaks: false, model, version, detail });
-          return output;
-        },
-      ),
+      versions: historyOf(this.core.versions, (version) => {
+        const { output, fault, skipReason } = this.attempt(value, version);
+        const detail = `example ${index + 1} ${fault ?? `was not tried: ${skipReason}`}`;
+        const remedy = 'Correct the converter, or the example if the converter is right.';
+        if (fault) changes.push({ kind: 'example-failed', breaks: true, model, version, detail, remedy });
+        else if (skipReason) changes.push({ kind: 'example-skipped', breaks: false, model, version, detail });
+        return output;
+      }),
     }));
     return { examples, changes };
   }
 
-  attempt(value: unknown, version: ListedVersion): Attempt {
-    const key = `${version.label} ${canonical(value)}`;
-    if (!this.attempts.has(key)) this.attempts.set(key, this.run(value, version));
-    return this.attempts.get(key)!;
+  attempt(value: unknown, version: string): Attempt {
+    return remember(this.attempts, `${version} ${canonical(value)}`, () => this.run(value, version));
   }
 
-  /** A body that a client posts, as another version shows it afterwards. Undefined if it cannot be read. */
-  readBack(value: unknown, version: ListedVersion, shownIn: ListedVersion): unknown {
+  /** Sends an example to `version`, posts it back, and sends the result to `shownIn`. Undefined if that fails. */
+  readBack(value: unknown, version: string, shownIn: string): unknown {
     try {
-      if (this.settings.codecs.upgrader(this.schema, version).writability.gap) return undefined;
-      return this.send(this.create(value, version), shownIn);
+      return this.core.canRead(this.model, version)
+        ? this.send(this.create(value, version), shownIn)
+        : undefined;
     } catch {
       return undefined;
     }
   }
 
-  /** The differences in what a client of a version can write. */
-  losses(was: unknown, now: unknown, version: ListedVersion): ValueChange[] {
-    const { shapeOf } = this.settings.codecs.catalog('response').publishing(version);
-    return valueChanges(was, now).filter(({ path }) => isTakenAt(refTo(this.definition), path, shapeOf));
+  /** What `now` has lost of `was`, in the fields that a client of the version can write. */
+  losses(was: unknown, now: unknown, version: string): ValueChange[] {
+    const reader = new SchemaReader(this.contractOf(version), 'response');
+    const isWritable = ({ path }: ValueChange): boolean =>
+      path.every((_, depth) =>
+        reader
+          .at([{ $ref: this.model }], path.slice(0, depth + 1))
+          .every((field) => isCarried(field, 'request')),
+      );
+    return lostValues(was, now).filter(isWritable);
   }
 
-  private given(value: unknown): unknown {
-    return revive(value, [this.definition.shape]);
+  undeclaredIn(value: unknown): unknown[] {
+    return undeclaredIn(value, this.schemas, this.domain);
   }
 
-  private send(newest: unknown, version: ListedVersion): unknown {
-    const { codecs, formats } = this.settings;
-    return withSortedKeys(
-      asLocked(codecs.encoder(this.schema, version, formats[0]!).convert(newest, this.context)),
+  private stored(value: unknown): unknown {
+    return revive(value, this.schemas, this.domain);
+  }
+
+  private send(newest: unknown, version: string): unknown {
+    return withSortedKeys(asLocked(this.core.send(this.model, newest, version, this.context.value)));
+  }
+
+  /** Not validated, since a response lacks the writeOnly fields that a body may need. */
+  private create(value: unknown, version: string): unknown {
+    const body = this.core.read(
+      this.model,
+      this.send(this.stored(value), version),
+      version,
+      this.context.value,
     );
+    return this.stored(completed(asLocked(body), value, this.schemas, this.domain));
   }
 
-  /** Goes up without validating, since a response lacks the writeOnly fields that a body may need. */
-  private create(value: unknown, version: ListedVersion): unknown {
-    const { compiler, definition } = this.settings.codecs.subject(this.schema, version, 'request');
-    const body = compiler.slot(definition, 'up').run(this.send(this.given(value), version), this.context);
-    return this.given(completed(asLocked(body), value, [this.definition.shape]));
-  }
-
-  private run(value: unknown, version: ListedVersion): Attempt {
-    const { newest } = this.settings.versions;
-    // What fails in the newest version already is the example's own fault.
-    const control = version === newest ? undefined : this.attempt(value, newest);
-    const excuse = control?.excuse;
-    if (excuse && !control.output) return { excuse };
+  private run(value: unknown, version: string): Attempt {
+    const newest = this.core.versions.at(-1)!;
+    // If even the newest version cannot take the example, the example is at fault.
+    const inNewest = version === newest ? undefined : this.attempt(value, newest);
+    const skipReason = inNewest?.skipReason;
+    if (skipReason && !inNewest.output) return { skipReason };
 
     let output: LockedOutput | undefined;
-    this.lackedContext = false;
+    this.context.wasMissed = false;
     try {
-      output = { sent: this.send(this.given(value), version), oneWay: true };
-      if (excuse) return { output, excuse };
+      output = { sent: this.send(this.stored(value), version), oneWay: true };
+      if (skipReason) return { output, skipReason };
       const { sent } = output;
       const fault = this.roundTrip(value, sent, version);
       const readBack = this.readBack(value, version, newest);
       if (readBack === undefined) return { output, fault };
-      const isWhole = sameValue(readBack, control?.output?.sent ?? sent);
+      const isWhole = sameValue(readBack, inNewest?.output?.sent ?? sent);
       return { output: isWhole ? { sent } : { sent, readBack }, fault };
     } catch (error) {
-      if (this.lackedContext)
-        return { output, excuse: 'its converters need a context; export one from the module as context' };
-      const { code, converter } = Object(error) as { code?: unknown; converter?: unknown };
-      if (version === newest && code !== 'ConverterFailed' && !converter)
-        return { output, excuse: `it does not fit its own schema (${explain(error)})` };
+      if (this.context.wasMissed) return { output, skipReason: NEEDS_CONTEXT };
+      const isConverters = thrownByConverter(error) !== undefined || getCode(error) === 'ConverterFailed';
+      if (version === newest && !isConverters)
+        return { output, skipReason: `it does not fit its own schema (${explain(error)})` };
       return {
         output,
         fault: `${output ? 'fails the round trip' : 'cannot be converted'}: ${explain(error)}`,
@@ -156,12 +161,10 @@ export class Examples {
     }
   }
 
-  /** What was sent is written back twice: over the stored example, and as something new. */
-  private roundTrip(value: unknown, sent: unknown, version: ListedVersion): string | undefined {
-    const { codecs } = this.settings;
-    const upgrader = codecs.upgrader(this.schema, version);
-    if (upgrader.writability.gap) return undefined;
-    const updated = upgrader.replace(upgrader.receive(sent), this.given(value), this.context);
+  /** Writes back what was sent, twice: as a PUT over the stored example, and as a POST. */
+  private roundTrip(value: unknown, sent: unknown, version: string): string | undefined {
+    if (!this.core.canRead(this.model, version)) return undefined;
+    const updated = this.core.update(this.model, sent, this.stored(value), version, this.context.value);
     const [lost] = [updated, this.create(value, version)].flatMap((newest) =>
       this.losses(sent, this.send(newest, version), version),
     );
@@ -171,3 +174,5 @@ export class Examples {
     );
   }
 }
+
+const getCode = (error: unknown): unknown => (Object(error) as { code?: unknown }).code;

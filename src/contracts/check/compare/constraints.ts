@@ -48,7 +48,7 @@ const COUNTED: Table<string> = { string: 'Length', array: 'Items', object: 'Prop
 function tighterBounds({ node, type }: Option, wide: LockedNode): string[] {
   const counted = COUNTED[type];
   const isWhole = type !== 'number';
-  // A larger integer is refused whatever the schema says, and libraries spell that out.
+  // Zod adds these bounds to every integer. They change nothing, since Backcast refuses a larger one anyway.
   const largest = type === 'integer' ? Number.MAX_SAFE_INTEGER : Infinity;
   const limits: [string[], number][] = counted
     ? [
@@ -77,18 +77,21 @@ function isMultiple(value: number | undefined, step: number): boolean {
   return value !== undefined && Math.abs(value / step - Math.round(value / step)) < 1e-9;
 }
 
+const countOf = (rule: string, { rules = [] }: LockedNode): number =>
+  rules.filter((each) => each === rule).length;
+
 const dependenciesOf = (node: LockedNode): string[] =>
   Object.entries((node.dependencies ?? {}) as Table<string[]>).flatMap(([name, needed]) =>
     needed.map((other) => JSON.stringify([name, other])),
   );
 
 /**
- * The keywords of `wide` that may refuse a value of `narrow`. A response's reader relies on the format alone:
- * its other limits were never promised to stay.
+ * The keywords of `wide` that may refuse a value of `narrow`. In a response only `format` counts: a longer string,
+ * say, does not stop a client from reading it.
  */
 export function unmetKeywords(narrow: Option, wide: LockedNode, side: Side): string[] {
   const { node, type } = narrow;
-  if (type === 'null' || type === 'boolean') return [];
+  if (type === 'null') return [];
   const isNumber = type === 'integer' || type === 'number';
   const format = (type === 'string' || isNumber) && !takesFormat(wide, node) ? ['format'] : [];
   if (side === 'response') return format;
@@ -104,6 +107,7 @@ export function unmetKeywords(narrow: Option, wide: LockedNode, side: Side): str
     uniqueItems: type === 'array' && wide.uniqueItems === true && node.uniqueItems !== true,
     dependencies:
       type === 'object' && dependenciesOf(wide).some((each) => !dependenciesOf(node).includes(each)),
+    rules: !!wide.rules?.some((rule) => countOf(rule, wide) > countOf(rule, node)),
     allOf: !!wide.allOf?.some((rule) => !rules.has(canonical(rule))),
   };
   return [

@@ -1,10 +1,17 @@
 import { EACH } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
-import { sameValue } from '../../../values.js';
-import { beyondReach, enter, showField, type SchemaChange, type SchemaPath } from './schema-change.js';
+import { canonical, sameValue } from '../../../values.js';
+import {
+  beyondReach,
+  enter,
+  EXTRAS,
+  showField,
+  type SchemaChange,
+  type SchemaPath,
+} from './schema-change.js';
 import { tableOf, type Locked, type LockedNode } from '../lock/lock.js';
 import { guessGrouping, guessRenames } from './renames.js';
-import { ANY, extrasOf, propertiesOf } from '../lock/schema-reader.js';
+import { ANY, extrasOf, isCarried, propertiesOf } from '../lock/schema-reader.js';
 
 /** What the comparison of one object or list needs of the whole. */
 export interface Comparing {
@@ -12,9 +19,6 @@ export interface Comparing {
   compare(was: Locked, now: Locked, place: SchemaPath): void;
   report(change: SchemaChange): void;
 }
-
-const isCarried = (field: LockedNode | undefined, side: Side): field is LockedNode =>
-  !!field && (side === 'response' ? !field.writeOnly : !field.readOnly && !field.computed);
 
 function compareField(
   comparing: Comparing,
@@ -26,24 +30,29 @@ function compareField(
   const report = (kind: SchemaChange['kind'], breaks: boolean, detail: string): void =>
     comparing.report({ ...place, kind, breaks, detail, was, now, wasRequired, isPresence: true });
 
-  if (!isCarried(was, side)) {
+  if (!was || !isCarried(was, side)) {
     if (!isCarried(now, side)) return;
     if (side === 'request' && isRequired) report('required', true, `is ${was ? 'now' : 'new, and'} required`);
     else report('added', false, 'was added');
   } else if (!now) report('removed', true, 'was removed');
-  else if (side === 'request' && now.computed) report('changed', false, 'is now ignored');
+  else if (side === 'request' && now.computed)
+    report('removed', true, 'is now computed, so what a client writes there is dropped');
   else if (!isCarried(now, side))
     report('removed', true, `is now ${side === 'request' ? 'read' : 'write'}Only`);
   else {
     if (wasRequired && !isRequired) report('optional', side === 'response', 'is no longer required');
     if (!wasRequired && isRequired) report('required', side === 'request', 'is now required');
+    if (side === 'request' && !wasRequired && !isRequired && !sameValue(was.default, now.default)) {
+      const [before, after] = [was, now].map((field) => canonical(field.default) || 'none');
+      report('default-moved', was.default !== undefined, `changed its default from ${before} to ${after}`);
+    }
     comparing.compare(was, now, place);
   }
 }
 
 /** The fields that no name declares: a map's values. */
 function compareExtras(comparing: Comparing, was: LockedNode, now: LockedNode, place: SchemaPath): void {
-  const at = enter(beyondReach(place), '*');
+  const at = enter(beyondReach(place), EXTRAS);
   const before = new Map(Object.entries(was.patternProperties ?? {}));
   const after = new Map(Object.entries(now.patternProperties ?? {}));
   const pairs = [...new Set([...before.keys(), ...after.keys()])].map((pattern) => [
@@ -130,8 +139,8 @@ export function compareObjects(
       [older, !!was.required?.includes(name)],
       [newer, !!now.required?.includes(newName)],
     );
-    // In a map, the new field's name could be used already.
-    if (!older && extras && !sameValue(extras, ANY) && isCarried(newer, comparing.side))
+    // If the object was a map, a client may already use the new field's name as a key.
+    if (!older && extras && !sameValue(extras, ANY) && newer && isCarried(newer, comparing.side))
       comparing.compare(extras, newer, enter(beyondReach(place), name));
   }
   compareExtras(comparing, was, now, place);

@@ -1,16 +1,32 @@
 import { EACH } from '../../../model/path.js';
+import type { Side } from '../../../schema/shape.js';
 import type { ChangeKind } from '../change.js';
 import type { Locked } from '../lock/lock.js';
+import type { Option } from '../lock/schema-reader.js';
 
-/** Where in a model a comparison stands. Names are the locked ones. */
+/** In a path, each value of a map. */
+export const EXTRAS = '*';
+
+/** The object or list that a path enters after `depth` keys, as locked and as it is today. */
+export interface Holder {
+  readonly depth: number;
+  readonly was: Option;
+  readonly now: Option;
+  /** The whole schemas there, of which those two may be one branch each. */
+  readonly within: { readonly was?: Locked; readonly now?: Locked };
+}
+
+/** A place in a model, by its locked names. */
 export interface SchemaPath {
   readonly path: readonly string[];
-  /** Set past a union, a map or another model: a verb's path then reaches only so many keys deep. */
+  readonly holders?: readonly Holder[];
+  /** How many of its keys a verb's path can follow, if not all. No verb enters a map, a tuple or another model. */
   readonly reach?: number;
   /** The refined models that the path has entered, each with the depth at which it did. */
   readonly bases?: readonly (readonly [model: string, depth: number])[];
 }
 
+/** A change at one place in a model's schema. */
 export interface SchemaChange extends SchemaPath {
   readonly kind: ChangeKind;
   readonly breaks: boolean;
@@ -18,13 +34,17 @@ export interface SchemaChange extends SchemaPath {
   /** The schema there, if there was or is one. */
   readonly was?: Locked;
   readonly now?: Locked;
-  /** The field's presence changed, rather than its value. */
+  /** The change is in whether the field is there, and not in its value. */
   readonly isPresence?: boolean;
   readonly wasRequired?: boolean;
   /** Where a renamed field stands now. */
   readonly newPath?: readonly string[];
-  /** The enum values that came or went. */
-  readonly values?: readonly unknown[];
+  /** The branch of a union that the other schema has nothing like. */
+  readonly branch?: Option;
+}
+
+export interface SidedChange extends SchemaChange {
+  readonly side: Side;
 }
 
 export const enter = (place: SchemaPath, key: string): SchemaPath => ({

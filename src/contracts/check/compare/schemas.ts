@@ -3,11 +3,11 @@ import { canonical, remember, sameValue } from '../../../values.js';
 import { compareLists, compareObjects, type Comparing } from './objects.js';
 import { takesValue, unmetKeywords } from './constraints.js';
 import { beyondReach, type SchemaChange, type SchemaPath } from './schema-change.js';
-import type { Contract, Locked, LockedNode } from '../lock/lock.js';
+import type { Locked, LockedNode, Schemas } from '../lock/lock.js';
 import { ANY, SchemaReader, takesType, type Option } from '../lock/schema-reader.js';
 
-/** How often a broken definition is spelled out in one model before further uses only point to it. */
-const MAX_RETELLINGS = 8;
+/** A changed definition is reported in full at this many of its uses in a model, and in one line at the others. */
+const MAX_FULL_REPORTS = 8;
 /** How many objects deep a trial looks to tell which branch of a union became which. */
 const TRIAL_DEPTH = 3;
 const MAX_SHOWN_VALUES = 5;
@@ -15,7 +15,7 @@ const MAX_SHOWN_VALUES = 5;
 interface Visit {
   state: 'open' | 'clean' | 'broken';
   times: number;
-  /** Where the pair turned up again inside itself. */
+  /** Where a recursive schema holds itself again. */
   readonly repeats: SchemaPath[];
 }
 
@@ -31,7 +31,7 @@ function showValues(values: readonly unknown[]): string {
 /**
  * Compares a locked schema with today's, on one side. Each value of the narrow schema must fit the wide one:
  * for a response, today's must fit what the client expects; for a request, the client's must fit today's.
- * A model that both name is not entered but listed, so that its changes are told once.
+ * A model that both refer to is listed in `models` and not entered, so that its changes are reported once.
  */
 export class SchemaComparison implements Comparing {
   readonly changes: SchemaChange[] = [];
@@ -43,8 +43,8 @@ export class SchemaComparison implements Comparing {
   private breakCount = 0;
 
   constructor(
-    locked: Contract,
-    current: Contract,
+    locked: Schemas,
+    current: Schemas,
     readonly side: Side,
     private depthLeft = Infinity,
   ) {
@@ -96,11 +96,10 @@ export class SchemaComparison implements Comparing {
     const kept = ownOlder.filter(({ type }) => newer.some((other) => takesType(other.type, type)));
     const gone = missing(this.side === 'request' ? narrow : kept, newer);
     const came = missing(ownNewer, older);
-    if (gone.length > 0)
-      report('enum-value-removed', `can no longer be ${showValues(gone)}`, { values: gone });
+    if (gone.length > 0) report('enum-value-removed', `can no longer be ${showValues(gone)}`);
     if (came.length > 0) {
       const breaks = this.side === 'response';
-      report('enum-value-added', `may now be ${showValues(came)}`, { values: came, breaks });
+      report('enum-value-added', `may now be ${showValues(came)}`, { breaks });
     }
 
     for (const option of narrow.filter(({ type, values }) => type !== 'null' && !values)) {
@@ -112,12 +111,14 @@ export class SchemaComparison implements Comparing {
       } else if (!isNested(option)) this.compareLimits(option, open, { ...place, was, now });
       else if (!this.compareNested(option, narrow, open, [older, newer], { ...place, was, now })) {
         const branch = option.model ?? `an ${option.type} of another shape`;
-        report('retyped', `${this.side === 'response' ? 'may now' : 'can no longer'} be ${branch}`);
+        report('retyped', `${this.side === 'response' ? 'may now' : 'can no longer'} be ${branch}`, {
+          branch: option,
+        });
       }
     }
   }
 
-  /** The options of both schemas, less those of the models that both name. Those are noted for later. */
+  /** The options of both schemas, without the models that both refer to. It adds those to `models`. */
   private withoutSharedModels(was: Locked, now: Locked, place: SchemaPath): [Option[], Option[]] {
     const [before, after] = [this.was.branches(was), this.now.branches(now)];
     const namesIn = (branches: LockedNode[]): string[] => branches.flatMap(({ $ref }) => $ref ?? []);
@@ -158,7 +159,7 @@ export class SchemaComparison implements Comparing {
         kind: keyword === 'format' && was.format !== undefined ? 'retyped' : 'tightened',
         breaks: true,
         detail:
-          keyword === 'allOf'
+          keyword === 'allOf' || keyword === 'rules'
             ? 'has a new rule to pass'
             : `changed its ${keyword} from ${before} to ${after}`,
       });
@@ -181,14 +182,20 @@ export class SchemaComparison implements Comparing {
     const wide = isUnion ? this.counterpart(narrow, narrows, wides) : wides[0];
     if (!wide) return false;
     const [was, now] = this.inOrder(narrow, wide);
-    const { path, reach, bases = [] } = at;
+    const { path, reach, bases = [], holders = [] } = at;
     const shared = now.node.refines?.filter((name) => was.node.refines?.includes(name)) ?? [];
     for (const name of shared) this.models.set(name, name);
-    const place = { path, reach, bases: [...bases, ...shared.map((name) => [name, path.length] as const)] };
+    const holder = { depth: path.length, was, now, within: { was: at.was, now: at.now } };
+    const place = {
+      path,
+      reach,
+      holders: [...holders, holder],
+      bases: [...bases, ...shared.map((name) => [name, path.length] as const)],
+    };
     const isForeign = now.model !== undefined || (!!now.node.refines && now.node !== at.now);
 
     this.compareLimits(narrow, [wide], at);
-    this.visit(was, now, isUnion || isForeign ? beyondReach(place) : place);
+    this.visit(was, now, isForeign ? beyondReach(place) : place);
     return true;
   }
 
@@ -217,9 +224,9 @@ export class SchemaComparison implements Comparing {
     return best[0];
   }
 
-  /** How unlike two branches are; under 1 if nothing breaks. A tag that differs says the most. */
+  /** How much two branches differ: under 1 if nothing breaks, and over 100 if their tags, such as `kind`, differ. */
   private trial(narrow: Option, wide: Option, depth: number): number {
-    const trial = new SchemaComparison(this.was.contract, this.now.contract, this.side, depth);
+    const trial = new SchemaComparison(this.was.schemas, this.now.schemas, this.side, depth);
     trial.compareLimits(narrow, [wide], { path: [] });
     trial.visit(...this.inOrder(narrow, wide), { path: [] });
     const weightOf = ({ breaks, kind, path }: SchemaChange): number =>
@@ -244,7 +251,7 @@ export class SchemaComparison implements Comparing {
       });
     if (visit.state === 'clean') return;
     if (visit.state === 'open') return void visit.repeats.push(place);
-    if (visit.times++ >= MAX_RETELLINGS) return repeat(place);
+    if (visit.times++ >= MAX_FULL_REPORTS) return repeat(place);
 
     const before = this.breakCount;
     visit.state = 'open';

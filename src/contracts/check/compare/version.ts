@@ -2,9 +2,9 @@ import type { Side } from '../../../schema/shape.js';
 import { canonical, remember, sameValue } from '../../../values.js';
 import type { VersionChange } from '../change.js';
 import { SchemaComparison } from './schemas.js';
-import { showField, type SchemaChange } from './schema-change.js';
+import { showField, type SchemaChange, type SidedChange } from './schema-change.js';
 import type { Contract, Locked } from '../lock/lock.js';
-import { anchorOf, Mender, type SidedChange } from '../mend/mender.js';
+import { Mender } from '../mend/mender.js';
 import { routeChanges, type SchemaPair } from './routes.js';
 
 const SIDES = ['response', 'request'] as const;
@@ -18,8 +18,8 @@ export class VersionComparison {
 
   /** @param unrouted The locked models that no route carries. They count as responses. */
   constructor(
-    private readonly was: Contract,
-    private readonly now: Contract,
+    readonly was: Contract,
+    readonly now: Contract,
     unrouted: readonly string[],
   ) {
     const routes = routeChanges(
@@ -41,15 +41,26 @@ export class VersionComparison {
     this.compareModelLists(unrouted);
   }
 
-  /** By model, the verbs that mend it. */
-  mends(): Map<string, string[]> {
-    const broken = [...this.found].filter(([, { changes }]) => changes.some(({ breaks }) => breaks));
-    return new Map(
-      broken.map(([name, { lockedName, sides, changes }]) => [
-        name,
-        new Mender(this.was, this.now, lockedName, changes, sides).verbs(),
-      ]),
-    );
+  get isBroken(): boolean {
+    return this.changes.some(({ breaks }) => breaks);
+  }
+
+  breaksModel(model: string): boolean {
+    return !!this.found.get(model)?.changes.some(({ breaks }) => breaks);
+  }
+
+  brokenModels(): string[] {
+    return [...this.found.keys()].filter((model) => this.breaksModel(model));
+  }
+
+  /** The verbs that give a broken model its locked schema again. */
+  mend(model: string): string[] {
+    return this.mender(model).verbs();
+  }
+
+  private mender(model: string): Mender {
+    const { lockedName, sides, changes } = this.found.get(model)!;
+    return new Mender(this.was, this.now, { was: lockedName, now: model }, sides, changes);
   }
 
   private compare({ was, now, side }: Pick<SchemaPair, 'was' | 'now' | 'side'>): SchemaComparison {
@@ -86,17 +97,12 @@ export class VersionComparison {
       for (const [inner, locked] of comparison.models) if (!models.has(inner)) models.set(inner, locked);
     }
 
-    // What a refinement has from its model is told, and mended, there.
+    // A change that a refinement inherits from its model is reported and mended in that model.
     const isInherited = ({ kind, path, bases = [] }: SchemaChange): boolean =>
       bases.some(([base, depth]) =>
         all.get(base)?.some((other) => other.kind === kind && sameValue(other.path, path.slice(depth))),
       );
-    // But a `convert` there would drop the fields that the refinement adds.
-    const isOverwritten = ({ bases = [] }: SchemaChange): boolean =>
-      bases.some(
-        ([base, depth]) =>
-          depth > 0 && all.get(base)?.some((each) => each.breaks && anchorOf(each)?.length === 0),
-      );
+    const inherited: (readonly [model: string, change: SchemaChange])[] = [];
     for (const [model, changes] of all) {
       const entry = remember(this.found, model, () => ({
         lockedName: models.get(model)!,
@@ -105,9 +111,21 @@ export class VersionComparison {
       }));
       entry.sides.push(side);
       for (const change of changes) {
-        if (!isInherited(change)) this.report(change, side, { model });
-        if (!isInherited(change) || isOverwritten(change)) entry.changes.push({ ...change, side });
+        if (isInherited(change)) inherited.push([model, change]);
+        else {
+          this.report(change, side, { model });
+          entry.changes.push({ ...change, side });
+        }
       }
+    }
+    // A `convert` on that model would drop the fields that the refinement adds, so the refinement is mended too.
+    for (const [model, change] of inherited) {
+      if (
+        change.bases!.some(
+          ([base, depth]) => depth > 0 && this.found.has(base) && this.mender(base).convertsWhole,
+        )
+      )
+        this.found.get(model)!.changes.push({ ...change, side });
     }
   }
 

@@ -1,7 +1,8 @@
+import type { FieldPath } from '../../../model/path.js';
 import type { JsonType, Side } from '../../../schema/shape.js';
 import { sameValue } from '../../../values.js';
 
-export const LOCK_FORMAT = 1;
+export const LOCK_FORMAT = 2;
 
 /** JSON Schema, less its annotations. `$ref` holds the name of a model or a definition. */
 export interface LockedNode {
@@ -23,18 +24,22 @@ export interface LockedNode {
   readonly computed?: true;
   /** The models that were merged into this schema, and whose steps it runs. */
   readonly refines?: readonly string[];
+  /** What a request that leaves the field out is given. Only where Backcast or a schema library fills it in. */
+  readonly default?: unknown;
+  /** The rules that only a schema library checks: `/^a/i`, or `refine`. */
+  readonly rules?: readonly string[];
   readonly [constraint: string]: unknown;
 }
 
 export type Locked = LockedNode | false;
 export type Table<T> = Readonly<Record<string, T>>;
 
-/** Oldest first. An entry holds from its version until the next entry; one with nothing but `since` ends the run. */
+/** Oldest first. An entry holds from its version until the next entry. One with only `since` means "absent". */
 export type History<T> = readonly (Partial<T> & { readonly since: string })[];
 
 export interface LockedSchema {
   readonly schema: Locked;
-  /** Only where a body is read by another schema than a response is written by. */
+  /** Only if requests have another schema than responses. */
   readonly request?: Locked;
 }
 
@@ -51,7 +56,7 @@ export interface LockedRoute {
 
 export interface LockedOutput {
   readonly sent: unknown;
-  /** What `sent` comes to if a client posts it, as the newest version shows it. Only where that loses something. */
+  /** What the newest version shows after a client posts `sent`. Only if that differs from the example. */
   readonly readBack?: unknown;
   /** It could not be posted, as when a converter has no `up`. */
   readonly oneWay?: true;
@@ -62,12 +67,41 @@ export interface LockedExample {
   readonly versions: History<LockedOutput>;
 }
 
+/** A verb of a step, with all its arguments but its schemas and functions. */
+export interface LockedVerb {
+  readonly verb: string;
+  readonly path?: FieldPath;
+  /** The older path of `rename`. */
+  readonly to?: FieldPath;
+  readonly default?: unknown;
+  /** The table of `mapValues`, and the table by which its older values are read. */
+  readonly values?: Table<unknown>;
+  readonly back?: Table<unknown>;
+  /** The fields on each side of `replace`. */
+  readonly newer?: readonly FieldPath[];
+  readonly older?: readonly string[];
+}
+
+/** What the converters of a step made of one made-up value. It holds only the fields that they read and write. */
+export interface LockedSample {
+  readonly given: unknown;
+  readonly gives: unknown;
+  /** The fields that a converter left out. */
+  readonly lacks?: readonly string[];
+}
+
+export interface LockedStep {
+  readonly verbs: readonly LockedVerb[];
+  readonly down?: readonly LockedSample[];
+  readonly up?: readonly LockedSample[];
+}
+
 export interface LockedVersion {
   readonly label: string;
   readonly sunset?: string;
 }
 
-/** Format 1 of backcast.lock.json. Every later release must read it. */
+/** backcast.lock.json. Every later release must read both of its formats. */
 export interface Lock {
   readonly lockFormat: number;
   readonly versions: readonly LockedVersion[];
@@ -81,6 +115,8 @@ export interface Lock {
   readonly routes: Table<History<LockedRoute>>;
   readonly models: Table<History<LockedSchema>>;
   readonly definitions: Table<History<LockedSchema>>;
+  /** By model and version. Format 1 lacks them. */
+  readonly steps?: Table<Table<LockedStep>>;
   readonly examples: Table<readonly LockedExample[]>;
 }
 
@@ -101,8 +137,14 @@ export function entryAt<T>(lock: Lock, history: History<T>, label: string): T | 
   return Object.keys(entry).length > 0 ? (entry as T) : undefined;
 }
 
+/** Where a `$ref` is looked up. */
+export interface Schemas {
+  schema(name: string, side: Side): Locked | undefined;
+  isModel(name: string): boolean;
+}
+
 /** What a lock says of one version. */
-export class Contract {
+export class Contract implements Schemas {
   readonly routes: ReadonlyMap<string, LockedRoute>;
   readonly models: ReadonlyMap<string, LockedSchema>;
   private readonly definitions: ReadonlyMap<string, LockedSchema>;
@@ -126,6 +168,10 @@ export class Contract {
   schema(name: string, side: Side): Locked | undefined {
     const entry = this.models.get(name) ?? this.definitions.get(name);
     return (side === 'request' ? entry?.request : undefined) ?? entry?.schema;
+  }
+
+  isModel(name: string): boolean {
+    return this.models.has(name);
   }
 
   /** The names that some schemas lead to, at any depth. */
@@ -163,7 +209,7 @@ function nodesIn(node: LockedNode): (Locked | undefined)[] {
   ];
 }
 
-/** By code unit, which no locale changes. */
+/** Sorts by code unit, so that the order is the same in every locale. */
 export function sortedBy<T>(items: Iterable<T>, keyOf: (item: T) => string): T[] {
   return [...items]
     .map((item) => ({ item, key: keyOf(item) }))
@@ -173,4 +219,20 @@ export function sortedBy<T>(items: Iterable<T>, keyOf: (item: T) => string): T[]
 
 export function tableOf<T>(entries: Iterable<readonly [string, T]>): Table<T> {
   return Object.fromEntries(sortedBy(entries, ([name]) => name));
+}
+
+export function mapTable<T, U>(table: Table<T>, change: (value: T) => U): Table<U> {
+  return Object.fromEntries(Object.entries(table).map(([name, value]) => [name, change(value)]));
+}
+
+/** A copy of a node in which `change` has replaced each schema directly inside it. */
+export function mapChildren(node: LockedNode, change: (child: Locked) => Locked): LockedNode {
+  const members = Object.entries(node).map(([keyword, value]): [string, unknown] => {
+    if (/^(anyOf|allOf|prefixItems)$/.test(keyword)) return [keyword, (value as Locked[]).map(change)];
+    if (/^(properties|patternProperties)$/.test(keyword))
+      return [keyword, mapTable(value as Table<Locked>, change)];
+    const isSchema = /^(additionalProperties|items|not|contains|propertyNames|if|then|else)$/.test(keyword);
+    return [keyword, isSchema ? change(value as Locked) : value];
+  });
+  return Object.fromEntries(members);
 }

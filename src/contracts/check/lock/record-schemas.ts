@@ -5,14 +5,19 @@ import {
   fieldsOf,
   flagged,
   isNothing,
+  NATIVE,
+  OWN_RULES,
   restOf,
   type Definition,
   type Shape,
   type ValueShape,
 } from '../../../schema/shape.js';
-import { canonical, remember, type Fields } from '../../../values.js';
+import { embeddedIn, type StandardSchema } from '../../../schema/standard.js';
+import { toJsonSchema } from '../../../schema/vendors.js';
+import { canonical, getField, remember, type Fields } from '../../../values.js';
 import type { ListedVersion } from '../../../versions/version-list.js';
-import { sortedBy, tableOf, type Locked, type LockedNode, type Table } from './lock.js';
+import { withFixedClock } from '../fixed-clock.js';
+import { sortedBy, tableOf, type Locked, type LockedNode, type Schemas, type Table } from './lock.js';
 
 /** The models whose steps a definition runs beside its own. */
 function basesOf(definition: Definition): Definition[] {
@@ -21,22 +26,63 @@ function basesOf(definition: Definition): Definition[] {
   return merged.flatMap((part) => (part.kind === 'ref' && part.target.kind === 'model' ? part.target : []));
 }
 
+interface RecorderOptions {
+  /** The `xml` keyword reaches the wire. */
+  readonly hasXml?: boolean;
+  /** The schemas are not for the lock but for making up values, so they keep `examples` and `native`. */
+  readonly forSamples?: boolean;
+}
+
+/** A library's defaults as they would be at another time. One that is missing here is the time, or is random. */
+function steadyDefaults(library: StandardSchema): Set<string> {
+  const parts = new Set<unknown>([withFixedClock(() => toJsonSchema(library, 'request', () => undefined))]);
+  for (const part of parts)
+    for (const inner of Object.values(Object(part) as Fields))
+      if (typeof inner === 'object') parts.add(inner);
+  return new Set([...parts].map((part) => canonical(getField(part, 'default'))));
+}
+
 /** Writes the shapes of one side in the lock's notation, in an order that does not depend on the source's. */
 export class SchemaRecorder {
+  /** The schemas of the models before any step. */
+  readonly domain: Schemas = {
+    isModel: (name) => !!this.catalog.named(name),
+    schema: (name) => {
+      const definition = this.catalog.named(name) ?? this.locals.get(name);
+      return definition && this.definition(definition, name.split('/')[0]!, undefined, new Set());
+    },
+  };
   private readonly names = new Map<Definition, string>();
-  private readonly taken: Set<string>;
+  private readonly locals = new Map<string, Definition>();
   private readonly written = new WeakMap<Shape, { schema: Locked; targets: Set<Definition> }>();
-  private readonly keywords: readonly string[];
+  private readonly libraries = new Map<Definition, StandardSchema | undefined>();
+  private readonly defaults = new Map<StandardSchema, Set<string>>();
+  private readonly keywords: readonly (readonly [inShape: string, inLock: string])[];
   private owner = '';
   private targets = new Set<Definition>();
+  /** The schema library that describes the shape being written. */
+  private library?: StandardSchema;
 
-  /** @param hasXml Whether the `xml` keyword reaches the wire. */
   constructor(
     readonly catalog: Catalog,
-    hasXml: boolean,
+    { hasXml, forSamples }: RecorderOptions,
   ) {
-    this.taken = new Set(catalog.definitions.map(({ name }) => name));
-    this.keywords = [...CONSTRAINTS, 'dependencies', ...(hasXml ? ['xml'] : [])];
+    const kept = [
+      ...CONSTRAINTS,
+      'dependencies',
+      ...(hasXml ? ['xml'] : []),
+      ...(forSamples ? ['examples', 'example'] : []),
+    ];
+    this.keywords = [
+      ...kept.map((name) => [name, name] as const),
+      ...(catalog.side === 'request' ? [[OWN_RULES, 'rules'] as const] : []),
+      ...(forSamples ? [[NATIVE, 'native'] as const] : []),
+    ];
+  }
+
+  /** A shape that a model has on its way to some version. */
+  shape(shape: Shape, model: string): Locked {
+    return this.root(shape, model, this.catalog.named(model)!).schema;
   }
 
   /** What a route's `returns` or `accepts` is. Adds the definitions that it refers to to `reached`. */
@@ -61,18 +107,30 @@ export class SchemaRecorder {
   private definition(
     definition: Definition,
     owner: string,
-    version: ListedVersion,
+    version: ListedVersion | undefined,
     reached: Set<Definition>,
   ): Locked {
-    const { shape } = this.catalog.stage(definition, version);
-    const { schema, targets } = remember(this.written, shape, () => {
-      this.owner = owner;
-      this.targets = new Set();
-      return { schema: this.write(shape), targets: this.targets };
-    });
+    const { schema, targets } = this.root(
+      this.catalog.publishing(version).shapeOf(definition),
+      owner,
+      definition,
+    );
     const bases = basesOf(definition);
     for (const target of [...targets, ...bases]) reached.add(target);
     return schema && bases.length > 0 ? { refines: bases.map(({ name }) => name).sort(), ...schema } : schema;
+  }
+
+  private root(
+    shape: Shape,
+    owner: string,
+    definition: Definition,
+  ): { schema: Locked; targets: Set<Definition> } {
+    return remember(this.written, shape, () => {
+      this.owner = owner;
+      this.targets = new Set();
+      this.library = this.catalog.libraryOf(definition) ?? this.libraries.get(definition);
+      return { schema: this.write(shape), targets: this.targets };
+    });
   }
 
   private nameOf(definition: Definition): string {
@@ -80,19 +138,33 @@ export class SchemaRecorder {
     return remember(this.names, definition, () => {
       const wanted = `${this.owner}/${definition.name}`;
       let name = wanted;
-      for (let count = 2; this.taken.has(name); count++) name = `${wanted} #${count}`;
-      this.taken.add(name);
+      for (let count = 2; this.locals.has(name) || this.catalog.named(name); count++)
+        name = `${wanted} #${count}`;
+      this.locals.set(name, definition);
+      this.libraries.set(definition, this.library);
       return name;
     });
   }
 
   private readonly write = (shape: Shape): Locked => {
     if (isNothing(shape)) return false;
-    const keywords = this.keywords.flatMap((name) =>
-      name in shape.keywords ? [[name, shape.keywords[name]] as const] : [],
+    const keywords = this.keywords.flatMap(([inShape, inLock]) =>
+      inShape in shape.keywords ? [[inLock, shape.keywords[inShape]] as const] : [],
     );
-    return { ...this.structure(shape), ...Object.fromEntries(keywords) };
+    const outer = this.library;
+    this.library = embeddedIn(shape)?.library ?? outer;
+    const node = { ...this.structure(shape), ...Object.fromEntries(keywords), ...this.appliedDefault(shape) };
+    this.library = outer;
+    return node;
   };
+
+  /** A schema library fills in its defaults. In plain JSON Schema, `default` is only an annotation. */
+  private appliedDefault({ keywords: { default: value } }: Shape): Fields {
+    const { library } = this;
+    if (value === undefined || !library || this.catalog.side !== 'request') return {};
+    const isSteady = remember(this.defaults, library, () => steadyDefaults(library)).has(canonical(value));
+    return isSteady ? { default: value } : {};
+  }
 
   private structure(shape: Shape): LockedNode {
     if (shape.kind === 'value') return { ...this.value(shape), ...this.object(shape) };
@@ -103,7 +175,7 @@ export class SchemaRecorder {
 
   private value({ types, values, tuple, items, checks = [] }: ValueShape): Fields {
     const rules = checks
-      // Libraries say of every record that its keys are strings.
+      // Schema libraries add this rule to every record, and it refuses nothing.
       .map((check) => (check.allOf ? this.write(check.allOf) : this.table(Object.entries(check), this.write)))
       .filter((rule) => canonical(rule) !== '{"propertyNames":{"type":"string"}}');
     return {

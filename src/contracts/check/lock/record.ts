@@ -20,7 +20,7 @@ import { SchemaRecorder } from './record-schemas.js';
 type Recorders = Readonly<Record<Side, SchemaRecorder>>;
 type Reached = Readonly<Record<Side, Set<Definition>>>;
 
-/** The method and path; or what the route carries, in brackets, if it does not say where it is. */
+/** `GET /people`, or `(returns Person)` for a route that declares no path. */
 function nameOf({ options, settings }: RoutePlan): string {
   const { method, path, returns, accepts } = options;
   const carried = Object.entries({ accepts, returns }).flatMap(([verb, schema]) => {
@@ -81,7 +81,7 @@ function recordVersion(
 ): { routes: Map<string, LockedRoute>; schemas: Map<string, LockedSchema> } {
   const models = sortedBy(recorders.response.catalog.definitions, ({ name }) => name);
   const reached = { response: new Set(models), request: new Set<Definition>() };
-  // A route with no place and no model promises nothing that could be told from another's.
+  // A route with no path and no model has nothing to record.
   const served = routes.filter((route) => route.versions.includes(version) && nameOf(route) !== '(no model)');
   const locked = recordRoutes(served, (route) => recordRoute(route, version, recorders, reached));
 
@@ -106,13 +106,13 @@ function waysToNameVersion({ vendorTypes, readers, versions }: Settings): string
   return [...new Set(ways)].sort();
 }
 
-/** All that an API promises, but for its examples. */
+/** The lock of an API, without its steps and examples. */
 export function recordApi({ settings, routes }: ApiInternals): Lock {
   const { versions, formats, codecs, defaultVersion } = settings;
   const hasXml = formats.some(({ name }) => name === 'xml');
   const recorders = {
-    response: new SchemaRecorder(codecs.catalog('response'), hasXml),
-    request: new SchemaRecorder(codecs.catalog('request'), hasXml),
+    response: new SchemaRecorder(codecs.catalog('response'), { hasXml }),
+    request: new SchemaRecorder(codecs.catalog('request'), { hasXml }),
   };
   const recorded = new Map(
     versions.all.map((version) => [version.label, recordVersion(routes, version, recorders)]),
@@ -150,6 +150,7 @@ export function recordApi({ settings, routes }: ApiInternals): Lock {
       (version) => version.schemas,
       (name) => !isModel(name),
     ),
+    steps: {},
     examples: {},
   };
 }

@@ -1,6 +1,7 @@
-import type { JsonType, Side } from '../../../schema/shape.js';
-import { typeOf } from '../../../schema/shape.js';
-import type { Contract, Locked, LockedNode } from './lock.js';
+import { EACH } from '../../../model/path.js';
+import { regExpOf, typeOf, type JsonType, type Side } from '../../../schema/shape.js';
+import { getField, isList, isRecord, sameValue, type Path } from '../../../values.js';
+import type { Locked, LockedNode, Schemas } from './lock.js';
 
 export const ANY: LockedNode = {};
 const EVERY_TYPE: readonly JsonType[] = ['string', 'number', 'boolean', 'object', 'array', 'null'];
@@ -21,16 +22,16 @@ export const takesType = (type: JsonType, given: JsonType | undefined): boolean 
 /** Reads the schemas of one version and side. */
 export class SchemaReader {
   constructor(
-    readonly contract: Contract,
-    private readonly side: Side,
+    readonly schemas: Schemas,
+    readonly side: Side,
   ) {}
 
   get(name: string): Locked {
-    return this.contract.schema(name, this.side) ?? false;
+    return this.schemas.schema(name, this.side) ?? false;
   }
 
   isModel(name: string): boolean {
-    return this.contract.models.has(name);
+    return this.schemas.isModel(name);
   }
 
   /** A schema's branches, through unions and definitions. A reference to a model stays as it is. */
@@ -55,6 +56,61 @@ export class SchemaReader {
     });
   }
 
+  /** The schemas at a path, in any branch. An index or `[]` enters a list. */
+  at(schemas: readonly Locked[], path: Path): LockedNode[] {
+    return path.reduce<LockedNode[]>(
+      (found, key) =>
+        this.options({ anyOf: found })
+          .map((option) => childOf(option, key))
+          .filter((child) => child !== false),
+      schemas.filter((schema) => schema !== false),
+    );
+  }
+
+  /** Whether a path leads through a nested model. */
+  isInModel(root: Locked, path: Path): boolean {
+    return path.some(
+      (_, depth) =>
+        depth > 0 &&
+        this.branches({ anyOf: this.at([root], path.slice(0, depth)) }).some(
+          ({ $ref }) => $ref !== undefined,
+        ),
+    );
+  }
+
+  /** Whether a value, or its absence, is allowed at a path. */
+  allowsAt(root: Locked, path: Path, value: unknown): boolean {
+    if (value !== undefined) return this.fits({ anyOf: this.at([root], path) }, value);
+    const key = String(path.at(-1));
+    const holders = this.options({ anyOf: this.at([root], path.slice(0, -1)) });
+    return holders.some(({ node }) => propertiesOf(node).has(key) && !node.required?.includes(key));
+  }
+
+  /**
+   * Whether a value has the schema's types, enum values, bounds and required fields. Any object passes for a nested
+   * model, which is judged under its own name.
+   *
+   * @param options.isPartial Required fields may be missing.
+   */
+  fits(schema: Locked, value: unknown, options: { isPartial?: boolean } = {}): boolean {
+    return this.options(schema).some((option) => {
+      const { node, type, values, model } = option;
+      if (!takesType(type, typeOf(value))) return false;
+      if (values) return values.some((each) => sameValue(each, value));
+      if (!isWithinBounds(node, value)) return false;
+      if (isList(value))
+        return value.every((item, index) => this.fits(childOf(option, index), item, options));
+      if (!isRecord(value) || type !== 'object' || model !== undefined) return true;
+      return [...propertiesOf(node)].every(([name, field]) => {
+        const inner = getField(value, name);
+        // An instance of a class is a marker that `check` put there, or a value that only its `toJSON` describes.
+        if (isRecord(inner) && Object.getPrototypeOf(inner) !== Object.prototype) return true;
+        if (inner !== undefined) return this.fits(field, inner, options);
+        return !!options.isPartial || !node.required?.includes(name) || !isCarried(field, this.side);
+      });
+    });
+  }
+
   /** A schema in a few words, such as `string or null`. */
   describe(schema: Locked, depth = 0): string {
     const names = this.branches(schema).flatMap((node) => {
@@ -73,6 +129,35 @@ export class SchemaReader {
     ];
     return [...new Set([...others, ...nulls])].join(' or ') || 'nothing';
   }
+}
+
+function childOf({ node, type }: Option, key: string | number): Locked {
+  if (typeof key === 'number' || key === EACH)
+    return type === 'array' && (node.prefixItems?.[Number(key)] ?? node.items ?? ANY);
+  if (type !== 'object') return false;
+  if (node.properties && Object.hasOwn(node.properties, key)) return node.properties[key]!;
+  const patterns = Object.entries(node.patternProperties ?? {});
+  return patterns.find(([pattern]) => regExpOf(pattern).test(key))?.[1] ?? extrasOf(node);
+}
+
+function isWithinBounds(node: LockedNode, value: unknown): boolean {
+  const [size, least, most] =
+    typeof value === 'string'
+      ? [[...value].length, node.minLength, node.maxLength]
+      : isList(value)
+        ? [value.length, node.minItems, node.maxItems]
+        : [typeof value === 'number' ? value : NaN, node.minimum, node.maximum];
+  if (typeof value === 'string' && typeof node.pattern === 'string' && !regExpOf(node.pattern).test(value))
+    return false;
+  const isOutside =
+    typeof value === 'number' &&
+    (value <= Number(node.exclusiveMinimum) || value >= Number(node.exclusiveMaximum));
+  return !(isOutside || size < Number(least) || size > Number(most));
+}
+
+/** Whether a field is sent in responses, or taken from requests. */
+export function isCarried(field: Locked | undefined, side: Side): boolean {
+  return !!field && (side === 'response' ? !field.writeOnly : !field.readOnly && !field.computed);
 }
 
 /** The schema of the fields that `properties` does not name; false if they are dropped or refused. */

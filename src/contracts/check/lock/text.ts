@@ -7,7 +7,7 @@ import { Contract, LOCK_FORMAT, type History, type Lock } from './lock.js';
 const WIDTH = 100;
 const BIGINT = '$bigint';
 
-/** JSON has no place for an integer that no number holds, so that is wrapped. */
+/** An integer too large for a number is written as `{ "$bigint": "digits" }`. */
 function wrapBigint(_: string, value: unknown): unknown {
   if (typeof value !== 'bigint') return value;
   return Number.isSafeInteger(Number(value)) ? Number(value) : { [BIGINT]: String(value) };
@@ -23,7 +23,7 @@ export function asLocked<T>(value: T): T {
   return JSON.parse(JSON.stringify(value, wrapBigint) ?? 'null', unwrapBigint) as T;
 }
 
-/** What is short stands on one line, but each field has its own, so that a diff shows just the field that changed. */
+/** Prints a short value on one line. Each field of a schema has its own, so that a diff shows just the one that changed. */
 function print(value: unknown, indent: string, key = ''): string {
   if (!isList(value) && !isRecord(value)) return JSON.stringify(value);
   const inner = `${indent}  `;
@@ -57,7 +57,29 @@ const history = (required: Fields, optional: Fields): Fields =>
 const schemas = table(history({ schema: node }, { request: node }));
 const type = { enum: JSON_TYPES };
 
-const FORMAT_1 = {
+const path = { anyOf: [text, list(text)] };
+const samples = list(object({ given: {}, gives: {} }, { lacks: list(text) }));
+const verb = {
+  ...object(
+    { verb: text },
+    {
+      path,
+      to: path,
+      values: table({}),
+      back: table({}),
+      newer: { ...list(path), minItems: 1 },
+      older: list(text),
+    },
+  ),
+  if: object({ verb: { const: 'replace' } }),
+  then: { required: ['newer', 'older'] },
+  else: { if: object({ verb: { const: 'convert' } }), else: { required: ['path'] } },
+};
+
+/** Format 2 is format 1 with more keys, so one schema reads both. */
+const LOCK_SCHEMA = {
+  if: object({ lockFormat: { const: 2 } }),
+  then: object({ steps: table(table(object({ verbs: list(verb) }, { down: samples, up: samples }))) }),
   ...object({
     versions: {
       ...list(object({ label: text }, { sunset: { ...text, pattern: '^[\\d+-]+T[\\d:.]+Z$' } })),
@@ -103,6 +125,7 @@ const FORMAT_1 = {
           items: node,
           allOf: list(node),
           refines: list(text),
+          rules: list(text),
           dependencies: table(list(text)),
         },
       ),
@@ -111,7 +134,7 @@ const FORMAT_1 = {
 };
 
 const validator = lazy(() =>
-  new Ajv({ strict: false, meta: false, validateSchema: false }).compile(FORMAT_1),
+  new Ajv({ strict: false, meta: false, validateSchema: false }).compile(LOCK_SCHEMA),
 );
 
 function damaged(fault: string): never {
@@ -135,15 +158,19 @@ function parseJson(source: string): unknown {
   }
 }
 
-/** A name that leads nowhere would otherwise hide part of a contract, and so let a break pass. */
+/** A reference to something that the lock lacks would hide part of a contract, and so let a break pass. */
 function checkNames(lock: Lock): void {
   const labels = lock.versions.map(({ label }) => label);
   const histories: History<object>[] = [
     ...[lock.routes, lock.models, lock.definitions].flatMap((each) => Object.values<History<object>>(each)),
     ...Object.values(lock.examples).flatMap((examples) => examples.map(({ versions }) => versions)),
   ];
-  const stray = histories.flat().find(({ since }) => !labels.includes(since));
-  if (stray) damaged(`it names the version '${stray.since}' and does not list it`);
+  const named = [
+    ...histories.flat().map(({ since }) => since),
+    ...Object.values(lock.steps ?? {}).flatMap(Object.keys),
+  ];
+  const stray = named.find((label) => !labels.includes(label));
+  if (stray !== undefined) damaged(`it names the version '${stray}' and does not list it`);
   for (const label of labels) {
     const contract = new Contract(lock, label);
     const models = [...contract.models.keys()].map(($ref) => ({ $ref }));
@@ -164,7 +191,7 @@ export function parseLock(source: string): Lock {
       `The lock file has format ${format}, which a newer Backcast wrote; this one reads up to format ${LOCK_FORMAT}. Upgrade the backcast package.`,
     );
   }
-  if (format !== LOCK_FORMAT) damaged('it has no valid lockFormat');
+  if (format !== 1 && format !== LOCK_FORMAT) damaged('it has no valid lockFormat');
   const [fault] = validator()(value) ? [] : validator().errors!;
   if (fault) damaged(`${fault.instancePath || 'it'} ${fault.message}`);
   checkNames(value as Lock);

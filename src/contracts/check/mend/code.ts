@@ -1,6 +1,10 @@
 import { isList, isRecord, remember, type Fields } from '../../../values.js';
-import type { Locked, LockedNode, Table } from '../lock/lock.js';
+import { numberSamples } from '../behaviour/samples.js';
+import { textSamples } from '../behaviour/text-samples.js';
+import { mapChildren, type Locked } from '../lock/lock.js';
 import { propertiesOf, type SchemaReader } from '../lock/schema-reader.js';
+
+export const TODO = '/* TODO */';
 
 const isIdentifier = (name: string): boolean => /^[A-Za-z_$][\w$]*$/.test(name) && name !== '__proto__';
 
@@ -20,71 +24,71 @@ export function keyCode(name: string): string {
   return isIdentifier(name) ? name : name === '__proto__' ? `[${literal(name)}]` : literal(name);
 }
 
-export function memberCode(object: string, name: string): string {
-  return isIdentifier(name) ? `${object}.${name}` : `${object}[${literal(name)}]`;
+export function memberCode(object: string, name: string, mayBeAbsent = false): string {
+  if (isIdentifier(name)) return `${object}${mayBeAbsent ? '?.' : '.'}${name}`;
+  return `${object}${mayBeAbsent ? '?.' : ''}[${literal(name)}]`;
 }
 
-export function pathCode(path: readonly string[]): string {
+/** A path as a verb takes it: dotted, unless a name holds a dot or a bracket. */
+export function plainPath(path: readonly string[]): string | readonly string[] {
   const isPlain = path.length > 0 && path.every((key) => key === '[]' || /^[^.[\]]+$/.test(key));
-  return literal(isPlain ? path.join('.').replaceAll('.[]', '[]') : path);
+  return isPlain ? path.join('.').replaceAll('.[]', '[]') : path;
 }
 
-const SAMPLES: Table<unknown> = {
-  date: '1970-01-01',
-  'date-time': '1970-01-01T00:00:00Z',
-  email: 'nobody@example.com',
-  uri: 'https://example.com',
-  uuid: '00000000-0000-0000-0000-000000000000',
-};
+export const pathCode = (path: readonly string[]): string => literal(plainPath(path));
 
-/** A plain value of a schema, to stand where the reader must put the real one. */
-export function sampleOf(schema: Locked, reader: SchemaReader, depth = 0): unknown {
+/** The plainest value of a schema: null, an empty text or list, zero, or an object with only its required fields. */
+function plainValue(schema: Locked, reader: SchemaReader, depth = 0): unknown {
   const options = reader.options(schema);
   const [option] = options;
   if (!option || depth > 8 || options.some(({ type }) => type === 'null')) return null;
   const { node, type, values } = option;
-  const inner = (child: Locked): unknown => sampleOf(child, reader, depth + 1);
+  const inner = (child: Locked): unknown => plainValue(child, reader, depth + 1);
   if (values) return values[0];
   if (type === 'string')
-    return SAMPLES[String(node.format)] ?? 'x'.repeat(Math.min(Number(node.minLength ?? 0), 80));
+    return node.format || node.pattern || node.minLength ? textSamples(node, '').at(-1) : '';
   if (type === 'array')
-    return node.prefixItems?.map(inner) ?? (node.minItems ? [inner(node.items ?? {})] : []);
+    return (
+      node.prefixItems?.map(inner) ??
+      Array.from({ length: Math.min(Number(node.minItems ?? 0), 9) }, () => inner(node.items ?? {}))
+    );
   if (type === 'object') {
     const fields = [...propertiesOf(node)].filter(([name]) => node.required?.includes(name));
     return Object.fromEntries(fields.map(([name, field]) => [name, inner(field)]));
   }
-  const least = Math.max(0, Number(node.minimum ?? 0), Number(node.exclusiveMinimum ?? -1) + 1);
-  return Math.min(least, Number(node.maximum ?? Infinity));
+  return numberSamples(option, '').at(-1);
+}
+
+/** A value that fits the schema, marked as one that the reader must replace. */
+export function placeholder(schema: Locked, reader: SchemaReader): string {
+  return `${literal(plainValue(schema, reader))} ${TODO}`;
 }
 
 /**
- * A locked schema as a verb takes it. A model that is still there is named; any other definition comes along.
+ * A locked schema as the argument of a verb. It refers to models by name, and brings its other definitions along.
  *
  * @param isClosed Whether to keep `additionalProperties: false`, which a library may say of responses alone.
  */
 export function schemaCode(schema: Locked, was: SchemaReader, now: SchemaReader, isClosed: boolean): string {
   const names = new Map<string, string>();
-  const each = (table: Table<Locked>): Fields =>
-    Object.fromEntries(Object.entries(table).map(([name, node]) => [name, write(node)]));
   const reference = (name: string): string =>
     was.isModel(name) && now.isModel(name)
       ? name
       : `#/definitions/${remember(names, name, () => `older${names.size + 1}`)}`;
 
-  function write(node: Locked): Fields | false {
+  function write(node: Locked): Locked {
     if (!node) return false;
-    const { refines, computed, ...rest } = node;
-    const members = Object.entries(rest).flatMap(([keyword, value]): [string, unknown][] => {
-      if (keyword === 'additionalProperties' && value === false && !isClosed && node.properties) return [];
-      if (keyword === '$ref') return [[keyword, reference(value as string)]];
-      if (/^(anyOf|allOf|prefixItems)$/.test(keyword)) return [[keyword, (value as Locked[]).map(write)]];
-      if (/^(properties|patternProperties)$/.test(keyword)) return [[keyword, each(value as Table<Locked>)]];
-      const holdsSchema = /^(additionalProperties|items|not|contains|propertyNames|if|then|else)$/.test(
-        keyword,
-      );
-      return [[keyword, holdsSchema ? write(value as LockedNode) : value]];
-    });
-    return { ...Object.fromEntries(members), ...(computed && { readOnly: true }) };
+    const { refines, computed, rules, $ref, additionalProperties, ...rest } = node;
+    const isOpened = additionalProperties === false && !isClosed && !!node.properties;
+    const kept = {
+      ...rest,
+      ...(additionalProperties !== undefined && !isOpened && { additionalProperties }),
+    };
+    return {
+      ...($ref !== undefined && { $ref: reference($ref) }),
+      ...mapChildren(kept, write),
+      ...(computed && { readOnly: true }),
+    };
   }
 
   const root = write(schema);

@@ -1,186 +1,201 @@
-import { EACH } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
-import { remember } from '../../../values.js';
-import { keyCode, literal, memberCode, pathCode, sampleOf, schemaCode } from './code.js';
-import type { SchemaChange } from '../compare/schema-change.js';
-import type { Contract, Locked } from '../lock/lock.js';
-import { ANY, propertiesOf, SchemaReader, takesType, type Option } from '../lock/schema-reader.js';
+import { canonical, remember, sameValue } from '../../../values.js';
+import type { SidedChange } from '../compare/schema-change.js';
+import type { Contract, Locked, LockedNode } from '../lock/lock.js';
+import { isCarried, propertiesOf, SchemaReader } from '../lock/schema-reader.js';
+import { keyCode, literal, pathCode, placeholder, schemaCode, TODO } from './code.js';
+import { ConverterWriter } from './converters.js';
 
-export interface SidedChange extends SchemaChange {
-  readonly side: Side;
-}
+type Keys = readonly string[];
 
-const TODO = '/* TODO */';
-const CASTS = { string: 'String(value)', integer: 'Math.round(Number(value))', number: 'Number(value)' };
-
-/** Code that brings a value within a schema's bounds, as far as cutting it does. */
-function clamping(options: readonly Option[]): string {
-  const [option, ...others] = options;
-  if (!option || others.length > 0) return 'value';
-  const { minimum, maximum, maxLength, maxItems } = option.node;
-  const length = maxLength ?? maxItems;
-  if (length !== undefined) return `value.slice(0, ${literal(length)})`;
-  const raised = minimum === undefined ? 'value' : `Math.max(value, ${literal(minimum)})`;
-  return maximum === undefined ? raised : `Math.min(${raised}, ${literal(maximum)})`;
-}
-
-/** Where `retype` or `convert` must restore the locked schema; undefined if a verb for the one field will do. */
-export function anchorOf({
-  kind,
-  path,
-  reach,
-  was,
-  now,
-  isPresence,
-}: SchemaChange): readonly string[] | undefined {
-  if (reach !== undefined || !isPresence) return path.slice(0, reach);
-  const hasVerb =
-    kind === 'renamed' || (kind === 'required' && !was) || (kind === 'removed' && !now && path.length === 1);
-  return hasVerb ? undefined : path.slice(0, -1);
-}
-
-/** Writes the verbs that give a model its locked shape again. Where only its author knows a value, they say TODO. */
-export class Mender {
-  private readonly was: SchemaReader;
-  private readonly now: SchemaReader;
-  private readonly isClosed: boolean;
-
+/** One model's schema, as locked or as it is today. */
+class ModelSchema {
   constructor(
-    locked: Contract,
-    current: Contract,
-    private readonly lockedName: string,
-    private readonly changes: readonly SidedChange[],
-    sides: readonly Side[],
-  ) {
-    const side = sides.includes('response') ? 'response' : 'request';
-    this.was = new SchemaReader(locked, side);
-    this.now = new SchemaReader(current, side);
-    this.isClosed = sides.length === 1 || locked.models.get(lockedName)?.request === undefined;
+    readonly reader: SchemaReader,
+    private readonly name: string,
+  ) {}
+
+  /** The schemas at a path, one for each branch of the unions on the way. */
+  at(path: Keys): LockedNode[] {
+    return this.reader.at([this.reader.get(this.name)], path);
   }
 
-  /** Renames come first, since every other path is in the locked names; then the deepest, since a retype hides what is in it. */
-  verbs(): string[] {
-    const renames = new Map<string, number>();
-    const fields = new Set<string>();
-    const anchors = new Map<string, SidedChange[]>();
-    for (const change of this.changes.filter(({ breaks }) => breaks)) {
-      const { path, newPath } = change;
-      const anchor = anchorOf(change);
-      if (anchor) remember(anchors, JSON.stringify(anchor), () => []).push(change);
-      else if (!newPath) fields.add(this.fieldVerb(change));
-      else
-        renames.set(`rename(${pathCode(newPath)}, ${pathCode(path)})`, Math.min(path.length, newPath.length));
+  /** The objects that hold the field at a path, or could. */
+  holders(path: Keys): LockedNode[] {
+    const options = this.reader.options({ anyOf: this.at(path.slice(0, -1)) });
+    return options.filter(({ type }) => type === 'object').map(({ node }) => node);
+  }
+
+  declares(path: Keys): boolean {
+    return this.holders(path).some((holder) => propertiesOf(holder).has(path.at(-1)!));
+  }
+
+  /** Whether every branch that has the path has the same schema there. */
+  isUniform(path: Keys): boolean {
+    return new Set(this.at(path).map(canonical)).size <= 1;
+  }
+
+  /** Whether a union on the way holds a model that has the path too, which a verb would then refuse to enter. */
+  meetsModel(path: Keys): boolean {
+    return path.some((_, depth) =>
+      this.reader
+        .branches({ anyOf: this.at(path.slice(0, depth)) })
+        .some(
+          (branch) => branch.$ref !== undefined && this.reader.at([branch], path.slice(depth)).length > 0,
+        ),
+    );
+  }
+}
+
+/** Writes the verbs that give a model its locked schema again. Where only its author knows a value, they say TODO. */
+export class Mender {
+  private readonly was: ModelSchema;
+  private readonly now: ModelSchema;
+  /** By path, the verb for one field. */
+  private readonly fieldVerbs = new Map<string, { verb: string; change: SidedChange }>();
+  /** By path, the changes that no verb for one field mends, and that a `retype` or a `convert` there must. */
+  private readonly retypes = new Map<string, { path: Keys; changes: SidedChange[] }>();
+
+  /** @param sides The sides on which clients meet the model. */
+  constructor(
+    private readonly locked: Contract,
+    private readonly current: Contract,
+    private readonly names: { readonly was: string; readonly now: string },
+    private readonly sides: readonly Side[],
+    changes: readonly SidedChange[],
+  ) {
+    const side = sides.includes('response') ? 'response' : 'request';
+    this.was = new ModelSchema(new SchemaReader(locked, side), names.was);
+    this.now = new ModelSchema(new SchemaReader(current, side), names.now);
+
+    const breaks = changes.filter((change) => change.breaks);
+    // One side may take for a rename what the other takes for a removal and an addition.
+    const isPartOfRename = ({ path, newPath, isPresence, was, now }: SidedChange): boolean =>
+      !newPath &&
+      !!isPresence &&
+      (!was || !now) &&
+      breaks.some(
+        (other) => other.newPath && [other.path, other.newPath].some((each) => sameValue(each, path)),
+      );
+    for (const change of breaks.filter((each) => !isPartOfRename(each))) {
+      const verb = change.isPresence && change.reach === undefined ? this.fieldVerb(change) : undefined;
+      if (verb !== undefined) remember(this.fieldVerbs, canonical(change.path), () => ({ verb, change }));
+      else {
+        const path = this.retypePath(change);
+        remember(this.retypes, canonical(path), () => ({ path, changes: [] })).changes.push(change);
+      }
     }
+  }
+
+  /** A `convert` replaces the whole value, and with it the fields that an `allOf` adds elsewhere. */
+  get convertsWhole(): boolean {
+    return this.retypes.has(canonical([]));
+  }
+
+  /** Renames come first, since the other verbs use the locked names. The deepest retype comes before those around it. */
+  verbs(): string[] {
+    const rank = ({ path, newPath }: SidedChange): number =>
+      newPath ? Math.min(path.length, newPath.length) : Number.MAX_SAFE_INTEGER;
     return [
-      ...[...renames].sort(([, left], [, right]) => left - right).map(([verb]) => verb),
-      ...fields,
-      ...[...anchors]
-        .map(([key, changes]) => ({ path: JSON.parse(key) as string[], changes }))
+      ...[...this.fieldVerbs.values()]
+        .sort((left, right) => rank(left.change) - rank(right.change))
+        .map(({ verb }) => verb),
+      ...[...this.retypes.values()]
         .sort((left, right) => right.path.length - left.path.length)
         .map(({ path, changes }) => this.mapValues(path, changes) ?? this.retype(path, changes)),
     ];
   }
 
-  private sample(schema: Locked | undefined, reader: SchemaReader): string {
-    return `${literal(sampleOf(schema ?? ANY, reader))} ${TODO}`;
+  /** A verb applies in every branch of a union, so it is chosen only if it is right for all of them. */
+  private fieldVerb(change: SidedChange): string | undefined {
+    const { path, newPath, was, now } = change;
+    if (this.now.meetsModel(newPath ?? path)) return undefined;
+    if (newPath) {
+      const hasBoth = this.now
+        .holders(newPath)
+        .some((holder) => [path, newPath].every((each) => propertiesOf(holder).has(each.at(-1)!)));
+      const isMove = path.length !== newPath.length;
+      const isInUnion = change.holders!.some(
+        ({ within }) =>
+          this.now.reader.options(within.now ?? false).filter(({ type }) => type === 'object').length > 1,
+      );
+      const isSafe =
+        !this.was.declares(newPath) && !hasBoth && !(isMove && isInUnion && this.now.declares(path));
+      return isSafe ? `rename(${pathCode(newPath)}, ${pathCode(path)})` : undefined;
+    }
+    if (!was && now) {
+      const isSafe = !this.was.declares(path) && this.now.isUniform(path);
+      return isSafe
+        ? `without(${pathCode(path)}, { default: ${placeholder(now, new SchemaReader(this.current, 'request'))} })`
+        : undefined;
+    }
+    return was && !now ? this.had(change) : undefined;
   }
 
-  private schema(schema: Locked): string {
-    return schemaCode(schema, this.was, this.now, this.isClosed);
-  }
-
-  private lockedAt(path: readonly string[]): Locked {
-    return path.reduce((schema: Locked, key) => {
-      const nodes = this.was.options(schema).map(({ node }) => node);
-      const inner = nodes.map((node) => (key === EACH && node.items) || propertiesOf(node).get(key));
-      return inner.find(Boolean) ?? ANY;
-    }, this.was.get(this.lockedName));
-  }
-
-  private fieldVerb({ path, was, now, wasRequired }: SchemaChange): string {
-    if (!was) return `without(${pathCode(path)}, { default: ${this.sample(now, this.now)} })`;
-    const { computed, ...field } = this.lockedAt(path) || was;
-    const isRequired = wasRequired && !field.writeOnly;
-    const value = isRequired ? `(${this.sample(field, this.was)})` : `undefined ${TODO}`;
+  private had({ path, was }: SidedChange): string | undefined {
+    const holders = this.was.holders(path);
+    if (
+      path.length > 1 ||
+      holders.length > 1 ||
+      (this.sides.includes('request') && isCarried(was, 'request'))
+    )
+      return undefined;
+    const { computed, ...field } = this.was.at(path)[0]!;
+    const isRequired = holders[0]!.required?.includes(path[0]!) && !field.writeOnly;
+    const value = isRequired ? `(${placeholder(field, this.was.reader)})` : `undefined ${TODO}`;
     return `had(${literal(path[0])}, ${this.schema(field)}, (newer) => ${value}${isRequired ? '' : ', { optional: true }'})`;
   }
 
-  /** Each new value stands for one that went, or else for the first that there was. */
-  private mapValues(path: readonly string[], breaks: readonly SchemaChange[]): string | undefined {
-    const [{ was, now }] = breaks as [SchemaChange];
-    const isPlain = breaks.every(({ values, reach }) => values && reach === undefined);
-    if (!isPlain || !was || !now || !was.enum || !now.enum) return undefined;
-    const came = now.enum.filter((value) => value !== null && !was.enum!.includes(value));
-    const gone = was.enum.filter((value) => value !== null && !now.enum!.includes(value));
-    const values = [...was.enum, ...now.enum].filter((value) => value !== null);
-    const isRespelling = breaks.every((each) =>
-      each.values!.every((value) => [...came, ...gone].includes(value)),
+  /** The deepest path around a change at which one schema can stand for all branches. */
+  private retypePath({ path, reach, isPresence, holders = [] }: SidedChange): Keys {
+    const start = Math.min(reach ?? Infinity, isPresence ? holders.at(-1)!.depth : path.length);
+    const paths = Array.from({ length: start }, (_, shorter) => path.slice(0, start - shorter));
+    return (
+      paths.find(
+        (each) => this.was.isUniform(each) && this.now.isUniform(each) && !this.now.meetsModel(each),
+      ) ?? []
     );
-    if (!isRespelling || came.length < gone.length || values.some((value) => typeof value !== 'string'))
-      return undefined;
-    const pairs = came.map(
-      (value, index) => `${keyCode(String(value))}: ${literal(gone[index] ?? values[0])}`,
+  }
+
+  private schema(schema: Locked): string {
+    // Zod describes every response as closed. Printing that would refuse the bodies that it took.
+    const isClosed = this.sides.length === 1 || this.locked.models.get(this.names.was)?.request === undefined;
+    return schemaCode(schema, this.was.reader, this.now.reader, isClosed);
+  }
+
+  /** Each new value of an enum is paired with one that is gone, or else with the first. */
+  private mapValues(path: Keys, changes: readonly SidedChange[]): string | undefined {
+    const isEnum = changes.every(
+      (change) => change.kind.startsWith('enum-value') && change.path.length === path.length,
     );
+    const [was, now] = [this.was, this.now].map((schema) => {
+      const options = schema.reader.options({ anyOf: schema.at(path) }).filter(({ type }) => type !== 'null');
+      const isText = options.every(
+        ({ type, values, model }) => type === 'string' && values && model === undefined,
+      );
+      return isText ? [...new Set(options.flatMap(({ values }) => values as string[]))] : undefined;
+    });
+    if (!isEnum || !was || !now || path.length === 0) return undefined;
+    const [came, gone] = [
+      now.filter((value) => !was.includes(value)),
+      was.filter((value) => !now.includes(value)),
+    ];
+    if (came.length < Math.max(gone.length, 1)) return undefined;
+    const pairs = came.map((value, index) => `${keyCode(value)}: ${literal(gone[index] ?? was[0])}`);
     return `mapValues(${pathCode(path)}, { ${pairs.join(', ')} ${TODO} })`;
   }
 
-  private retype(path: readonly string[], breaks: readonly SidedChange[]): string {
-    const locked = this.lockedAt(path);
+  private retype(path: Keys, changes: readonly SidedChange[]): string {
     const converter = (side: Side): string => {
-      const own = breaks.filter((change) => change.side === side || change.kind === 'retyped');
-      const isWithinReach = breaks.every(({ reach }) => reach === undefined);
-      if (!isWithinReach) return `(value) => value ${TODO}`;
-      const fields = own.filter(({ isPresence }) => isPresence);
-      // A value that went is none that a response could hold.
-      const whole = own.filter(
-        ({ isPresence, kind }) => !isPresence && (side === 'request' || kind !== 'enum-value-removed'),
+      const read = this.sides.includes(side) ? side : this.sides[0]!;
+      const writer = new ConverterWriter(
+        new SchemaReader(this.locked, read),
+        new SchemaReader(this.current, read),
+        side,
       );
-      if (fields.length > 0) return `(value) => ${this.filling(fields, side, locked)}`;
-      const [first = 'value', ...more] = new Set(whole.map((change) => this.converting(change, side)));
-      return `(value) => ${more.reduce((inner, outer) => `((value) => ${outer})(${inner})`, first)}`;
+      return writer.write(changes, path.length);
     };
-    const rest = `${this.schema(locked)}, { down: ${converter('response')}, up: ${converter('request')} }`;
+    const rest = `${this.schema(this.was.at(path)[0]!)}, { down: ${converter('response')}, up: ${converter('request')} }`;
     return path.length === 0 ? `convert(${rest})` : `retype(${pathCode(path)}, ${rest})`;
-  }
-
-  /** An object with the fields that its reader needs. */
-  private filling(fields: readonly SchemaChange[], side: Side, locked: Locked): string {
-    const members = fields.flatMap(({ kind, path, was, now, wasRequired }) => {
-      const name = path.at(-1)!;
-      if (kind === 'removed' && side === 'request') return [];
-      const value = side === 'response' ? this.sample(was, this.was) : this.sample(now, this.now);
-      if (kind === 'removed') return `${keyCode(name)}: ${wasRequired ? value : `undefined ${TODO}`}`;
-      return `${keyCode(name)}: ${memberCode('value', name)} ?? ${value}`;
-    });
-    if (members.length === 0) return 'value';
-    const object = `({ ...value, ${members.join(', ')} })`;
-    return this.was.options(locked).length > 1 ? `value && ${object}` : object;
-  }
-
-  /** A value of one schema as a value of the other. */
-  private converting({ kind, was = ANY, now = ANY, values }: SchemaChange, side: Side): string {
-    const [from, to] =
-      side === 'response'
-        ? [this.now.options(now), this.was.options(was)]
-        : [this.was.options(was), this.now.options(now)];
-    const sample = side === 'response' ? this.sample(was, this.was) : this.sample(now, this.now);
-    if (kind === 'nullable') return `value ?? (${sample})`;
-    if (values)
-      return `(${values.map((value) => `value === ${literal(value)}`).join(' || ')} ? ${sample} : value)`;
-    if (kind === 'tightened') return `${clamping(to)} ${TODO}`;
-    const [source, target] = [from, to].map((options) => options.filter(({ type }) => type !== 'null'));
-    if (source!.every((option) => target!.some(({ type }) => takesType(type, option.type))))
-      return `value ${TODO}`;
-
-    const [{ type, values: listed } = { type: 'null' }] = target!;
-    const isScalar = source!.every((option) => option.type in CASTS);
-    const cast =
-      isScalar && type in CASTS && !listed
-        ? `${CASTS[type as keyof typeof CASTS]} ${TODO}`
-        : type === 'array' && isScalar
-          ? `[value] ${TODO}`
-          : `(${sample})`;
-    const passesNull = from.length > source!.length && to.length > target!.length;
-    return passesNull ? `(value === null ? null : ${cast})` : cast;
   }
 }

@@ -1,0 +1,84 @@
+import { keysOf, type FieldPath } from '../../../model/path.js';
+import { getField, isRecord, type Fields } from '../../../values.js';
+import type { DeclaredVerb } from '../core.js';
+import { tableOf, type LockedVerb } from '../lock/lock.js';
+import type { SchemaReader } from '../lock/schema-reader.js';
+import { asLocked } from '../lock/text.js';
+import { plainPath } from '../mend/code.js';
+
+export type Converter = (value: unknown, context: unknown) => unknown;
+
+/** A verb that `check` can run. One that comes from the lock has no functions. */
+export interface Verb extends LockedVerb {
+  readonly converters?: { readonly down: Converter; readonly up?: Converter };
+  readonly declared?: DeclaredVerb;
+}
+
+const pathOf = (path: unknown): FieldPath => plainPath(keysOf(path as FieldPath));
+
+/** As messages name a verb: `retype('cents')`. */
+export function callOf({ verb, path, newer }: LockedVerb): string {
+  const paths = (newer ?? (path === undefined ? [] : [path])).map((each) => `'${[each].flat().join('.')}'`);
+  return `${verb}(${paths.join(', ')})`;
+}
+
+/** For each older value of `mapValues` that is not read as itself, the newer value that it is read as. */
+function valuesBack(declared: DeclaredVerb, path: FieldPath, table: Fields, domain: SchemaReader): Fields {
+  const field = { anyOf: domain.at([declared.newer('response')], keysOf(path)) };
+  const back = Object.entries(table).flatMap(([newer, older]) => {
+    const isItself = domain.fits(field, older) && (getField(table, String(older)) ?? older) === older;
+    // The keys of the table are text, also where the field holds numbers or booleans.
+    const isText = domain.fits(field, newer) || !/^(true|false|null|-?\d+(\.\d+)?)$/.test(newer);
+    return isItself ? [] : [[String(older), isText ? newer : (JSON.parse(newer) as unknown)] as const];
+  });
+  return tableOf(new Map(back.toReversed()));
+}
+
+function partsOf(declared: DeclaredVerb, domain: SchemaReader): Omit<Verb, 'verb'> | undefined {
+  const { method, args } = declared;
+  const [first, second, third, fourth] = args;
+  const converters = args.at(-1) as Verb['converters'];
+  const withDefault = (value: unknown): Fields => (value === undefined ? {} : { default: asLocked(value) });
+  switch (method) {
+    case 'describe':
+      return undefined;
+    case 'rename':
+      return { path: pathOf(first), to: pathOf(second) };
+    case 'without':
+      return { path: pathOf(first), ...withDefault(getField(second, 'default')) };
+    case 'defaulted':
+      return { path: pathOf(first), ...withDefault(second) };
+    case 'mapValues': {
+      const [path, table] = [pathOf(first), isRecord(second) ? second : {}];
+      const back = valuesBack(declared, path, table, domain);
+      return { path, values: tableOf(Object.entries(table)), ...(Object.keys(back).length > 0 && { back }) };
+    }
+    case 'had':
+      return {
+        path: pathOf(first),
+        converters: { down: third as Converter, up: getField(fourth, 'up') as Converter },
+      };
+    case 'lookUp':
+      return { path: pathOf(first), converters: { down: getField(third, 'key') as Converter } };
+    case 'replace':
+      return { newer: (first as unknown[]).map(pathOf), older: Object.keys(second as Fields), converters };
+    case 'convert':
+      return { converters };
+    case 'retype':
+      return { path: pathOf(first), converters };
+    default:
+      return { path: pathOf(first) };
+  }
+}
+
+/** The verbs of a step, without those that change no data. */
+export function verbsOf(declared: readonly DeclaredVerb[], domain: SchemaReader): Verb[] {
+  return declared.flatMap((each) => {
+    const parts = partsOf(each, domain);
+    return parts ? { verb: each.method, ...parts, declared: each } : [];
+  });
+}
+
+export function lockedVerb({ converters, declared, ...locked }: Verb): LockedVerb {
+  return locked;
+}

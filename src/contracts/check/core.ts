@@ -1,0 +1,122 @@
+import type { Settings } from '../../http/settings.js';
+import type { Step } from '../../model/chain.js';
+import type { Side } from '../../schema/shape.js';
+import { lazy, remember } from '../../values.js';
+import type { Locked } from './lock/lock.js';
+import { SchemaRecorder } from './lock/record-schemas.js';
+import { SchemaReader } from './lock/schema-reader.js';
+
+/** A verb as its author wrote it: `rename('a', 'b')` has the method `rename` and two arguments. */
+export interface DeclaredVerb {
+  readonly method: string;
+  readonly args: readonly unknown[];
+  /** The model's schema before and after the verb. The models nested in it have their newest schema. */
+  newer(side: Side): Locked;
+  older(side: Side): Locked;
+}
+
+export interface DeclaredStep {
+  readonly version: string;
+  readonly verbs: readonly DeclaredVerb[];
+}
+
+/** All that `check` asks of the models, besides the schemas that `lock/` records. Versions go by their label. */
+export class Core {
+  readonly models: readonly string[];
+  /** Oldest first. */
+  readonly versions: readonly string[];
+  private readonly recorders = new Map<Side, SchemaRecorder>();
+  private readonly references = new Map<string, object>();
+
+  constructor(private readonly settings: Settings) {
+    this.models = settings.codecs.catalog('response').definitions.map(({ name }) => name);
+    this.versions = settings.versions.all.map(({ label }) => label);
+  }
+
+  /** Reads the schemas of the models as handlers see them, before any step. */
+  domain(side: Side): SchemaReader {
+    return new SchemaReader(this.recorder(side).domain, side);
+  }
+
+  /** A model's own steps, newest first. */
+  steps(model: string): DeclaredStep[] {
+    const ownSteps = (side: Side): Step[] =>
+      this.chain(model, side).steps.filter((step) => step.model === model);
+    const schemaAfter = (position: number, verbCount: number, side: Side): Locked => {
+      const { steps, newest } = this.chain(model, side);
+      const step = ownSteps(side)[position]!;
+      const before = steps.slice(0, steps.indexOf(step)).reduce((stage, each) => stage.after(each), newest);
+      const { shape } = before.after({ ...step, verbs: step.verbs.slice(0, verbCount) });
+      return this.recorder(side).shape(shape, model);
+    };
+    return ownSteps('response').map(({ version, verbs }, position) => ({
+      version: version.label,
+      verbs: verbs.map(({ declared }, index) => ({
+        ...declared!,
+        newer: onEachSide((side) => schemaAfter(position, index, side)),
+        older: onEachSide((side) => schemaAfter(position, index + 1, side)),
+      })),
+    }));
+  }
+
+  /** What a client of the version receives. */
+  send(model: string, value: unknown, version: string, context: unknown): unknown {
+    const { codecs, formats, versions } = this.settings;
+    return codecs
+      .encoder(this.reference(model), versions.require(version), formats[0]!)
+      .convert(value, context);
+  }
+
+  /** False if a converter lacks its `up`, or a hidden field its default. */
+  canRead(model: string, version: string): boolean {
+    const { codecs, versions } = this.settings;
+    return !codecs.upgrader(this.reference(model), versions.require(version)).writability.gap;
+  }
+
+  /** A body in the newest shape, without validation. */
+  read(model: string, body: unknown, version: string, context: unknown): unknown {
+    const { codecs, versions } = this.settings;
+    const { compiler, definition } = codecs.subject(
+      this.reference(model),
+      versions.require(version),
+      'request',
+    );
+    return compiler.slot(definition, 'up').run(body, context);
+  }
+
+  /** What a PUT of the body makes of the stored value. */
+  update(model: string, body: unknown, stored: unknown, version: string, context: unknown): unknown {
+    const { codecs, versions } = this.settings;
+    const upgrader = codecs.upgrader(this.reference(model), versions.require(version));
+    return upgrader.replace(upgrader.receive(body), stored, context);
+  }
+
+  private chain(model: string, side: Side): ReturnType<ReturnType<Settings['codecs']['catalog']>['chain']> {
+    const catalog = this.settings.codecs.catalog(side);
+    return catalog.chain(catalog.named(model)!);
+  }
+
+  private recorder(side: Side): SchemaRecorder {
+    return remember(
+      this.recorders,
+      side,
+      () => new SchemaRecorder(this.settings.codecs.catalog(side), { forSamples: true }),
+    );
+  }
+
+  private reference(model: string): object {
+    const escaped = encodeURIComponent(model.replaceAll('~', '~0').replaceAll('/', '~1'));
+    return remember(this.references, model, () => ({ $ref: `#/definitions/${escaped}` }));
+  }
+}
+
+function onEachSide<T>(make: (side: Side) => T): (side: Side) => T {
+  const made = { request: lazy(() => make('request')), response: lazy(() => make('response')) };
+  return (side) => made[side]();
+}
+
+/** What a converter threw, if that is the cause of the error. */
+export function thrownByConverter(error: unknown): unknown {
+  const { cause, converter } = Object(error) as { cause?: unknown; converter?: { thrown: unknown } };
+  return converter?.thrown ?? cause;
+}

@@ -1,0 +1,42 @@
+import { sameValue } from '../../../values.js';
+import {
+  mapChildren,
+  mapTable,
+  type History,
+  type Lock,
+  type Locked,
+  type LockedRoute,
+  type LockedSchema,
+} from './lock.js';
+
+function schemaInFormat1(schema: Locked): Locked {
+  if (!schema) return schema;
+  const { default: _default, rules, ...kept } = schema;
+  return mapChildren(kept, schemaInFormat1);
+}
+
+function schemasInFormat1(history: History<LockedSchema>): History<LockedSchema> {
+  return history.map(({ request, ...entry }) => {
+    if (entry.schema === undefined) return entry;
+    const [schema, body] = [entry.schema, request ?? entry.schema].map(schemaInFormat1);
+    return { ...entry, schema, ...(!sameValue(schema, body) && { request: body }) };
+  });
+}
+
+function routeInFormat1(history: History<LockedRoute>): History<LockedRoute> {
+  return history.map(({ accepts, ...route }) => ({
+    ...route,
+    ...(accepts !== undefined && { accepts: schemaInFormat1(accepts) }),
+  }));
+}
+
+/** Today's lock without what format 1 did not record. Against a lock of format 1, those parts would all look new. */
+export function inFormat1({ steps, ...lock }: Lock): Lock {
+  return {
+    ...lock,
+    lockFormat: 1,
+    routes: mapTable(lock.routes, routeInFormat1),
+    models: mapTable(lock.models, schemasInFormat1),
+    definitions: mapTable(lock.definitions, schemasInFormat1),
+  };
+}

@@ -1,0 +1,27 @@
+import type { Side } from '../../../schema/shape.js';
+import { Contract, type Lock } from './lock.js';
+
+const SIDES = ['response', 'request'] as const;
+
+/** Whether clients receive a model, send it, or both, in any version of a lock. */
+export class ModelSides {
+  /** The models that no route carries, such as a webhook's. */
+  readonly unrouted: readonly string[];
+  private readonly routed: Readonly<Record<Side, ReadonlySet<string>>>;
+
+  constructor(lock: Lock) {
+    const contracts = lock.versions.map(({ label }) => new Contract(lock, label));
+    const on = (side: Side): Set<string> =>
+      new Set(contracts.flatMap((contract) => [...contract.onRoutes(side)]));
+    this.routed = { response: on('response'), request: on('request') };
+    this.unrouted = Object.keys(lock.models).filter((name) =>
+      SIDES.every((side) => !this.routed[side].has(name)),
+    );
+  }
+
+  /** A model on no route may go either way, through `api.convert` or `api.upgrade`. */
+  of(model: string): readonly Side[] {
+    const sides = SIDES.filter((side) => this.routed[side].has(model));
+    return sides.length > 0 ? sides : SIDES;
+  }
+}
