@@ -1,6 +1,7 @@
 import { model } from 'backcast';
 import { changelog } from 'backcast/contracts';
 import { expect } from 'chai';
+import { z } from 'zod';
 import { Order, Person, Product } from '../../examples/acme/models.js';
 import { internalsOf } from '../../src/api.js';
 import { releasesOf } from '../../src/contracts/changelog/releases.js';
@@ -243,6 +244,56 @@ The first version.
       '`POST /a` answers 404 where it answered 400.',
       '`POST /a` no longer sends the header `X-Old: 1`.',
       '`POST /a` now sends the header `Location`.',
+    ]);
+  });
+
+  it("tells a route's status, a function in older, and the API's older once", () => {
+    const api = apiOf([], { older: { 2: { status: { 422: 400 } } } });
+    api.route({ method: 'POST', path: '/a', status: 201, older: { 1: { status: 200 } } });
+    api.route({ method: 'GET', path: '/b', older: { 1: () => ({ status: 200 }) } });
+    expect(bulletsOf(api)).to.eql([
+      'Every route answers 422 where it answered 400.',
+      '`POST /a` answers 201 where it answered 200.',
+      '`GET /b` may answer with another status or other headers.',
+    ]);
+  });
+
+  it("tells a query's model as a request", () => {
+    const Filter = model('Filter', z.object({ limit: z.number().default(20), sort: z.string() })).version(
+      '1',
+      (v: any) => v.without('limit').rename('sort', 'order'),
+    );
+    const api = apiOf([Filter]);
+    api.route({ method: 'GET', path: '/a', query: Filter });
+    expect(changelog(api)).to.include('- Added `limit`.\n- Renamed `order` to `sort`.\n\nAffects `GET /a`.');
+  });
+
+  it('tells what differs between two routes for one path', () => {
+    const api = apiOf([]);
+    const tree = (leaf: object) => object({ leaf, 'next?': { $ref: '#' } });
+    const route = { method: 'POST', path: '/a' };
+    api.route({
+      ...route,
+      until: '1',
+      status: 200,
+      query: object({ 'q?': text, page: integer }),
+      returns: tree(text),
+    });
+    api.route({
+      ...route,
+      since: '2',
+      status: 202,
+      query: object({ q: text }),
+      accepts: text,
+      returns: tree(integer),
+    });
+    expect(bulletsOf(api).slice(0, 6)).to.eql([
+      'Redefined `POST /a`.',
+      '`POST /a` answers 202 where it answered 200.',
+      '`POST /a`, query: `q` is now required in requests.',
+      '`POST /a`, query: Removed `page`.',
+      '`POST /a` now has a body.',
+      '`POST /a`, response: Changed the type of `leaf` from `string` to `integer`.',
     ]);
   });
 

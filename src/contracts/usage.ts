@@ -11,10 +11,11 @@ export function routeName({ options: { method, path } }: RoutePlan): string {
 }
 
 /** The models and schemas that a route names, on one side or on both. */
-export function schemasOf({ options: { returns, accepts, errors = {} } }: RoutePlan, side?: Side): unknown[] {
+export function schemasOf({ options }: RoutePlan, side?: Side): unknown[] {
+  const { returns, accepts, query, errors = {} } = options;
   return [
     ...(side === 'request' ? [] : [returns, ...Object.values(errors)]),
-    ...(side === 'response' ? [] : [accepts]),
+    ...(side === 'response' ? [] : [accepts, query]),
   ].filter((schema) => schema !== undefined);
 }
 
@@ -44,15 +45,17 @@ export class Usage {
 
   /** The definitions that stand inside a body that the version accepts: in a field, a list or a map. */
   nestedInBodies(version: ListedVersion): Set<Definition> {
+    const bodies = this.api.routes.flatMap(({ versions, options: { accepts } }): unknown[] =>
+      accepts !== undefined && versions.includes(version) ? [accepts] : [],
+    );
+    if (bodies.length === 0) return new Set();
     const catalog = this.api.settings.codecs.catalog('request');
     const { shapeOf } = catalog.publishing(version);
     const partsOf = (shape: Shape): Shape[] => {
       const found = resolve(shape, shapeOf);
       return found.kind === 'union' ? found.branches.flatMap(partsOf) : childrenOf(found);
     };
-    const parts = this.api.routes
-      .filter(({ versions, options }) => versions.includes(version) && options.accepts !== undefined)
-      .flatMap(({ options }) => partsOf(refTo(catalog.subject(options.accepts))));
+    const parts = bodies.flatMap((body) => partsOf(refTo(catalog.subject(body))));
     return definitionsIn(parts, shapeOf);
   }
 

@@ -1,4 +1,4 @@
-import type { Shape } from '../../schema/shape.js';
+import { allows, type JsonType, type Shape } from '../../schema/shape.js';
 import { canonical } from '../../values.js';
 import { branchesOf, fieldAt, fieldsInside, rootOf, startsWith, type Field } from './fields.js';
 import type { Keys, Move } from './steps.js';
@@ -14,10 +14,11 @@ export interface Match {
   /** The older version has a field of this name, but makes its value in another way. */
   readonly isNamesake: boolean;
   readonly inside: readonly Match[];
+  readonly referencesLeft: number;
 }
 
-/** Below a converted value fields are compared this deep, since either shape may hold itself. */
-const MAX_DEPTH_IN_CONVERTED = 3;
+/** Shapes that hold themselves would never end, so a comparison follows only this many references. */
+const MAX_REFERENCES = 3;
 
 interface Trip {
   paths: readonly Keys[];
@@ -63,7 +64,7 @@ export class Matcher {
     private readonly moves: readonly Move[],
   ) {
     this.renamed = renamedBy(moves);
-    this.root = this.withNamesakes(this.match(rootOf(newer), Infinity));
+    this.root = this.withNamesakes(this.match(rootOf(newer), MAX_REFERENCES));
   }
 
   /** The older fields that nothing newer stands for. */
@@ -76,12 +77,11 @@ export class Matcher {
     return [...this.claimed.values()].some(({ path }) => startsWith(path, field.path));
   }
 
-  private match(newer: Field, depthLeft: number, namesake?: Field): Match {
+  private match(newer: Field, referencesLeft: number, namesake?: Field): Match {
     const { paths, isReplaced, conversions } = follow(this.moves, newer.path);
     const older = namesake ? [namesake] : paths.flatMap((path) => fieldAt(this.older, path) ?? []);
-    const isConverted = conversions.length > 0 || !!namesake;
-    const depth = isConverted ? Math.min(depthLeft, MAX_DEPTH_IN_CONVERTED) : depthLeft;
-    const opens = !isReplaced && depth > 0 && !!older[0] && mayDifferInside(older[0], newer, isConverted);
+    const left = referencesLeft - Number(older.some(({ shapes }) => shapes.some(isReference)));
+    const opens = !isReplaced && left >= 0 && !!older[0] && mayDifferInside(older[0], newer);
     for (const { path } of older) {
       const isWhole = !opens && (this.claimed.get(canonical(path))?.isWhole ?? true);
       this.claimed.set(canonical(path), { path, isWhole });
@@ -93,35 +93,36 @@ export class Matcher {
     // A new object that holds an old field is told field by field.
     const shown =
       opens || (older.length === 0 && fields.some(holdsRenamed)) ? fields : fields.filter(holdsRenamed);
-    const inside = shown.map((field) => this.match(field, depth - 1));
-    return { newer, older, isReplaced, conversions, isNamesake: !!namesake, inside };
+    const inside = shown.map((field) => this.match(field, left));
+    return { newer, older, isReplaced, conversions, referencesLeft: left, isNamesake: !!namesake, inside };
   }
 
   /** `without('a').had('a', …)` neither adds nor removes `a`. This runs last, when the unclaimed fields are known. */
-  private withNamesakes(match: Match, depthLeft = MAX_DEPTH_IN_CONVERTED): Match {
+  private withNamesakes(match: Match): Match {
     const [holder] = match.older;
     const inside = match.inside.map((inner) => {
       const isNew = inner.older.length === 0 && inner.inside.length === 0;
       const namesake = isNew && holder && fieldAt(this.older, [...holder.path, inner.newer.path.at(-1)!]);
-      return namesake && !this.isClaimed(namesake)
-        ? this.withNamesakes(this.match(inner.newer, depthLeft, namesake), depthLeft - 1)
-        : this.withNamesakes(inner, depthLeft);
+      const isFree = namesake && !this.isClaimed(namesake);
+      return this.withNamesakes(isFree ? this.match(inner.newer, match.referencesLeft, namesake) : inner);
     });
     return { ...match, inside };
   }
 }
 
-function mayDifferInside(older: Field, newer: Field, isConverted: boolean): boolean {
+function mayDifferInside(older: Field, newer: Field): boolean {
   // Steps share the shapes that they do not touch.
   if (
     older.shapes.length === newer.shapes.length &&
     older.shapes.every((shape, index) => shape === newer.shapes[index])
   )
     return false;
-  const sortOf = ({ shapes }: Field): string => {
-    const branches = shapes.flatMap(branchesOf);
-    return [branches.some(({ fields }) => fields), branches.some(({ items }) => items)].join();
-  };
+  const may = ({ shapes }: Field, type: JsonType): boolean =>
+    shapes.flatMap(branchesOf).some((branch) => allows(branch, type));
   // Where an object became text or a list, its fields are not worth a line each.
-  return !isConverted || sortOf(older) === sortOf(newer);
+  return (['object', 'array'] as const).some((type) => may(older, type) && may(newer, type));
+}
+
+function isReference(shape: Shape): boolean {
+  return shape.kind === 'union' ? shape.branches.some(isReference) : shape.kind === 'ref';
 }

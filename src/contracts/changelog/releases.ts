@@ -31,13 +31,12 @@ const MAX_ROUTES_NAMED = 8;
 export function releasesOf(api: ApiInternals): Release[] {
   const usage = new Usage(api);
   const { all } = api.settings.versions;
-  const routes = api.routes.filter(({ options }) => options.path !== undefined);
   return all.toReversed().map((version) => {
     const previous = all[version.index - 1];
     return {
       version,
       previous,
-      routes: previous ? routeChanges(routes, previous, version) : [],
+      routes: previous ? routeChanges(api, previous, version) : [],
       models: previous ? modelChanges(api, usage, previous, version) : [],
     };
   });
