@@ -1,4 +1,5 @@
-import { model } from 'backcast';
+import { json, model } from 'backcast';
+import { form } from 'backcast/form';
 import { expect } from 'chai';
 import acme from '../../examples/acme/api.js';
 import { clientTypes } from 'backcast/contracts';
@@ -53,6 +54,35 @@ describe('clientTypes', () => {
       // @ts-expect-error A list is replaced whole.
       const partial: Body<'PATCH'> = { parts: [{ id: 1 }] };`;
     expect(declarationErrors(clientTypes(api, '1') + client)).to.eql([]);
+  });
+
+  it("has a route's query, status and form, as the version has them", () => {
+    const Filter = model('Filter', object({ 'sort?': text })).version('1', (v: any) =>
+      v.rename('sort', 'order'),
+    );
+    const api = apiOf([Filter], { formats: [json(), form()] });
+    const [errors, older] = [{ 400: text, 409: integer }, { 1: { status: { 201: 200, 409: 400 } } }];
+    api.route({
+      method: 'POST',
+      path: '/',
+      query: Filter,
+      accepts: Filter,
+      returns: text,
+      status: 201,
+      errors,
+      older,
+    });
+    expect(clientTypes(api, '1')).to.include('interface FilterInput {\n  order?: string;').and.include(`
+  "POST /": {
+    query: FilterInput;
+    body: FilterInput;
+    contentType: "application/vnd.acme.v1+json" | "application/x-www-form-urlencoded";
+    status: 200;
+    response: string;
+    errors: {
+      400: string | number;
+    };
+  };`);
   });
 
   it('writes each kind of schema, with its description', () => {

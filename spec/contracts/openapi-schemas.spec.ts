@@ -95,6 +95,39 @@ describe("openapi's schemas", () => {
     expect(schemas.ThingInput).not.to.have.property('required');
   });
 
+  it('closes a response only where its author did', async () => {
+    const Tree: any = z.object({
+      get next() {
+        return Tree.optional();
+      },
+      shut: z.strictObject({ a: z.string() }),
+    });
+    const Thing = model(
+      'Thing',
+      z.object({
+        tree: Tree,
+        either: z.union([z.object({ a: z.string() }), z.strictObject({ b: z.string() })]),
+      }),
+    );
+    const api = apiOf([Thing, model('Shut', object({}, { additionalProperties: false }))]);
+    api.route({ path: '/thing', returns: Thing });
+    api.route({ path: '/inline', returns: z.object({ shut: z.strictObject({ a: z.string() }) }) });
+    const document = await validDocument(api, '1');
+    const fits = fitsIn(document);
+    const inline = document.paths['/inline'].get.responses[200].content[V1].schema;
+    const [shut, more] = [{ a: '' }, { a: '', more: 1 }];
+    expect([
+      fits(ref('Thing'), { tree: { shut, more, next: { shut, more } }, either: more, more }),
+      fits(inline, { shut, more }),
+    ]).to.eql([true, true]);
+    expect([
+      fits(ref('Thing'), { tree: { shut, next: { shut: more } }, either: shut }),
+      fits(ref('Thing'), { tree: { shut }, either: { b: '', more } }),
+      fits(inline, { shut: more }),
+      fits(ref('Shut'), { more }),
+    ]).to.eql([false, false, false, false]);
+  });
+
   describe('a merge patch', () => {
     const Place = model('Place', object({ id: integer, city: text, 'zip?': text }));
     const fields = { name: text, 'nick?': { ...text, enum: ['a'] }, 'home?': Place, trips: list(Place) };

@@ -15,7 +15,7 @@ export async function validDocument(api: any, version: string, document?: object
   expect(validator.version).to.equal('3.1');
   for (const [name, schema] of Object.entries(written.components.schemas))
     expect(metaAjv.validateSchema(schema), `${name}: ${metaAjv.errorsText()}`).to.equal(true);
-  expect(JSON.stringify(written)).not.to.match(/backcast[:-]/);
+  expect(JSON.stringify(written)).not.to.match(/backcast[:-]|x-pending/);
   return written;
 }
 

@@ -1,9 +1,14 @@
 import { internalsOf, type Api } from '../../api.js';
 import type { RoutePlan } from '../../http/route-plan.js';
+import { remember } from '../../values.js';
+import type { ListedVersion } from '../../versions/version-list.js';
+import { hasNoBody, isDeclared, olderStatus } from '../older.js';
+import { typesOf } from '../openapi/content.js';
+import { Versioning } from '../openapi/versioning.js';
 import { routeName, Usage } from '../usage.js';
 import { useOf } from '../uses.js';
 import { Declarations } from './declarations.js';
-import { block, quote } from './syntax.js';
+import { block, quote, union } from './syntax.js';
 
 /**
  * TypeScript declarations of one version's JSON, for a client: `Person` as it is sent, `PersonInput` as a route
@@ -21,7 +26,7 @@ export function clientTypes(api: Pick<Api<unknown, unknown>, 'route'>, version: 
 
   const entries = new Map<string, string>();
   for (const route of routes.filter(({ versions }) => versions.includes(listed))) {
-    const members = membersOf(route, declarations);
+    const members = membersOf(route, listed, declarations);
     if (route.options.path !== undefined) entries.set(routeName(route), block(members));
   }
   for (const model of usage.modelsIn(listed)) declarations.name(model, 'response');
@@ -35,16 +40,40 @@ export function clientTypes(api: Pick<Api<unknown, unknown>, 'route'>, version: 
   return `${[header, ...(parts.length > 0 ? parts : ['export {};'])].join('\n\n')}\n`;
 }
 
-function membersOf({ options }: RoutePlan, declarations: Declarations): string[] {
-  const { method, returns, accepts, errors = {} } = options;
-  const failures = Object.entries(errors).map(
-    ([status, schema]) => `${status}: ${declarations.subject(schema, 'response')};`,
-  );
+function membersOf(route: RoutePlan, version: ListedVersion, declarations: Declarations): string[] {
+  const { method, returns, accepts, query, status, errors = {} } = route.options;
+  const older = route.olderEntries(version);
+  const failures = new Map<number, string[]>();
+  for (const [newest, schema] of Object.entries(errors))
+    remember(failures, olderStatus(older, Number(newest)), () => []).push(
+      declarations.subject(schema, 'response'),
+    );
   // Clients import `PersonInput` whatever the method is.
   if (accepts !== undefined) declarations.subject(accepts, 'create');
-  return [
-    ...(accepts === undefined ? [] : [`body: ${declarations.subject(accepts, useOf(method))};`]),
-    `response: ${returns === undefined ? 'undefined' : declarations.subject(returns, 'response')};`,
-    ...(failures.length > 0 ? [`errors: ${block(failures)};`] : []),
-  ];
+  const success = olderStatus(older, status ?? 200);
+  const members = {
+    query: query !== undefined && declarations.subject(query, 'create'),
+    body: accepts !== undefined && declarations.subject(accepts, useOf(method)),
+    contentType: accepts !== undefined && contentTypeOf(route, version),
+    status: status !== undefined && (older.every(isDeclared) ? String(success) : 'number'),
+    response:
+      returns === undefined || hasNoBody(success) ? 'undefined' : declarations.subject(returns, 'response'),
+    errors: failures.size > 0 && block([...failures].map(([code, types]) => `${code}: ${union(types)};`)),
+  };
+  return Object.entries(members).flatMap(([name, type]) => (type ? `${name}: ${type};` : []));
+}
+
+/** For a route that takes its body as a form too, the types to choose from. */
+function contentTypeOf(route: RoutePlan, version: ListedVersion): string | false {
+  const use = useOf(route.options.method);
+  const formats = route
+    .formatsIn(version, 'request')
+    .filter(({ name, isBodyOnly }) => name === 'json' || isBodyOnly);
+  if (use === 'patch' || !formats.some(({ isBodyOnly }) => isBodyOnly)) return false;
+  const versioning = new Versioning(route.settings, version);
+  return union(
+    formats
+      .flatMap((format) => typesOf(versioning, route, format, route.vendorTypes.request, use))
+      .map(quote),
+  );
 }

@@ -5,14 +5,22 @@ import type { OpenApiDocument } from '../openapi/index.js';
 import { operationsOf } from '../openapi/rewrite.js';
 import { fieldsIn } from '../openapi/schemas.js';
 
-/** A copy in which a binary body is a file to choose, since Swagger UI would send the JSON in its editor. */
+const FORM = 'application/x-www-form-urlencoded';
+
+/**
+ * A copy whose bodies Swagger UI can send. It would send the JSON in its editor for a binary body, so that becomes a
+ * file to choose. It encodes a form only if the type has no parameter, and the page names the version in Accept anyway.
+ */
 export function forSwaggerUi(given: OpenApiDocument, { formats, vendorTypes }: Settings): OpenApiDocument {
   const document = structuredClone(given);
   for (const { requestBody } of operationsOf(document)) {
     const content = fieldsIn(fieldsIn(requestBody).content);
     for (const type of Object.keys(content)) {
       const parsed = parseMediaType(type);
-      if (parsed && readMediaType(parsed, formats, vendorTypes)?.meanings[0]!.format.isBinary)
+      if (parsed?.essence === FORM && type !== FORM) {
+        content[FORM] = content[type];
+        delete content[type];
+      } else if (parsed && readMediaType(parsed, formats, vendorTypes)?.meanings[0]!.format.isBinary)
         content[type] = { schema: { type: 'string', format: 'binary' } };
     }
   }

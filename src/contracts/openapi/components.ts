@@ -1,9 +1,11 @@
 import type { Settings } from '../../http/settings.js';
 import { Publisher, type JsonSchema, type PublishOptions } from '../../schema/publish.js';
-import { refTo, type Definition, type Shape } from '../../schema/shape.js';
+import { Definition, refTo, type Shape } from '../../schema/shape.js';
 import { canonical, lazy, pathOf, remember, type Fields } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { sideOf, SUFFIXES, withSendableKeys, type Use } from '../uses.js';
+import { Opener } from './closed.js';
+import { finishDiscriminator, withDiscriminator } from './discriminator.js';
 import { asPatch, publishable, spelledOut } from './forms.js';
 import type { Samples } from './samples.js';
 import { deeply, fieldsIn, mapRecords, refsIn } from './schemas.js';
@@ -22,6 +24,8 @@ interface Form {
 interface Source {
   readonly options: PublishOptions;
   readonly publisher: Publisher;
+  /** Adds what OpenAPI says and JSON Schema does not. `owner` starts the name of any schema that this makes. */
+  readonly finish: (shape: Shape, owner: string) => Shape;
   readonly definitions: () => Record<string, JsonSchema>;
 }
 
@@ -29,6 +33,7 @@ interface Source {
 export class Components {
   private readonly sources = new Map<Use, Source>();
   private readonly listed: string[] = [];
+  private readonly opener: Opener;
 
   constructor(
     private readonly settings: Settings,
@@ -36,17 +41,26 @@ export class Components {
     private readonly samples: Samples,
     /** The definitions whose key a client may send. */
     private readonly nested: ReadonlySet<Definition>,
-  ) {}
+  ) {
+    this.opener = new Opener(settings, version);
+  }
 
   /** A model, a list of one or any schema, to stand in the document until `complete` names its references. */
   schema(given: unknown, use: Use): JsonSchema {
     if (use === 'patch') return asPatch(this.schema(given, 'replace'));
     const subject = this.settings.codecs.catalog(sideOf(use)).subject(given);
     const { publisher, options } = this.source(use);
+    if (use === 'response') this.opener.noteSubject(subject, given);
     return publishable(
       publisher.write(subject.kind === 'model' ? refTo(subject) : options.shapeOf(subject)),
       sideOf(use),
     );
+  }
+
+  /** The same for a shape inside a request, such as one parameter of a query. */
+  part(shape: Shape, use: Use): JsonSchema {
+    const { publisher, finish } = this.source(use);
+    return publishable(publisher.write(finish(shape, 'Query')), sideOf(use));
   }
 
   /** Publishes a model although no operation may refer to it. */
@@ -71,7 +85,9 @@ export class Components {
     const published = [...named].map(([name, form]) => [name, this.present(form, name)] as const);
     const schemas = { ...Object.fromEntries(published), ...own };
     return mapRecords({ ...document, components: { ...fieldsIn(document.components), schemas } }, (record) =>
-      names.has(record.$ref) ? { ...record, $ref: SCHEMAS + names.get(record.$ref)! } : record,
+      names.has(record.$ref)
+        ? { ...record, $ref: SCHEMAS + names.get(record.$ref)! }
+        : finishDiscriminator(record),
     );
   }
 
@@ -81,23 +97,32 @@ export class Components {
       const standard = catalog.publishing(this.version);
       const hasXml = this.settings.formats.some(({ name }) => name === 'xml');
       const shapes = new Map<Definition, Shape>();
+      const finish = (shape: Shape, owner: string): Shape =>
+        spelledOut(shape, hasXml, (union) =>
+          withDiscriminator(union, standard.shapeOf, sideOf(use), (branch, tag) => {
+            const definition = new Definition(`${owner}_${tag}`, 'local', () => branch);
+            shapes.set(definition, branch);
+            return refTo(definition);
+          }),
+        );
       const options: PublishOptions = {
         ...standard,
         writeOnlyOptional: use === 'replace',
         shapeOf: (definition) =>
-          remember(shapes, definition, () => {
-            const shape = standard.shapeOf(definition);
-            return spelledOut(
-              use === 'replace' ? withSendableKeys(shape, this.nested.has(definition)) : shape,
-              hasXml,
-            );
-          }),
+          remember(shapes, definition, () =>
+            finish(this.shapeFor(use, definition, standard.shapeOf(definition)), definition.name),
+          ),
       };
       const publisher = new Publisher(options, `backcast:${use}/`);
       // Models get their names before any local definition can.
       for (const model of catalog.definitions) publisher.write(refTo(model));
-      return { options, publisher, definitions: lazy(() => publisher.definitions()) };
+      return { options, publisher, finish, definitions: lazy(() => publisher.definitions()) };
     });
+  }
+
+  private shapeFor(use: Use, definition: Definition, shape: Shape): Shape {
+    if (use === 'response') return this.opener.open(definition, shape);
+    return use === 'replace' ? withSendableKeys(shape, this.nested.has(definition)) : shape;
   }
 
   private formsOf(roots: Iterable<string>): Map<string, Form> {

@@ -3,12 +3,15 @@ import type { Format } from '../../formats/format.js';
 import { modelIn, type RoutePlan } from '../../http/route-plan.js';
 import { refTo } from '../../schema/shape.js';
 import type { Fields } from '../../values.js';
+import type { VendorTypes } from '../../versions/vendor-types.js';
 import { sideOf, type Use } from '../uses.js';
+import { encodingOf } from './query.js';
 import type { Scope } from './scope.js';
+import type { Versioning } from './versioning.js';
 
 /** OpenAPI's `content` for one schema of a route: every media type that carries it in this version. */
 export function contentOf(scope: Scope, route: RoutePlan, given: unknown, use: Use): Fields {
-  const { settings, version, components, versioning } = scope;
+  const { settings, version, components } = scope;
   const side = sideOf(use);
   const supports = (format: Format): boolean =>
     format.supports?.(settings.codecs.subject(given, version, side)) ?? true;
@@ -25,12 +28,24 @@ export function contentOf(scope: Scope, route: RoutePlan, given: unknown, use: U
       const able = settings.formats.find(supports);
       return able ? [[able.mediaTypes[0]!, { schema, example: exampleOf(scope, given, use, able) }]] : [];
     }
-    const media = { schema, example: exampleOf(scope, given, use, format) };
-    return versioning
-      .mediaTypes(format, vendorTypes, !!route.options.neutral, use === 'patch')
-      .map((type) => [type, media]);
+    const media = format.isBodyOnly
+      ? { schema, encoding: encodingOf(scope, given) }
+      : { schema, example: exampleOf(scope, given, use, format) };
+    return typesOf(scope.versioning, route, format, vendorTypes, use).map((type) => [type, media]);
   });
   return Object.fromEntries(entries);
+}
+
+export function typesOf(
+  versioning: Versioning,
+  { options }: RoutePlan,
+  format: Format,
+  vendorTypes: VendorTypes,
+  use: Use,
+): string[] {
+  if (format.isBodyOnly && options.returns === undefined && !options.neutral)
+    return [versioning.formTypeWithoutAccept(format, vendorTypes)];
+  return versioning.mediaTypes(format, vendorTypes, !!options.neutral, use === 'patch');
 }
 
 /** An example in XML, CSV or another text format, whose layout the schema does not show. */

@@ -1,14 +1,29 @@
 import { SAMPLES, type JsonSchema } from '../../schema/publish.js';
-import { annotate, ANYTHING, isTaken, resolve, type Shape, type Side } from '../../schema/shape.js';
+import {
+  annotate,
+  ANYTHING,
+  isTaken,
+  resolve,
+  type Shape,
+  type Side,
+  type UnionShape,
+} from '../../schema/shape.js';
 import { isList, isRecord } from '../../values.js';
 import { mapShapes } from '../uses.js';
+import { withoutDiscriminator } from './discriminator.js';
 import { deeply, fieldsIn, mapFields, modernise, orNull } from './schemas.js';
+
+type FinishUnion = (union: UnionShape) => Shape;
 
 const WHOLE_OBJECT_RULES = /^(required|m..Properties|dependent.*|if|then|else|not|allOf|enum)$/;
 
-/** Adds the keywords for two things that Backcast does by default: `readOnly` for a field that `had` computes, and `xml.wrapped` for a list. */
-export function spelledOut(shape: Shape, hasXml: boolean): Shape {
-  const inner = mapShapes(shape, (child) => spelledOut(child, hasXml));
+/**
+ * Adds the keywords for two things that Backcast does by default: `readOnly` for a field that `had` computes, and
+ * `xml.wrapped` for a list. Each union goes through `finishUnion`.
+ */
+export function spelledOut(shape: Shape, hasXml: boolean, finishUnion: FinishUnion): Shape {
+  const inner = mapShapes(shape, (child) => spelledOut(child, hasXml, finishUnion));
+  if (inner.kind === 'union') return finishUnion(inner);
   if (inner.kind !== 'value' || shape.kind !== 'value') return inner;
   const fields = [...(inner.fields ?? [])].map(
     ([name, field]) => [name, annotate(field, isTaken(field) ? {} : { readOnly: true })] as const,
@@ -37,7 +52,7 @@ export function publishable(schema: JsonSchema, side: Side): JsonSchema {
 /** What a merge patch may hold: any part of an object, null for what may be absent, and lists only whole. */
 export function asPatch(whole: JsonSchema): JsonSchema {
   if (typeof whole.$ref === 'string') return { ...whole, $ref: whole.$ref.replace(':replace/', ':patch/') };
-  const { oneOf, anyOf = oneOf, ...rest } = whole;
+  const { oneOf, anyOf = oneOf, ...rest } = withoutDiscriminator(whole);
   if (isList(anyOf)) return { anyOf: anyOf.map((branch) => asPatch(fieldsIn(branch))), ...rest };
   if (![whole.type].flat().includes('object') && !whole.properties) return whole;
 

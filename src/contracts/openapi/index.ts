@@ -92,7 +92,12 @@ export function openapi(
     },
   });
   const placed = placeModels(scope, draft);
-  if (!team.isWhole) for (const model of usage.modelsIn(listed)) scope.components.list(model);
+  // A query is published as parameters.
+  const queries = routes.flatMap(({ options: { query } }) =>
+    query === undefined ? [] : [catalog.subject(query)],
+  );
+  for (const model of team.isWhole ? [] : usage.modelsIn(listed))
+    if (!queries.includes(model)) scope.components.list(model);
   const document = scope.components.complete(placed);
   keepNotes(team, document);
   return asJson(document) as OpenApiDocument;

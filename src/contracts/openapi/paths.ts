@@ -2,9 +2,8 @@ import type { RoutePlan } from '../../http/route-plan.js';
 import { remember, type Fields } from '../../values.js';
 import { freeName } from './components.js';
 import { describeRoute } from './operation.js';
-import { METHODS } from './rewrite.js';
 import { templateOf } from './router-path.js';
-import { fieldsIn, pickFields, recordsIn } from './schemas.js';
+import { fieldsIn, METHODS, pickFields, recordsIn } from './schemas.js';
 import type { Scope } from './scope.js';
 import { converts, Unconverted } from './unconverted.js';
 import { describeUnrouted } from './unrouted.js';
@@ -68,7 +67,10 @@ export class Paths {
     const written = new Set<string>();
     const paths = Object.entries(fieldsIn(team.document.paths));
     for (const [path, given] of paths.filter(([key]) => key.startsWith('/'))) {
-      const item = team.resolve(given);
+      const hasQuery = METHODS.some((method) =>
+        routes.get(this.keyOf(method, path))?.some(({ options }) => options.query !== undefined),
+      );
+      const item = hasQuery ? team.withOwnParameters(team.resolve(given)) : team.resolve(given);
       const shared = pickFields(item, (key) => !METHODS.includes(key));
       const methods = Object.keys(item).filter((key) => METHODS.includes(key));
       // It may be a reference to another file.

@@ -15,10 +15,13 @@ export const PROBLEM: JsonSchema = {
     supported: { type: 'array', description: 'The media types that would do.', items: { type: 'string' } },
     errors: {
       type: 'array',
-      description: "The body's faults.",
+      description: 'The faults of the body or the query.',
       items: {
         type: 'object',
-        properties: { pointer: text('A JSON pointer into the body.'), detail: text('What is wrong there.') },
+        properties: {
+          pointer: text('A JSON pointer to the faulty value.'),
+          detail: text('What is wrong there.'),
+        },
         required: ['pointer', 'detail'],
       },
     },
@@ -26,8 +29,17 @@ export const PROBLEM: JsonSchema = {
   required: ['title', 'status'],
 };
 
-export const BODY_REFUSALS: Readonly<Record<string, string>> = {
-  400: 'The body cannot be read (`MalformedBody`).',
-  413: 'The body is too large (`BodyTooLarge`).',
-  422: 'The body does not fit its schema (`InvalidBody`).',
-};
+/** By status, the problems of a request's own body and query. */
+export function inputRefusals(hasBody: boolean, hasQuery: boolean): Record<string, string> {
+  const malformed = [
+    ...(hasBody ? ['The body cannot be read (`MalformedBody`).'] : []),
+    ...(hasQuery ? ['The query does not fit its schema (`InvalidQuery`).'] : []),
+  ];
+  return {
+    ...(malformed.length > 0 && { 400: malformed.join(' ') }),
+    ...(hasBody && {
+      413: 'The body is too large (`BodyTooLarge`).',
+      422: 'The body does not fit its schema (`InvalidBody`).',
+    }),
+  };
+}

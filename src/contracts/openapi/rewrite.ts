@@ -7,14 +7,13 @@ import {
   mapChildren,
   mapDocument,
   mapFields,
+  METHODS,
   pickFields,
   recordsIn,
   type Change,
 } from './schemas.js';
 import type { Scope } from './scope.js';
 import { MODEL, reachedFrom, type TeamDocument } from './team-document.js';
-
-export const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
 
 const NOTES = ['description', 'externalDocs'];
 const SHARED = ['schemas', 'responses', 'requestBodies', 'parameters', 'headers', 'examples', 'pathItems'];
@@ -41,6 +40,9 @@ export function placeModels(scope: Scope, given: Fields): Fields {
     (schema) => {
       const { [MODEL]: model, ...rest } = schema;
       if (typeof model === 'string') return { ...components.schema({ $ref: model }, use), ...rest };
+      const union = unionOfModels(team, schema);
+      if (union)
+        return { ...components.schema(union, use), ...without(schema, [...Object.keys(union), ...SAMPLES]) };
       const placed = mapChildren(schema, place(use));
       if (!['oneOf', 'discriminator', ...SAMPLES].some((keyword) => keyword in schema) || !holdsModel(schema))
         return placed;
@@ -60,6 +62,24 @@ export function placeModels(scope: Scope, given: Fields): Fields {
   return mapDocument(document, (schema, trail) =>
     place(useAt(trail[1] === 'schemas' ? fieldsIn(originals[trail[2]!]) : schema, trail))(schema),
   );
+}
+
+/** The team's union with a discriminator as a schema for Backcast to publish, if each of its branches is a model. */
+function unionOfModels(team: TeamDocument, schema: JsonSchema): JsonSchema | undefined {
+  const keyword = 'oneOf' in schema ? 'oneOf' : 'anyOf';
+  const models = recordsIn(schema[keyword]).map((branch) => branch[MODEL]);
+  if (!isRecord(schema.discriminator) || models.length === 0 || models.includes(undefined)) return undefined;
+  const modelOf = (target: unknown): unknown => team.models.get(String(target).split('/').at(-1)!)?.model;
+  const given = fieldsIn(schema.discriminator.mapping);
+  // A branch that the mapping leaves out is known by its component's name.
+  const implied = [...team.models]
+    .filter(([, { model }]) => models.includes(model) && !Object.values(given).map(modelOf).includes(model))
+    .map(([name]) => [name, name] as const);
+  const mapping = mapFields(
+    { ...Object.fromEntries(implied), ...given },
+    (target) => modelOf(target) ?? target,
+  );
+  return { [keyword]: models.map(($ref) => ({ $ref })), discriminator: { ...schema.discriminator, mapping } };
 }
 
 export function operationsOf(document: Fields): Fields[] {

@@ -14,6 +14,8 @@ const NAME_OBJECTS = words(
 );
 const HOLD_DATA = /^(examples?|links|x-.*)$/;
 
+export const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
+
 export type Change = (schema: JsonSchema) => JsonSchema;
 
 export function mapFields(object: Fields, change: (value: unknown, key: string) => unknown): Fields {

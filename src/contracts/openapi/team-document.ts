@@ -11,6 +11,7 @@ import {
   mapChildren,
   mapDocument,
   mapFields,
+  METHODS,
   modernise,
   pickFields,
   recordsIn,
@@ -100,6 +101,22 @@ export class TeamDocument {
           isExtension(status) ? response : resolve(response),
         );
       return key === 'requestBody' ? resolve(part) : part;
+    });
+  }
+
+  /** A path item whose shared query parameters are copied into each operation, where a version can change them. */
+  withOwnParameters(item: Fields): Fields {
+    const isQuery = (parameter: Fields): boolean => this.resolve(parameter).in === 'query';
+    const nameOf = (parameter: Fields): unknown => isQuery(parameter) && this.resolve(parameter).name;
+    const shared = recordsIn(item.parameters);
+    return mapFields(item, (part, key) => {
+      if (key === 'parameters') return shared.filter((parameter) => !isQuery(parameter));
+      if (!METHODS.includes(key)) return part;
+      const own = recordsIn(fieldsIn(part).parameters);
+      const inherited = shared.filter(
+        (parameter) => isQuery(parameter) && !own.map(nameOf).includes(nameOf(parameter)),
+      );
+      return { ...fieldsIn(part), parameters: [...inherited, ...own] };
     });
   }
 

@@ -2,7 +2,7 @@ import type { RoutePlan } from '../../http/route-plan.js';
 import { reaches, refTo, type Shape } from '../../schema/shape.js';
 import { isRecord, valueAt, type Fields } from '../../values.js';
 import { freeName, SCHEMAS } from './components.js';
-import { isSuccess } from './operation.js';
+import { isSuccess } from './responses.js';
 import { deeply, fieldsIn, isExtension, mapDocument, mapFields, type Change } from './schemas.js';
 import type { Scope } from './scope.js';
 import { pointerIn } from './team-document.js';

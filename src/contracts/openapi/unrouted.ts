@@ -1,8 +1,9 @@
 import { readMediaType } from '../../http/negotiate/offers.js';
 import type { Fields } from '../../values.js';
 import { parseMediaType } from '../../versions/media-type.js';
-import { answersIn, inVersion, isSuccess, merge, problems, refusals } from './operation.js';
-import { BODY_REFUSALS } from './problem.js';
+import { inVersion } from './operation.js';
+import { inputRefusals } from './problem.js';
+import { answersIn, asOlder, isSuccess, merge, problems, refusals } from './responses.js';
 import { fieldsIn } from './schemas.js';
 import type { Scope } from './scope.js';
 
@@ -38,8 +39,10 @@ export function describeUnrouted(
     ...given,
     ...(hasBody && { requestBody: respell(body, undefined, method === 'patch') }),
     responses: merge(given, [
-      ...responses,
-      ...(hasBody ? problems(scope, BODY_REFUSALS) : []),
+      ...asOlder(settings.older.in(scope.version), [
+        ...responses,
+        ...problems(scope, inputRefusals(hasBody, false)),
+      ]),
       ...refusals(scope, hasBody, true, false),
     ]),
   });

@@ -28,10 +28,17 @@ export class Versioning {
   mediaTypes(format: Format, vendorTypes: VendorTypes, isNeutral: boolean, isPatch: boolean): string[] {
     const { label } = this.version;
     const plain = [format.mediaTypes[0]!, ...(isPatch ? [MERGE_PATCH] : [])];
-    if (isNeutral) return plain;
+    // Tools encode a form only under its plain type. The version that Accept names holds for the body too.
+    if (isNeutral || format.isBodyOnly) return plain;
     const vendor = vendorTypes.spell(format.name, label);
     if (this.pathReader || this.parameterReaders.length > 0) return [vendor, ...plain];
     return isPatch ? [vendor, `${MERGE_PATCH}; ${vendorTypes.parameters[0]}=${label}`] : [vendor];
+  }
+
+  /** The type of a form on a route that returns nothing, where a client has no reason to send Accept. */
+  formTypeWithoutAccept(format: Format, vendorTypes: VendorTypes): string {
+    const isNamed = this.pathReader || this.parameterReaders.length > 0;
+    return format.mediaTypes[0]! + (isNamed ? '' : `; ${vendorTypes.parameters[0]}=${this.version.label}`);
   }
 
   parameters(): Fields[] {
