@@ -1,25 +1,23 @@
 import { BackcastError } from '../../errors.js';
 import { isList, isRecord } from '../../values.js';
-import { bytesOf, concat } from '../chunks.js';
 import type { Format, FormatInput } from '../format.js';
 import { rootTypeOf } from '../from-text/field-type.js';
 import { decodeText } from '../text.js';
 import { decoderOf } from './decode.js';
 
-/** A form's escapes stand for bytes in its charset. This spells them in UTF-8. */
-function inUtf8(input: FormatInput): string {
-  const { charset } = input;
+/** Every escape but those of `%`, `&`, `+` and `=`, which mean something else when they are bare. */
+const ESCAPE = /%(?!25|26|2b|3d)([\da-f]{2})/gi;
+
+/** A form's escapes stand for bytes in its charset. Apache's HttpClient and others use Latin-1 unless told otherwise. */
+function textOf(input: FormatInput): string {
   // A file that `curl --data-binary` sends ends in a line break, which a form would have escaped.
   const text = input.text().replace(/\r?\n$/, '');
-  // Apache's HttpClient and others write Latin-1 unless told otherwise.
-  if (charset === undefined || charset === 'utf-8') return text;
-  return text.replace(/(?:%[\da-f]{2}|[\w.*-])+/gi, (word) => {
-    if (!word.includes('%')) return word;
-    const bytes = word
-      .match(/%..|[^%]+/g)!
-      .map((part) => (part[0] === '%' ? Uint8Array.of(parseInt(part.slice(1), 16)) : bytesOf(part)));
-    return encodeURIComponent(decodeText(concat(bytes), charset));
-  });
+  if (input.charset === undefined || input.charset === 'utf-8' || /[^\0-\x7F]/.test(text)) return text;
+  const unescaped = text.replace(ESCAPE, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  return decodeText(
+    Uint8Array.from(unescaped, (byte) => byte.charCodeAt(0)),
+    input.charset,
+  );
 }
 
 /** The parameters from which a parser such as `express.urlencoded()` made a value. */
@@ -54,7 +52,7 @@ export function form(): Format {
     reader(subject) {
       const decode = decoderOf(subject, true);
       return (input) => {
-        const { value, origin } = decode(inUtf8(input), input.maxDepth);
+        const { value, origin } = decode(textOf(input), input.maxDepth);
         input.origin = origin;
         return value;
       };

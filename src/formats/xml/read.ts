@@ -102,12 +102,14 @@ class Reader {
 
     if (nodes.length > 1 && (place.isList || !place.takesList))
       throw givenTwice(place.isList ? ', with an element in it for each item' : '');
-    const read = (node: Node): unknown =>
-      'children' in node ? this.element(node, place) : scalarOf(node.text, place);
-    if (nodes.length === 1) return read(nodes[0]!);
+    if (nodes.length === 1) return this.node(nodes[0]!, place);
     const values: unknown[] = [];
-    for (const node of nodes) this.origin.put(values, values.length, read(node));
+    for (const node of nodes) this.origin.put(values, values.length, this.node(node, place));
     return values;
+  }
+
+  private node(node: Node, place: Place): unknown {
+    return 'children' in node ? this.element(node, place) : scalarOf(node.text, place);
   }
 }
 
