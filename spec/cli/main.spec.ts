@@ -192,6 +192,15 @@ To mend Person, add this step, above those for older versions:
       await failure(run(args), 2, message);
   });
 
+  it("keeps every digit of a YAML document's integers", async () => {
+    const document = file(
+      'info: { title: Ours }\nx-limits: [9223372036854775807, 9223372036854775808]',
+      'a.yaml',
+    );
+    const { text } = await run(['openapi', file(esm()), '--document', document]);
+    expect(text).to.include('[\n    9223372036854775807,\n    9223372036854775808\n  ]');
+  });
+
   it('pipes a large document whole, from a module that logs and keeps running', async () => {
     const large = apiCode().replace("type: 'object'", "description: 'x'.repeat(3e6), type: 'object'");
     const module = file(`${esm(large)}console.log('listening'); setInterval(() => {}, 1000);

@@ -5,6 +5,7 @@ import { changelog, openapi } from '../contracts/index.js';
 import { clientTypes } from '../contracts/client-types/index.js';
 import { HELP, readArguments, type Invocation } from './arguments.js';
 import { runCheck } from './check.js';
+import { withDigitsOf } from './exact-digits.js';
 import { readDocument, writeAtomically } from './files.js';
 import { loadApi, type Loaded } from './load.js';
 import type { Outcome } from './outcome.js';
@@ -24,7 +25,8 @@ function runDocument({ api }: Loaded, { command, version: asked, document }: Inv
   const { versions } = internalsOf(api).settings;
   const version = (asked === undefined ? versions.newest : versions.require(asked)).label;
   if (command === 'openapi') {
-    const json = openapi(api, version, document === undefined ? {} : { document: readDocument(document) });
+    const own = document === undefined ? undefined : readDocument(document);
+    const json = withDigitsOf(own, openapi(api, version, own ? { document: own } : {}));
     return { text: showJson(json), json };
   }
   const text = command === 'types' ? clientTypes(api, version) : changelog(api);
