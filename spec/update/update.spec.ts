@@ -88,7 +88,11 @@ describe('an update', () => {
   it('takes back a string that breaks its format only if it was sent so', () => {
     const { up } = thing(object({ email: { ...text, format: 'email' }, n: integer }));
     expect(up({ email: 'legacy', n: 2 }, { email: 'legacy', n: 1 })).to.eql({ email: 'legacy', n: 2 });
-    refusal(() => up({ email: 'new', n: 2 }, { email: 'legacy', n: 1 }), 'InvalidBody', 'format "email"');
+    refusal(
+      () => up({ email: 'new', n: 2 }, { email: 'legacy', n: 1 }),
+      'InvalidBody',
+      'must be an email address',
+    );
   });
 
   it('does not take readOnly fields, and needs a writeOnly one only when nothing is stored', () => {
