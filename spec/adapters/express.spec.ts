@@ -1,6 +1,7 @@
-import { problem } from 'backcast';
+import { model, problem } from 'backcast';
 import { versioned } from 'backcast/express';
 import { expect } from 'chai';
+import { apiOf, object, text } from '../support/models.js';
 import { askOnce } from '../support/serve.js';
 import { ada, adaV1, createFixture, expectProblem, expectVary, v } from './conformance/fixture.js';
 import { expresses } from './targets/express.js';
@@ -59,11 +60,83 @@ for (const [name, express] of Object.entries(expresses)) {
       expect((await askOnce(app)).json).to.eql({ failed: 'No' });
     });
 
-    it('leaves a route that the request is passed on to alone', async () => {
+    const pass = (signal?: string) => (_req, _res, next) => next(signal);
+    const answer = (_req, res) => res.json({ ...ada, passwordHash: 'SECRET' });
+    for (const [where, mount] of Object.entries({
+      'app.all and more middleware': (app) => app.all('/', versioned(read), pass()).get('/', answer),
+      "app.all and next('route')": (app) => app.all('/', versioned(read), pass('route')).get('/', answer),
+      'app.get and more middleware': (app) => app.get('/', versioned(read), pass()).get('/', answer),
+      'a router as the handler': (app) => app.get('/', versioned(read), express.Router().get('/', answer)),
+      'a mounted app': (app) => app.use(versioned(read)).use(express().get('/', answer)),
+      'a mounted app that passes on': (app) => app.use(express().use(versioned(read))).get('/', answer),
+    }))
+      it(`converts the answer of a later route, behind ${where}`, async () => {
+        expect((await askOnce(mount(express()))).json).to.eql(adaV1);
+      });
+
+    it("leaves the route that next('route') passes a request to alone", async () => {
       const app = express()
-        .get('/', versioned(read), (_req, _res, next) => next())
+        .get('/', versioned(read), pass('route'))
         .get('/', (_req, res) => res.json({ other: true }));
-      expect((await askOnce(app)).json).to.eql({ other: true });
+      const { json, headers } = await askOnce(app);
+      expect([json, headers['api-version']]).to.eql([{ other: true }, undefined]);
+    });
+
+    for (const type of [v(1), 'application/json'])
+      it(`converts a body of ${type} once for each versioned that it passes`, async () => {
+        const create = versioned(routes['POST /person']);
+        const app = express()
+          .use(express.json())
+          .post('/', create, pass('route'))
+          .post('/', create, create, (req, res) => res.json({ id: 1, ...req.body }));
+        expect((await askOnce(app, write('POST', type, adaV1))).json).to.eql(adaV1);
+      });
+
+    it('converts a PUT only if its body is read', async () => {
+      let conversions = 0;
+      const Note = model('Note', object({ text })).version('1', (step: any) =>
+        step.retype('text', text, { down: (given) => given, up: (given) => (conversions++, given) }),
+      );
+      const route = apiOf([Note]).route({ accepts: Note });
+      const sent = write('PUT', v(1), { text: 'a' });
+      await askOnce(
+        express().put('/', versioned(route), (_req, res) => res.sendStatus(404)),
+        sent,
+      );
+      expect(conversions).to.equal(0);
+      await askOnce(
+        express().put('/', versioned(route), (req, res) => res.status(404).json([req.body, req.body])),
+        sent,
+      );
+      expect(conversions).to.equal(1);
+    });
+
+    it('breaks the connection, and tells onError, if a response cannot be written', async () => {
+      const { routes, errors } = createFixture();
+      const app = express().get('/', versioned(routes['GET /person']), (_req, res) => {
+        res.statusMessage = 'Two\nlines';
+        res.json(Response.json(ada));
+      });
+      expect(await askOnce(app).catch(({ code }) => code)).to.equal('ECONNRESET');
+      expect(errors.map(({ code }) => code)).to.eql(['ERR_INVALID_CHAR']);
+    });
+
+    it('warns of a parser that can never run', async () => {
+      const { routes, warnings } = createFixture();
+      const sent = write('PUT', 'application/json', adaV1);
+      await askOnce(express().put('/', express.json(), versioned(routes['PUT /person']), update), sent);
+      expect(warnings).to.eql([]);
+      await askOnce(express().put('/', versioned(routes['PUT /person']), express.json(), update), sent);
+      expect(warnings.join()).to.include('verify');
+    });
+
+    it('keeps the status and headers of a problem that no handler of ours sees', async () => {
+      const app = express()
+        .set('env', 'test')
+        .use((_req, _res, next) => next(problem(401, { headers: { 'www-authenticate': 'Bearer' } })));
+      const { status, headers, text } = await askOnce(app);
+      expect([status, headers['www-authenticate']]).to.eql([401, 'Bearer']);
+      expect(text).to.include('Unauthorized');
     });
 
     const passesOn = (req, res, next) =>

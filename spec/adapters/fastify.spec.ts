@@ -1,9 +1,12 @@
 import { once } from 'node:events';
 import { connect } from 'node:http2';
-import { problem } from 'backcast';
+import { request as httpRequest } from 'node:http';
+import { createApi, model, problem } from 'backcast';
 import backcast from 'backcast/fastify';
 import { expect } from 'chai';
 import Fastify from 'fastify';
+import rawBody from 'fastify-raw-body';
+import { z } from 'zod';
 import { object, text } from '../support/models.js';
 import { ada, adaV1, createFixture, v } from './conformance/fixture.js';
 
@@ -136,5 +139,111 @@ describe('Fastify', () => {
       expect((await hasty.inject('/sent')).json()).to.eql([adaV1]);
       expect((await hasty.inject('/own')).json()).to.eql({ own: 'No' });
     }
+  });
+
+  it("converts JSON that a hook has written in the handler's place", async () => {
+    const preHandler = async (_request, reply) => reply.type('application/json').send(JSON.stringify(ada));
+    app.get('/', { ...read, preHandler }, () => problem(500));
+    expect((await app.inject('/')).json()).to.eql(adaV1);
+  });
+
+  it('converts what is written to reply.raw under inject', async () => {
+    app.get('/', read, (_request, reply) => void reply.hijack().raw.end(JSON.stringify(ada)));
+    expect((await app.inject('/')).json()).to.eql(adaV1);
+  });
+
+  for (const plugins of [
+    [rawBody, backcast],
+    [backcast, rawBody],
+  ])
+    it(`has the whole body, for itself and for a signature, with ${plugins[0] === rawBody ? 'fastify-raw-body' : 'backcast'} first`, async () => {
+      const server = Fastify();
+      for (const plugin of plugins) await server.register(plugin as any);
+      const body = JSON.stringify(adaV1);
+      let signed;
+      server.addHook('onRequest', async () => void setTimeout(() => outgoing.end(body.slice(9)), 20));
+      server.addHook('preValidation', async (request) => void (signed = request.rawBody));
+      server.post('/', create, (request: any) => ({ id: 1, ...request.body }));
+      const outgoing = httpRequest(await server.listen({ host: '127.0.0.1', port: 0 }), {
+        method: 'POST',
+        headers: { 'content-type': v(1) },
+        agent: false,
+      });
+      outgoing.write(body.slice(0, 9));
+      const answer = String(await (await once(outgoing, 'response'))[0].toArray());
+      await server.close();
+      expect([answer, signed]).to.eql([body, body]);
+    });
+
+  it('reads the body of a QUERY', async () => {
+    if (!app.supportedMethods.includes('QUERY')) app.addHttpMethod('QUERY', { hasBody: true });
+    const handler = ({ body, method, headers }) => ({
+      id: 1,
+      ...body,
+      lastName: `${method} ${headers['content-type']}`,
+    });
+    app.route({ method: 'QUERY', url: '/', ...create, handler });
+    expect((await app.inject({ ...post('/', v(1)), method: 'QUERY' })).json().fullName).to.equal(
+      `Ada QUERY ${v(1)}`,
+    );
+  });
+
+  it("runs a transform once if schema.body is the model's own schema, and any other schema too", async () => {
+    const body = z.object({ price: z.number().transform((euros) => euros * 100) });
+    const Item = model('Item', body);
+    const config = {
+      backcast: createApi({ vendor: 'acme', versions: ['1'], models: [Item] }).route({ accepts: Item }),
+    };
+    const seen: unknown[] = [];
+    const handler = async (request) => void seen.push(request.body);
+    app.setValidatorCompiler(({ schema }: any) => (value) => {
+      const { data, error } = schema.safeParse(value);
+      return error ? { error } : { value: data };
+    });
+    app.post('/same', { config, schema: { body } }, handler);
+    app.post('/other', { config, schema: { body: z.object({ price: z.number().max(1) }) } }, handler);
+    const statuses: number[] = [];
+    for (const url of ['/same', '/same', '/other'])
+      statuses.push((await app.inject({ method: 'POST', url, payload: { price: 5 } })).statusCode);
+    expect([statuses, seen]).to.eql([
+      [204, 204, 400],
+      [{ price: 500 }, { price: 500 }],
+    ]);
+  });
+
+  for (const [mistake, declare, warning] of [
+    ['nothing', (app) => app.addContentTypeParser('text/csv', () => undefined), /^$/],
+    [
+      "the app's own JSON parser",
+      (app) => app.addContentTypeParser('application/json', () => undefined),
+      /signature/,
+    ],
+    [
+      "a PATCH's schema.body",
+      (app, config) => app.patch('/', { config, schema: { body: object({}) } }, () => ada),
+      /PATCH \/ has/,
+    ],
+  ] as const)
+    it(`warns at start-up of ${mistake}`, async () => {
+      const { routes, warnings } = createFixture();
+      const config = { backcast: routes['PUT /person'] };
+      app.put('/', { config }, () => ada);
+      declare(app, config);
+      await app.ready();
+      expect(warnings.join()).to.match(warning);
+    });
+
+  it('does not start, under strict, with a parser that would be passed over', async () => {
+    const api = createApi({ vendor: 'acme', versions: ['1'], models: [], strict: true });
+    app.addContentTypeParser('application/json', () => undefined);
+    app.post('/', { config: { backcast: api.route({ accepts: object({ text }) }) } }, () => undefined);
+    expect(
+      (
+        await app.ready().then(
+          () => undefined,
+          (error) => error,
+        )
+      )?.code,
+    ).to.equal('InvalidConfiguration');
   });
 });

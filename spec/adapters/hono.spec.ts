@@ -1,8 +1,10 @@
+import { Readable } from 'node:stream';
+import { problem } from 'backcast';
 import { handler } from 'backcast/hono';
 import { expect } from 'chai';
 import { Hono } from 'hono';
 import { callFetch } from '../support/serve.js';
-import { ada, adaV1, createFixture, expectVary, v } from './conformance/fixture.js';
+import { ada, adaV1, createFixture, expectVary, until, v } from './conformance/fixture.js';
 
 const { routes } = createFixture();
 const read = (controller) =>
@@ -46,5 +48,39 @@ describe('Hono', () => {
   it('replaces a Content-Length that middleware set', async () => {
     const answer = await read((c) => (c.res.headers.set('content-length', '1'), ada));
     expect(answer.headers['content-length']).to.equal(String(answer.bytes.length));
+  });
+
+  it('leaves the body readable, as for a signature', async () => {
+    const body = JSON.stringify(adaV1, null, 1);
+    let signed;
+    const app = new Hono().post(
+      '/',
+      handler(routes['POST /person'], async (_, c) => ((signed = await c.req.text()), ada)),
+    );
+    await app.request('/', { method: 'POST', headers: { 'content-type': v(1) }, body });
+    expect(signed).to.equal(body);
+  });
+
+  it("sends middleware's problem with no set-up", async () => {
+    const app = new Hono().use(() =>
+      Promise.reject(problem(401, { headers: { 'www-authenticate': 'Bearer' } })),
+    );
+    const response = await app.request('/');
+    expect([await response.json(), response.headers.get('www-authenticate')]).to.eql([
+      { title: 'Unauthorized', status: 401 },
+      'Bearer',
+    ]);
+  });
+
+  it('ends a list when middleware fails after the handler', async () => {
+    const people = Readable.from(Array(1000).fill(ada));
+    const app = new Hono()
+      .use((_c, next) => next().then(() => Promise.reject(problem(403))))
+      .get(
+        '/',
+        handler(routes['GET /people'], () => people),
+      );
+    expect((await app.request('/')).status).to.equal(403);
+    await until(() => people.destroyed);
   });
 });

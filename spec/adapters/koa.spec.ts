@@ -1,13 +1,14 @@
 import { Readable } from 'node:stream';
 import { bodyParser } from '@koa/bodyparser';
+import { problem } from 'backcast';
 import { versioned } from 'backcast/koa';
 import { expect } from 'chai';
 import Koa from 'koa';
 import { askOnce } from '../support/serve.js';
-import { ada, createFixture, expectVary, v } from './conformance/fixture.js';
+import { ada, adaV1, createFixture, expectVary, v } from './conformance/fixture.js';
 
 const { routes } = createFixture();
-const appOf = (...middleware) => Object.assign(new Koa(), { middleware }).callback();
+const appOf = (...middleware) => Object.assign(new Koa(), { middleware, silent: true }).callback();
 const read = (controller) => askOnce(appOf(versioned(routes['GET /person']), controller));
 
 describe('Koa', () => {
@@ -82,5 +83,41 @@ describe('Koa', () => {
     const answer = await askOnce(app, { headers: { accept: v(1) } });
     expect([answer.status, answer.json]).to.eql([418, { failed: true }]);
     expectVary(answer);
+  });
+
+  const envelope = (ctx, next) => next().then(() => (ctx.body = { data: ctx.body }));
+
+  it('gives an envelope further out the converted value', async () => {
+    const answer = await askOnce(
+      appOf(envelope, versioned(routes['GET /person']), (ctx) => (ctx.body = ada)),
+    );
+    expect(answer.json).to.eql({ data: adaV1 });
+  });
+
+  it('answers 500 if that envelope cannot hold the response', async () => {
+    for (const body of [Readable.from([ada]), [{ ...ada, id: 2n ** 60n }]])
+      expect(
+        (await askOnce(appOf(envelope, versioned(routes['GET /people']), (ctx) => (ctx.body = body)))).status,
+      ).to.equal(500);
+  });
+
+  it('converts once each way behind two of versioned', async () => {
+    const create = versioned(routes['POST /person']);
+    const app = appOf(create, create, (ctx) => (ctx.body = { id: 1, ...ctx.request.body }));
+    const sent = { method: 'POST', headers: { 'content-type': v(1) }, body: JSON.stringify(adaV1) };
+    expect((await askOnce(app, sent)).json).to.eql(adaV1);
+  });
+
+  it('converts what middleware between two of versioned answers', async () => {
+    const fallback = (ctx, next) => next().then(() => (ctx.body = ada));
+    const app = appOf(versioned(routes['GET /person']), fallback, versioned(routes['GET /person']));
+    expect((await askOnce(app)).json).to.eql(adaV1);
+  });
+
+  it('keeps the status and headers of a problem that no middleware of ours sees', async () => {
+    const { status, headers } = await askOnce(
+      appOf(() => Promise.reject(problem(401, { headers: { 'www-authenticate': 'Bearer' } }))),
+    );
+    expect([status, headers['www-authenticate']]).to.eql([401, 'Bearer']);
   });
 });

@@ -1,16 +1,23 @@
-import type { HandlerInput, Route, Version } from '../index.js';
+import type { HandlerInput, Route, RouteTypes, Version } from '../index.js';
+
+type InputOf<R extends Route> = HandlerInput<NonNullable<R['~types']>>;
+type ChangesOf<Stored> = ReturnType<HandlerInput<RouteTypes & { updated: Stored }>['changes']>;
 
 /**
- * What a controller knows of its client's version.
+ * What a controller knows of its client's request. Name the route, and `query` has that route's type.
  *
  * @example
- * const { version, applyTo } = request.backcast;
+ * const { version, query } = request.backcast as Versioning<typeof listPeople>;
  * if (version.before('3')) notifyByEmail();
  */
-export interface Versioning {
+export interface Versioning<R extends Route = Route> {
   readonly version: Version;
+  /** The query string, validated and in the newest shape, if the route has `query`. */
+  readonly query: InputOf<R>['query'];
   /** Writes the body over a stored value, and keeps what the client's version cannot see. Changes neither. */
   readonly applyTo: <Stored>(stored: Stored | null | undefined) => Stored;
+  /** Only the top-level fields that the body changes, with a removed one as null: what `db.update(table).set()` takes. */
+  readonly changes: <Stored>(stored: Stored | null | undefined) => ChangesOf<Stored>;
   /** Whether If-Match lets the request go on, given the handler's own current tag; undefined if nothing is stored. */
   readonly ifMatch: HandlerInput['ifMatch'];
 }
@@ -19,12 +26,23 @@ export interface Versioning {
 export type ErrorBody =
   { readonly error: unknown } | { readonly errors: unknown } | { readonly message: unknown };
 
-/** Puts a handler's input where a controller looks for it. */
-export function expose(
-  request: { backcast?: Versioning; body?: unknown },
+/** A handler's input, with the types that a controller sees. */
+export const versioningOf = (input: HandlerInput): Versioning => input as Versioning;
+
+/** Puts the newest body where a controller looks for it. */
+export function exposeBody(
+  request: { body?: unknown; readonly method?: string },
   input: HandlerInput,
   route: Route,
 ): void {
-  request.backcast = input;
-  if (route.acceptsBody) request.body = input.body;
+  if (!route.acceptsBody) return;
+  // A PUT is converted when it is first read, which a controller that calls applyTo never does.
+  if (request.method !== 'PUT') return void (request.body = input.body);
+  let assigned: { readonly body: unknown } | undefined;
+  Object.defineProperty(request, 'body', {
+    configurable: true,
+    enumerable: true,
+    get: () => (assigned ?? input).body,
+    set: (body: unknown) => void (assigned = { body }),
+  });
 }

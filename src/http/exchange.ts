@@ -107,6 +107,14 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     return this.responder.headers();
   }
 
+  head(status: number): ExchangeResponse {
+    return this.responder.verbatim(this.resultOf(undefined, status), undefined);
+  }
+
+  lastHeaders(): HeaderMap | undefined {
+    return this.responder.lastHeaders();
+  }
+
   report(status: number): void {
     const { onExchange } = this.route.settings;
     if (!onExchange || this.isReported) return;

@@ -1,3 +1,4 @@
+import { declarationOf } from '../model/model.js';
 import { OpenExchange } from './exchange.js';
 import { headerText, mergeVary } from './headers.js';
 import { Negotiation } from './negotiate/cache.js';
@@ -27,6 +28,10 @@ export function createRoute(plan: RoutePlan): Route {
   const open: Route['open'] = (request) => new OpenExchange(plan, request).open(negotiation);
   return {
     acceptsBody: plan.options.accepts !== undefined,
+    returnsList: plan.returnsList,
+    maxBodyBytes: plan.settings.limits.bytes,
+    status: plan.options.status,
+    runs: (schema) => schema === (declarationOf(plan.options.accepts)?.source.schema ?? plan.options.accepts),
     vary: (existing) => (existing === undefined ? plan.vary : mergeVary(headerText(existing), plan.vary)),
     problem: (error, request) => (isProblem(error) ? new OpenExchange(plan, request).fail(error) : undefined),
     warn: (message) => plan.settings.warnings.add('InvalidConfiguration', message),

@@ -131,6 +131,10 @@ export interface Exchange<Types extends RouteTypes = RouteTypes, Request = unkno
   owns(error: unknown): boolean;
   /** The headers to set on a response that the framework writes itself, such as a redirect or an error page. */
   headers(): HeaderMap;
+  /** Those headers, and the status, with what `older` says: for a file, text or redirect that the handler itself sends. */
+  head(status: number): ExchangeResponse;
+  /** The Vary and Cache-Control to set at the last moment, if later middleware may have changed them. */
+  lastHeaders(): HeaderMap | undefined;
   /** Tells `onExchange` of such a response. Only an exchange's first report counts. */
   report(status: number): void;
 }
@@ -145,6 +149,14 @@ export interface Route<Types extends RouteTypes = RouteTypes> {
   readonly '~types'?: Types;
   /** Whether the route has `accepts`, so that the framework need not parse the body. */
   readonly acceptsBody: boolean;
+  /** Whether it returns a list, which may come from a cursor. */
+  readonly returnsList: boolean;
+  /** The API's `limits.bytes`, for a framework that reads a body before `open`. */
+  readonly maxBodyBytes: number;
+  /** The route's `status`. Start the framework's response with it, so that a handler can still choose 200. */
+  readonly status: number | undefined;
+  /** Whether bodies are run through this very schema, so that the framework must not run it again. */
+  runs(schema: unknown): boolean;
   /** Vary for a response that is sent before `open`, such as a guard's, merged with the one that it has. */
   vary(existing?: HeaderValue): string;
   /** The response for a `problem` thrown before `open`, as by authentication; undefined for any other error. */

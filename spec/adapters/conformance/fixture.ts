@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createApi, fromHeader, fromPath, listOf, model } from 'backcast';
+import { createApi, fromHeader, fromPath, listOf, model, reply } from 'backcast';
 import { expect } from 'chai';
 import { Person } from '../../../examples/acme/models.js';
 import { integer, object, text } from '../../support/models.js';
 import { call, type Answer, type Sent } from '../../support/serve.js';
-import type { Endpoint, Running, Target, Tools } from '../targets/target.js';
+import type { App, Endpoint, Running, Target, Tools } from '../targets/target.js';
 
 export const v = (label: number) => `application/vnd.acme.v${label}+json`;
 export const ada = Object.freeze({ id: 1, firstName: 'Ada', lastName: 'Lovelace', email: 'ada@example.com' });
@@ -18,19 +18,29 @@ const Clash = model('Clash', object({ reason: text })).version('1', (step: any) 
   step.rename('reason', 'why'),
 );
 const Account = model('Account', object({ name: text, password: { ...text, writeOnly: true } }));
+const Search = model('Search', object({ term: text })).version('1', (step: any) => step.rename('term', 'q'));
 
 /** An API of the example's Person, and what its hooks heard. */
 export function createFixture() {
   const errors: any[] = [];
   const reports: any[] = [];
+  const warnings: string[] = [];
   const api = createApi({
     vendor: 'acme',
     versions: ['1', { label: '2', deprecated: '2020-01-01', link: 'https://docs.example/v2' }, '3'],
-    models: [Person, Note, Clash, Account],
+    models: [Person, Note, Clash, Account, Search],
     readers: [fromHeader('API-Version'), fromPath('/v{version}')],
     limits: { bytes: LIMIT },
     onError: (error) => errors.push(error),
+    onWarning: ({ message }) => warnings.push(message),
     onExchange: (report) => reports.push(report),
+  });
+  const pinning = createApi({
+    vendor: 'acme',
+    versions: ['1', '2', '3'],
+    models: [Person],
+    defaultVersion: () => '1',
+    formatProblem: ({ status, title }) => reply({ failed: title }, { status }),
   });
   const routes = {
     'GET /person': api.route({ returns: Person }),
@@ -46,13 +56,28 @@ export function createFixture() {
       errors: { 409: Clash },
       older: { '1': { status: { 404: 400 } } },
     }),
+    'GET /own': api.route({ returns: Person }),
+    'GET /own-list': api.route({ returns: listOf(Person) }),
+    'GET /pinned': pinning.route({ returns: Person }),
+    'GET /search': api.route({ query: Search, returns: text }),
+    'POST /job': api.route(),
+    'POST /queued': api.route({ returns: Person, status: 202 }),
+    'DELETE /people': api.route({ accepts: listOf(Person) }),
+    'DELETE /old': api.route({
+      older: {
+        '1': ({ status, headers }) => ({
+          status: 200,
+          headers: { 'x-was': `${status} ${headers['x-own']}` },
+        }),
+      },
+    }),
     'PUT /account': api.route({ accepts: Account, returns: Account }),
   };
-  return { api, routes, errors, reports };
+  return { api, routes, errors, reports, warnings };
 }
 
 /** Runs a target around the tests of the enclosing `describe`. Each test says what its controller does. */
-export function useServer(target: Target, hasMiddleware: boolean) {
+export function useServer(target: Target, hasMiddleware: boolean, more: Partial<App> = {}) {
   const { api, routes, errors, reports } = createFixture();
   let running: Running;
   let controller: Endpoint['handle'];
@@ -81,7 +106,7 @@ export function useServer(target: Target, hasMiddleware: boolean) {
       const [method, path] = line.split(' ');
       return { method, path, route, handle: (tools) => (server.calls++, controller(tools)) } as Endpoint;
     });
-    running = await target.start({ endpoints, stripVersion: api.stripVersion, hasMiddleware });
+    running = await target.start({ endpoints, stripVersion: api.stripVersion, hasMiddleware, ...more });
   });
   beforeEach(() => void (server.calls = errors.length = reports.length = 0));
   after(() => running.close());

@@ -1,7 +1,9 @@
 import type { Target } from '../targets/target.js';
+import { answers } from './answers.js';
 import { useServer } from './fixture.js';
 import { middleware } from './middleware.js';
 import { reads } from './reads.js';
+import { routes } from './routes.js';
 import { streams } from './streams.js';
 import { writes } from './writes.js';
 
@@ -13,7 +15,9 @@ export function conformance(target: Target): void {
       reads(server);
       writes(server);
       describe('streaming', () => streams(server));
+      routes(server);
       if (hasMiddleware) middleware(server);
     });
   }
+  describe(`the adapter for ${target.name}`, () => answers(target));
 }

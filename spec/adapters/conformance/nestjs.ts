@@ -1,3 +1,4 @@
+import { problem } from 'backcast';
 import { expect } from 'chai';
 import { call, type Sent } from '../../support/serve.js';
 import type * as Nest from '../targets/nestjs.js';
@@ -70,6 +71,24 @@ export function nestjs(
       throw new Error('No');
     }
 
+    @common.Sse('events')
+    @Versioned(read)
+    events() {
+      throw new Error('It must not run');
+    }
+
+    @common.Sse('ticks')
+    @Versioned(routes['DELETE /person'])
+    ticks() {
+      return of({ data: 'tick' });
+    }
+
+    @Post('signed')
+    @Versioned(routes['POST /person'])
+    signed(@common.Req() { rawBody }) {
+      return { ...ada, lastName: String(rawBody) };
+    }
+
     @Get('signed-in')
     @UseGuards({ canActivate: (context) => !!(context.switchToHttp().getRequest().user = 'Ada') })
     @Versioned(routes['GET /note'])
@@ -105,6 +124,13 @@ export function nestjs(
       },
     },
   ];
+
+  describe(name, () => {
+    it('lets a versioned method answer a message too', () => {
+      const [guard] = Reflect.getMetadata('__guards__', People.prototype.guarded);
+      expect(guard.canActivate({ getType: () => 'rpc' })).to.equal(true);
+    });
+  });
 
   for (const platform of platforms) {
     describe(`${name} on ${platform}`, () => {
@@ -156,6 +182,33 @@ export function nestjs(
         const [guarded, failing] = [await ask('/guarded'), await ask('/failing')];
         expect([guarded.status, failing.json]).to.eql([403, { filtered: 'No' }]);
         [guarded, failing].forEach(expectVary);
+      });
+
+      it('refuses @Sse on a route with returns, and leaves it alone on one without', async () => {
+        expectProblem(await ask('/events'), 500);
+        expect((await ask('/ticks')).text).to.include('data: tick');
+      });
+
+      it('leaves the bytes of a body in rawBody, whoever read them', async () => {
+        for (const type of [v(1), 'application/json']) {
+          const answer = await ask('/signed', { ...write('POST'), headers: { 'content-type': type } });
+          expect(answer.json.fullName).to.equal(`Ada ${JSON.stringify(adaV1)}`);
+        }
+      });
+
+      it('sends a problem that middleware throws', async () => {
+        @common.Module({ controllers: [People] })
+        class Guarded {
+          configure(consumer) {
+            consumer
+              .apply(() => Promise.reject(problem(401, { headers: { 'www-authenticate': 'Bearer' } })))
+              .forRoutes(People);
+          }
+        }
+        const guarded = await startNest(platform, { imports: [BackcastModule, Guarded] });
+        const answer = await call(guarded.port, { url: '/observed' }).finally(guarded.close);
+        expectProblem(answer, 401);
+        expect(answer.headers['www-authenticate']).to.equal('Bearer');
       });
 
       it('calls context after the guards', async () => {

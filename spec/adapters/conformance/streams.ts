@@ -70,6 +70,29 @@ export function streams(server: Server): void {
     expect([list.pulled < list.length / 5, errors]).to.eql([true, []]);
   });
 
+  it('ends a list whose client left before the handler answered', async () => {
+    const list = huge();
+    const outgoing = get({ host: '127.0.0.1', port: server.port, path: '/people', agent: false });
+    server.answerWith(async () => {
+      await once(outgoing.destroy(), 'error');
+      await sleep(10);
+      const items = list.items();
+      await items.next();
+      return items;
+    });
+    // The runtime that serves fetch handlers logs a broken body.
+    const log = console.error;
+    console.error = () => undefined;
+    await until(() => list.isEnded).then(() => sleep(10));
+    console.error = log;
+  });
+
+  it('ends a list that is dropped under a 204', async () => {
+    const stream = Readable.from(copies(5));
+    expect((await ask('GET /people', ({ status }) => (status(204), stream))).status).to.equal(204);
+    await until(() => stream.destroyed);
+  });
+
   it('ends the list of a HEAD, and claims no length', async () => {
     const list = huge();
     const { status, headers } = await ask('HEAD /people', list.items);

@@ -7,7 +7,8 @@ import * as backcast from 'backcast/nestjs';
 import { of } from 'rxjs';
 import { middleware } from './express.js';
 import { addMiddleware } from './fastify.js';
-import type { App, Endpoint, Running, Target } from './target.js';
+import { toolsOf, type App, type Endpoint, type Running, type Target } from './target.js';
+import { nestMiddleware, nestWays } from '../ways/nestjs.js';
 
 const { Body, Controller, HttpException, Module, Post, RequestMapping, RequestMethod, Res, StreamableFile } =
   common;
@@ -17,7 +18,7 @@ const { Backcast, BackcastModule, Versioned } = backcast;
 export async function startNest(
   platform: string,
   metadata: common.ModuleMetadata,
-  { stripVersion = (url) => url, hasMiddleware }: Partial<App> = {},
+  { stripVersion = (url) => url, hasMiddleware, before, after, authenticate }: Partial<App> = {},
 ): Promise<Running> {
   @Module(metadata)
   class AppModule {}
@@ -28,6 +29,7 @@ export async function startNest(
       : new FastifyAdapter({ forceCloseConnections: true, rewriteUrl: ({ url }) => stripVersion(url!) });
   const app = await core.NestFactory.create(AppModule, adapter, {
     logger: false,
+    rawBody: true,
     abortOnError: false,
     forceCloseConnections: true,
   });
@@ -35,6 +37,11 @@ export async function startNest(
     app.use((req, _res, next) => ((req.url = stripVersion(req.url)), next()));
     if (hasMiddleware) app.use(middleware());
   } else if (hasMiddleware) await addMiddleware(adapter.getInstance());
+  // The module's interceptor is always the outermost, so the place is the middleware's own choice.
+  await (before ?? after)?.(app);
+  app.useGlobalGuards({
+    canActivate: (context) => (authenticate?.(context.getArgByIndex(0).headers.authorization), true),
+  });
   await app.listen(0, '127.0.0.1');
   return { port: app.getHttpServer().address().port, close: () => app.close() };
 }
@@ -44,16 +51,17 @@ function controllerOf({ method, path, route, handle }: Endpoint) {
   class Generated {
     @RequestMapping({ path, method: RequestMethod[method] })
     @Versioned(route)
-    answer(@Backcast() versioning, @Body() body, @Res({ passthrough: true }) response) {
-      return handle({
-        ...versioning,
-        body,
-        status: (code) => response.status(code),
-        header: (name, value) => response.header(name, value),
-        redirect: (location) => void response.status(302).header('location', location),
-        file: (type, bytes) => new StreamableFile(bytes, { type }),
-        error: (status) => new HttpException('Not for you', status),
-      });
+    answer(@Backcast() versioning, @Body() body, @Res({ passthrough: !path.startsWith('/own') }) response) {
+      return handle(
+        toolsOf(versioning, () => body, {
+          own: [response.req ?? response.request, response],
+          status: (code) => response.status(code),
+          header: (name, value) => response.header(name, value),
+          redirect: (location) => void response.status(302).header('location', location),
+          file: (type, bytes) => new StreamableFile(bytes, { type }),
+          error: (status) => new HttpException('Not for you', status),
+        }),
+      );
     }
   }
   return Generated;
@@ -73,6 +81,8 @@ export const nestTargets = (name: string) =>
   platforms.map((platform): Target => ({
     name: `${name} on ${platform}`,
     isFramework: true,
+    ways: nestWays(platform, common, of),
+    middleware: nestMiddleware(platform, common, core),
     start: (app) =>
       startNest(
         platform,

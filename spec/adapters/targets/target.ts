@@ -4,7 +4,9 @@ import type { Route, Version } from 'backcast';
 export interface Tools {
   version: Version;
   body: any;
+  query: any;
   applyTo(stored: any): any;
+  changes(stored: any): any;
   ifMatch(tag: string | undefined): boolean;
   status(code: number): void;
   header(name: string, value: string): void;
@@ -13,7 +15,19 @@ export interface Tools {
   file(type: string, bytes: Buffer): unknown;
   /** The framework's own kind of error. */
   error(status: number): unknown;
+  /** The arguments of the framework's own controller. */
+  own: any[];
 }
+
+/** Not a spread, which would read the body. */
+export const toolsOf = (versioning, body: () => unknown, rest: Partial<Tools>): Tools =>
+  Object.assign(Object.create(versioning, { body: { get: body } }), rest);
+
+/** What a client gets when a controller answers with `stored`: its version's view, a 500, or this status and text. */
+export type Outcome = 'converted' | 'listed' | 'refused' | readonly [status: number, text: string | RegExp];
+
+/** One way in which a framework's controller can answer. */
+export type Way = readonly [Outcome, (...own: any[]) => unknown, path?: string];
 
 export interface Endpoint {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -27,6 +41,11 @@ export interface App {
   stripVersion(url: string): string;
   /** Adds the framework's usual body parser, CORS for `ORIGIN`, compression and ETags, and sets the cookie `COOKIE`. */
   hasMiddleware?: boolean;
+  /** One of the target's `middleware`, to stand before ours or after it. */
+  before?: any;
+  after?: any;
+  /** Runs before negotiation, as authentication does, and may throw. */
+  authenticate?(header: string | undefined): void;
 }
 
 export const ORIGIN = 'https://app.example';
@@ -47,6 +66,10 @@ export interface Target {
   isFramework: boolean;
   /** The connection is then the runtime's, and out of the adapter's reach. */
   isFetch?: boolean;
+  /** Every way of answering that the framework documents. */
+  ways: Record<string, Way>;
+  /** Its usual middleware. Each entry makes a new one. */
+  middleware?: Record<string, () => unknown>;
   start(app: App): Promise<Running>;
 }
 

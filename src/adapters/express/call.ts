@@ -1,65 +1,88 @@
 import type { Request, Response } from 'express';
-import type { BodySource, Exchange, ExchangeResponse, HandlerOptions, RouteTypes } from '../../index.js';
-import { beforeHead, chosenStatus, NodeRequest, send, setHeaders } from '../node/messages.js';
+import { reply, type ExchangeResponse, type HandlerOptions, type Route } from '../../index.js';
+import { Call } from '../node/call.js';
+import { prepare, setHead, stop, writeBody } from '../node/messages.js';
+import { markAsParsed } from './internals.js';
 
 /** One request to a versioned route of Express. */
-export class ExpressCall extends NodeRequest<Request> {
-  readonly dropsHeadBody = true;
-  readonly revalidates = true;
-  exchange: Exchange<RouteTypes, Request> | undefined;
-  private isReleased = false;
-  private isSent = false;
-
+export class ExpressCall extends Call<Request> {
   constructor(
+    route: Route,
     request: Request,
     readonly response: Response,
     context: HandlerOptions<Request>['context'],
   ) {
-    super(request, request, response, context);
+    super(route, request, request, response, context);
   }
 
-  override body(): BodySource {
-    // Tells a later parser of Express 4 not to wait for the stream.
-    (this.request as { _body?: boolean })._body = true;
-    return super.body();
+  protected parsedBody(): unknown {
+    markAsParsed(this.request);
+    return this.request.body;
   }
 
-  /** From here on, `res.json` answers through the exchange, as long as `isOurs` holds. */
-  begin(exchange: Exchange<RouteTypes, Request>, isOurs?: () => boolean): void {
+  /** Express writes a value as JSON, and guesses a type for text and bytes, so these three are asked before it does. */
+  protected override watch(): void {
+    super.watch();
     const { response } = this;
-    const { json } = response;
-    this.exchange = exchange;
-    response.json = (value: unknown) => {
-      if (this.isReleased || isOurs?.() === false || !exchange.describes(value, response.statusCode))
-        return json.call(response, value);
-      const answer = exchange.respond(value, chosenStatus(response.statusCode));
-      if (answer instanceof Promise) void answer.then((settled) => this.send(settled));
-      else this.send(answer);
-      return response;
-    };
-    beforeHead(response, (status) => {
-      if (this.isSent || isOurs?.() === false) return;
-      setHeaders(response, exchange.headers());
-      exchange.report(status);
-    });
+    const { json, jsonp, send } = response;
+    response.json = (...given: [unknown]) =>
+      this.answersValue(given[0]) ? response : json.apply(response, given);
+    response.jsonp = (...given: [unknown]) =>
+      this.answersValue(given[0], (answer) => this.write(this.padded(answer)))
+        ? response
+        : jsonp.apply(response, given);
+    response.send = (...given: [unknown]) =>
+      this.answersBody(given[0]) ? response : send.apply(response, given);
   }
 
-  /** Leaves the body to the app's error handlers. */
-  release(): void {
-    this.isReleased = true;
-  }
-
-  send(given: ExchangeResponse): void {
+  protected write(given: ExchangeResponse): void {
     const { request, response } = this;
     const answer = this.tagged(given);
-    this.isSent = true;
-    const isUnmodified = answer.status === 200 && this.isUnmodified(answer);
-    this.exchange?.report(isUnmodified ? 304 : answer.status);
-    if (isUnmodified) {
+    if (!prepare(response, answer)) return this.exchange?.report(answer.status);
+    if (answer.status === 200 && this.isUnmodified(answer)) {
       const { 'content-type': type, 'content-length': length, ...headers } = answer.headers;
-      return send(response, { status: 304, headers, omit: ['content-type'], body: undefined });
+      setHead(response, { status: 304, headers, omit: ['content-type', 'content-length'], body: undefined });
+      return void response.end();
     }
-    send(response, request.method === 'HEAD' ? { ...answer, body: undefined } : answer);
+    setHead(response, answer);
+    if (request.method === 'HEAD') stop(answer.body);
+    writeBody(response, request.method === 'HEAD' ? undefined : answer.body);
+  }
+
+  private answersValue(value: unknown, write?: (answer: ExchangeResponse) => void): boolean {
+    if (!this.takes(value)) return this.isAnswering;
+    void this.answer(typeof value === 'string' ? reply(value) : value, write);
+    return true;
+  }
+
+  private answersBody(body: unknown): boolean {
+    if (!this.isHandling) return this.isAnswering;
+    // Express hands a value to `res.json`, and nothing to `res.end`.
+    if (typeof body !== 'string' && !ArrayBuffer.isView(body)) return false;
+    const isUntypedText = typeof body === 'string' && !this.response.hasHeader('content-type');
+    const bytes = isUntypedText ? Buffer.from(body) : body;
+    if (!this.takes(bytes)) return (this.pass(), false);
+    if (isUntypedText) this.response.type('html');
+    void this.answer(bytes);
+    return true;
+  }
+
+  /** JSON as a call of the function that the query names, as `res.jsonp` writes it. */
+  private padded(answer: ExchangeResponse): ExchangeResponse {
+    const { request, response } = this;
+    const [callback] = [request.query[response.app.get('jsonp callback name') as string]].flat();
+    const name = typeof callback === 'string' ? callback.replace(/[^[\]\w$.]/g, '') : '';
+    const isJson = /[/+]json(;|$)/.test(String(answer.headers['content-type']));
+    if (!name || !isJson || !(answer.body instanceof Uint8Array)) return answer;
+    const json = new TextDecoder().decode(answer.body);
+    const body = Buffer.from(`/**/ typeof ${name} === 'function' && ${name}(${json});`);
+    const headers = {
+      ...answer.headers,
+      'content-type': 'text/javascript; charset=utf-8',
+      'content-length': String(body.length),
+      'x-content-type-options': 'nosniff',
+    };
+    return { ...answer, headers, body };
   }
 
   /** Adds the ETag that `res.send` would. */

@@ -1,9 +1,16 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { NextFunction, Request, Response } from 'express';
+import type { ErrorRequestHandler, NextFunction, Request, Response } from 'express';
 import type { HandlerOptions, HandlerResult, Route, RouteTypes } from '../../index.js';
+import { exposeBody, versioningOf, type ErrorBody, type Versioning } from '../versioning.js';
 import { ExpressCall } from './call.js';
-import { CALL, watchLaterRoutes, watchRoute, localsOf, type ExpressRoute } from './internals.js';
-import { expose, type ErrorBody, type Versioning } from '../versioning.js';
+import {
+  IS_OURS,
+  placeOf,
+  watchLaterRoutes,
+  watchRoute,
+  type Place,
+  type RouteListener,
+} from './internals.js';
 
 export type { Versioning };
 
@@ -16,6 +23,19 @@ declare global {
     }
   }
 }
+
+const CALL = Symbol('backcast.call');
+
+/** The call is kept in `res.locals`, since each new property of Express's request or response costs microseconds. */
+const localsOf = (response: Response): { [CALL]?: ExpressCall } => response.locals as object;
+
+const listener: RouteListener = {
+  onError(error, _request, response, next) {
+    if (!localsOf(response)[CALL]?.sendsError(error)) next(error);
+  },
+  onLeave: (response) => localsOf(response)[CALL]?.abandon(),
+  isVersioned: (response) => CALL in localsOf(response),
+};
 
 /** Names only the body and the answer, so that Express still takes the parameters' types from the path. */
 export type VersionedMiddleware<Body, Answer> = (
@@ -37,22 +57,19 @@ export function versioned<Types extends RouteTypes>(
   options?: HandlerOptions<Request>,
 ): VersionedMiddleware<Types['body'], Exclude<HandlerResult<Types>, void> | ErrorBody>;
 export function versioned(route: Route, { context }: HandlerOptions<Request> = {}): unknown {
-  /** By Express route, whether it has its handler behind this middleware. */
-  const homes = new WeakMap<ExpressRoute, boolean>();
+  const places = new WeakMap<object, Place>();
 
-  function homeOf(request: Request): ExpressRoute | undefined {
-    const current = request.route as ExpressRoute | undefined;
-    if (current && !homes.has(current)) {
-      const { stack } = current;
-      const index = stack.findIndex((layer) => layer.handle === middleware);
-      const behind = index < 0 ? [] : stack.slice(index + 1);
-      homes.set(
-        current,
-        behind.some(({ method, handle }) => method === stack[index]!.method && handle.length < 4),
+  function placeIn(request: Request): Place {
+    const key = (request.route as object | undefined) ?? middleware;
+    const known = places.get(key);
+    if (known) return known;
+    const place = placeOf(middleware, request);
+    if (place.isBeforeParser && route.acceptsBody)
+      route.warn(
+        'A body parser stands behind versioned(), which has read the body by then, so neither the parser nor its verify runs. Put it in front, or remove it.',
       );
-      watchRoute(current);
-    }
-    return current && homes.get(current) ? current : undefined;
+    places.set(key, place);
+    return place;
   }
 
   function proceed(
@@ -61,23 +78,38 @@ export function versioned(route: Route, { context }: HandlerOptions<Request> = {
     next: NextFunction,
   ): void {
     if (opened.refusal) return call.send(opened.refusal);
-    const { request, response } = call;
-    const home = homeOf(request);
-    if (!home) watchLaterRoutes(request);
-    // A handler that passes the request on gives it to a route that is not this one.
-    call.begin(opened, home && (() => request.route === home));
-    localsOf(response)[CALL] = call;
-    expose(request, opened.input, route);
+    const { request } = call;
+    call.begin(opened);
+    request.backcast = versioningOf(opened.input);
+    exposeBody(request, opened.input, route);
     next();
   }
 
   function middleware(request: Request, response: Response, next: NextFunction): void {
-    localsOf(response)[CALL]?.release();
-    const call = new ExpressCall(request, response, context);
+    if (placeIn(request).hasHandler) watchRoute(request, listener);
+    else watchLaterRoutes(request, listener);
+    const call = new ExpressCall(route, request, response, context);
+    const locals = localsOf(response);
+    call.succeed(locals[CALL]);
+    locals[CALL] = call;
     const opened = route.open(call);
     if (opened instanceof Promise) opened.then((settled) => proceed(call, settled, next)).catch(next);
     else proceed(call, opened, next);
   }
 
-  return Object.assign(middleware, { [CALL]: true });
+  return Object.assign(middleware, { [IS_OURS]: true });
+}
+
+/**
+ * An error handler that sends a `problem` which was thrown outside a versioned route, as by authentication.
+ * Any route of the API will do: it brings `formatProblem` and Vary.
+ *
+ * @example
+ * app.use(sendProblems(api.route()));
+ */
+export function sendProblems(route: Route): ErrorRequestHandler {
+  return (error, request, response, next) => {
+    const call = localsOf(response)[CALL] ?? new ExpressCall(route, request, response, undefined);
+    if (!call.sendsError(error)) next(error);
+  };
 }

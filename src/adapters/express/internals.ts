@@ -1,62 +1,111 @@
-// Express shows an error only to what comes after the handler that threw it, and `versioned` comes before.
-// So the route gains an error handler at its end, on its first request.
+// All that leans on Express's private parts: the list of handlers in `req.route`, and body-parser's mark.
+// If one of them changes, an error goes to the app's handlers or a passed-on request stays versioned. Nothing goes out unconverted.
 import type { NextFunction, Request, Response } from 'express';
-import type { ExpressCall } from './call.js';
 
 type Handle = (request: Request, response: Response, next: NextFunction) => unknown;
 
-/** What Express keeps in `req.route`. */
-export interface ExpressRoute {
-  readonly stack: { handle: Handle; readonly method?: string }[];
-  readonly methods: Readonly<Record<string, boolean>>;
+interface ExpressRoute {
+  readonly stack?: { handle: Handle; readonly method?: string }[];
+  readonly methods?: Readonly<Record<string, boolean>>;
 }
 
-export const CALL = Symbol('backcast.call');
+/** What a route's handlers are watched for. */
+export interface RouteListener {
+  readonly onError: (error: unknown, request: Request, response: Response, next: NextFunction) => void;
+  /** A handler has said with `next('route')` or `next('router')` that the request is not this route's. */
+  readonly onLeave: (response: Response) => void;
+  readonly isVersioned: (response: Response) => boolean;
+}
 
-/** The call is kept in `res.locals`, since each new property of Express's request or response costs microseconds. */
-export const localsOf = (response: Response): { [CALL]?: ExpressCall } => response.locals as object;
+export const IS_OURS = Symbol('backcast.isOurs');
+const PARSER = /^(json|raw|text|urlencoded)Parser$/;
+
+/** Tells a later parser of Express 4 not to wait for the stream. */
+export function markAsParsed(request: Request): void {
+  (request as { _body?: boolean })._body = true;
+}
+
+/** Where a middleware stands in the route that the request has matched. */
+export interface Place {
+  /** It is for one method, and has a handler behind it. If not, the handler's route is matched later. */
+  readonly hasHandler: boolean;
+  readonly isBeforeParser: boolean;
+}
+
+export function placeOf(middleware: Handle, request: Request): Place {
+  const { stack = [], methods = {} } = (request.route ?? {}) as ExpressRoute;
+  const index = stack.findIndex((layer) => layer.handle === middleware);
+  const own = stack[index];
+  const behind = own ? stack.slice(index + 1).filter(({ method }) => method === own.method) : [];
+  // `app.all` adds its handlers for each method that Node knows.
+  const isForAll = !own?.method || 'm-search' in methods;
+  return {
+    hasHandler: !isForAll && behind.some(({ handle }) => handle.length < 4),
+    isBeforeParser: behind.some(({ handle }) => PARSER.test(handle.name)),
+  };
+}
 
 const watched = new WeakSet<ExpressRoute>();
 
-export function watchRoute(route: ExpressRoute): void {
-  if (watched.has(route)) return;
+/**
+ * Express shows an error only to what comes after the handler that threw it, and `versioned` comes before.
+ * So the route gains an error handler at its end.
+ */
+function watch(route: ExpressRoute | undefined, listener: RouteListener): void {
+  if (!route?.stack || !route.methods || watched.has(route)) return;
   watched.add(route);
   for (const layer of route.stack) {
     const isExpress4 = 'handle_request' in layer;
-    if (isExpress4 && layer.handle.length < 4 && !(CALL in layer.handle))
-      layer.handle = awaited(layer.handle);
+    if (isExpress4 && isControllers(layer.handle)) layer.handle = awaited(layer.handle, listener);
   }
-  const add = route as unknown as Record<string, (handler: typeof onError) => void>;
-  for (const method of Object.keys(route.methods)) add[method === '_all' ? 'all' : method]!(onError);
+  const add = route as Record<string, (handler: RouteListener['onError']) => void>;
+  for (const method of Object.keys(route.methods)) add[method === '_all' ? 'all' : method]!(listener.onError);
 }
 
-/** For `app.use(versioned(route))`, where the handler's route is matched later. */
-export function watchLaterRoutes(request: Request): void {
+const homes = new WeakSet<ExpressRoute>();
+
+/** For a route that holds both `versioned` and its handler. */
+export function watchRoute(request: Request, listener: RouteListener): void {
+  const route = request.route as ExpressRoute;
+  if (homes.has(route)) return;
+  homes.add(route);
+  watch(route, listener);
+  for (const layer of route.stack!) {
+    const { handle } = layer;
+    if (!isControllers(handle)) continue;
+    layer.handle = named(handle, (request, response, next) =>
+      handle(request, response, (signal?: unknown) => {
+        if (signal === 'route' || signal === 'router') listener.onLeave(response);
+        next(signal);
+      }),
+    );
+  }
+}
+
+/** For `app.use(versioned(route))` and `app.all`, where the handler's route is matched later. */
+export function watchLaterRoutes(request: Request, listener: RouteListener): void {
   let route = request.route as ExpressRoute | undefined;
-  if (route) watchRoute(route);
+  watch(route, listener);
   Object.defineProperty(request, 'route', {
     configurable: true,
     enumerable: true,
     get: () => route,
-    set(matched: ExpressRoute | undefined) {
-      if ((route = matched)) watchRoute(route);
-    },
+    set: (matched: ExpressRoute | undefined) => watch((route = matched), listener),
   });
 }
 
-function onError(error: unknown, _request: Request, response: Response, next: NextFunction): void {
-  const call = localsOf(response)[CALL];
-  if (call?.exchange?.owns(error) && !response.headersSent) return call.send(call.exchange.fail(error));
-  call?.release();
-  next(error);
-}
+const isControllers = (handle: Handle): boolean => handle.length < 4 && !(IS_OURS in handle);
+
+/** Tools that list an app's routes show these names. */
+const named = (original: Handle, wrapper: Handle): Handle =>
+  Object.defineProperty(wrapper, 'name', { value: original.name });
 
 /** Express 4 ignores a handler's promise, so a client's bad body in `applyTo` would end the process. */
-function awaited(handle: Handle): Handle {
-  return (request, response, next) => {
+function awaited(handle: Handle, { isVersioned }: RouteListener): Handle {
+  return named(handle, (request, response, next) => {
     const result = handle(request, response, next);
-    return localsOf(response)[CALL] && result instanceof Promise
+    return isVersioned(response) && result instanceof Promise
       ? result.catch((error: unknown) => next(error || new Error('Rejected promise')))
       : result;
-  };
+  });
 }

@@ -1,121 +1,123 @@
+import type { OutgoingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
-import type {
-  FastifyReply,
-  FastifyRequest,
-  onSendHookHandler,
-  preParsingHookHandler,
-  RouteOptions,
-} from 'fastify';
-import type {
-  BodySource,
-  Exchange,
-  ExchangeResponse,
-  HandlerOptions,
-  Route,
-  RouteTypes,
-} from '../../index.js';
-import { bodyOf, chosenStatus, isFile, NodeRequest, prepare, toReadable } from '../node/messages.js';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { ExchangeResponse, HandlerOptions, Route } from '../../index.js';
+import { Call } from '../node/call.js';
+import { prepare, toReadable } from '../node/messages.js';
 
 export const CALL = Symbol('backcast.call');
-export type CalledRequest = FastifyRequest & { [CALL]?: FastifyCall | null };
+export type CalledRequest = FastifyRequest & { [CALL]?: FastifyCall };
+export type ContextOf = HandlerOptions<FastifyRequest>['context'];
 
-type Payload = Readable & { receivedEncodedLength?: number };
-const payloads = new WeakMap<FastifyRequest, Payload>();
+export function callOf(
+  route: Route,
+  request: CalledRequest,
+  reply: FastifyReply,
+  context: ContextOf,
+): FastifyCall {
+  return (request[CALL] ??= new FastifyCall(route, request, reply, context));
+}
 
 /** One request to a versioned route of Fastify. */
-export class FastifyCall extends NodeRequest<FastifyRequest> {
-  readonly dropsHeadBody = true;
-  readonly revalidates = true;
-  exchange: Exchange<RouteTypes, FastifyRequest> | undefined;
-  /** The reply is Fastify's again. */
-  isReleased = false;
+export class FastifyCall extends Call<FastifyRequest> {
+  /** A preParsing hook has decompressed the body. */
+  isDecoded = false;
   private sent: ExchangeResponse | undefined;
   private ownSend: FastifyReply['send'] | undefined;
-  private isPending = false;
 
   constructor(
-    request: CalledRequest,
+    route: Route,
+    request: FastifyRequest,
     readonly reply: FastifyReply,
-    context: HandlerOptions<FastifyRequest>['context'],
+    context: ContextOf,
   ) {
-    super(request, request.raw, reply.raw, context);
-    request[CALL] = this;
+    super(route, request, request.raw, reply.raw, context);
   }
 
   override header(name: string): string | undefined {
-    // A preParsing hook that decompresses says so by this property.
-    if (name === 'content-encoding' && payloads.get(this.request)?.receivedEncodedLength !== undefined)
-      return undefined;
+    if (this.isDecoded && name === 'content-encoding') return undefined;
     const value = this.request.headers[name];
     return typeof value === 'object' ? value.join(', ') : value;
   }
 
   override responseHeader(name: string): string | number | string[] | undefined {
-    return this.reply.getHeader(name);
+    // Once the head is being written, the reply's own headers have been copied, and are stale.
+    return this.isWritingHead ? this.outgoing.getHeader(name) : this.reply.getHeader(name);
   }
 
-  override body(): BodySource {
-    return bodyOf(payloads.get(this.request) ?? this.incoming, this.request.body);
+  override responseHeaders(): OutgoingHttpHeaders {
+    return this.reply.getHeaders() as OutgoingHttpHeaders;
   }
 
   /** From here on, `reply.send` answers through the exchange. No hook would do: strings and lists pass them by. */
-  begin(exchange: Exchange<RouteTypes, FastifyRequest>): void {
-    this.exchange = exchange;
+  takeSend(): void {
     // eslint-disable-next-line @typescript-eslint/unbound-method -- It is put back on its own object.
     this.ownSend = this.reply.send;
     this.reply.send = sendThroughExchange;
   }
 
-  /** Gives `reply.send` back, for the app's error handlers. */
-  release(): void {
-    this.isReleased = true;
+  override release(): void {
+    super.release();
+    this.giveSendBack();
+  }
+
+  sendResult(result: unknown): void {
+    // Fastify sends again for an async handler that sent a list and did not return the reply.
+    if (this.isAnswering) return;
+    if (result instanceof Error && !this.exchange!.owns(result)) this.release();
+    if (this.takes(result)) return void this.answer(result);
+    this.pass();
+    this.giveSendBack();
+    this.reply.send(result);
+  }
+
+  /** What the route's own onSend hooks, and then the client, get for a payload. */
+  finish(payload: unknown, done: (error: null, payload: unknown) => void): void {
+    // A hook has answered in the handler's place, with text, bytes or a stream.
+    if (payload !== undefined && payload !== null && this.takes(payload))
+      return void this.answer(payload, (response) => done(null, this.payloadOf(response) ?? null));
+    this.pass();
+    done(null, this.sent?.status === this.reply.statusCode ? this.tagged(this.sent, payload) : payload);
+  }
+
+  override beforeHead(): void {
+    // A reply with trailers goes out in chunks, which Fastify decides after the last hook.
+    if (this.reply.hasHeader('transfer-encoding')) this.outgoing.removeHeader('content-length');
+    super.beforeHead();
+  }
+
+  protected parsedBody(): unknown {
+    return this.request.body;
+  }
+
+  protected write(response: ExchangeResponse): void {
+    this.giveSendBack();
+    if (prepare(this.outgoing, response)) this.reply.send(this.payloadOf(response));
+    else this.exchange?.report(response.status);
+  }
+
+  private giveSendBack(): void {
     if (this.ownSend) this.reply.send = this.ownSend;
   }
 
-  answer(value: unknown): void {
-    const { reply } = this;
-    // Fastify sends again for an async handler that sent a list and did not return the reply.
-    if (this.isPending) return;
-    const status = reply.statusCode;
-    if (
-      value instanceof Error ||
-      !this.exchange!.describes(value, status) ||
-      isFile(value, reply.hasHeader('content-type'))
-    ) {
-      this.release();
-      return void reply.send(value);
-    }
-    const response = this.exchange!.respond(value, chosenStatus(status));
-    if (!(response instanceof Promise)) return this.send(response);
-    this.isPending = true;
-    response.then((settled) => this.send(settled)).catch((error: unknown) => reply.send(error));
-  }
-
-  send(response: ExchangeResponse): void {
-    const { reply, outgoing } = this;
+  private payloadOf(response: ExchangeResponse): Uint8Array | Readable | undefined {
     const { body } = response;
-    this.release();
-    if (!prepare(outgoing, response)) return this.exchange?.report(response.status);
-    this.setHead(response);
-    if (body === undefined) reply.send(this.nothing());
-    else reply.send(body instanceof Uint8Array ? body : toReadable(outgoing, body));
+    this.setReplyHead(response);
+    if (body === undefined) return this.nothing();
+    if (!(body instanceof Uint8Array)) return toReadable(this.outgoing, body);
+    return Buffer.isBuffer(body) ? body : Buffer.from(body.buffer, body.byteOffset, body.length);
   }
 
-  /** The last word on a response, after the app's own onSend hooks. Returns its payload. */
-  finish(payload: unknown): unknown {
-    const { reply, exchange, sent } = this;
-    if (!exchange) return payload;
-    if (sent?.status !== reply.statusCode) {
-      reply.headers(exchange.headers());
-      return payload;
-    }
+  /** Fits an ETag that an onSend hook made from the bytes to the version. */
+  private tagged(sent: ExchangeResponse, payload: unknown): unknown {
+    const { reply, exchange } = this;
     // @fastify/etag gives a 304 an empty string, whose length Fastify would then claim.
     if (sent.status === 304) return this.nothing() ?? null;
     const tag = sent.headers.etag === undefined ? reply.getHeader('etag') : undefined;
-    if (tag === undefined) return payload;
+    if (tag === undefined || !exchange) return payload;
     const tagged = exchange.tag(sent, String(tag));
     if (tagged.status === 304) {
-      this.setHead({ ...tagged, headers: { etag: tagged.headers.etag! } });
+      this.setReplyHead({ ...tagged, headers: { etag: tagged.headers.etag! } });
       return this.nothing() ?? null;
     }
     if (tagged.headers.etag) reply.header('etag', tagged.headers.etag);
@@ -123,7 +125,7 @@ export class FastifyCall extends NodeRequest<FastifyRequest> {
     return payload;
   }
 
-  private setHead(response: ExchangeResponse): void {
+  private setReplyHead(response: ExchangeResponse): void {
     const { reply } = this;
     const { status, headers, omit } = (this.sent = response);
     if (omit) for (const name of omit) reply.removeHeader(name);
@@ -140,41 +142,6 @@ export class FastifyCall extends NodeRequest<FastifyRequest> {
 }
 
 function sendThroughExchange(this: FastifyReply, value?: unknown): FastifyReply {
-  (this.request as CalledRequest)[CALL]!.answer(value);
+  (this.request as CalledRequest)[CALL]!.sendResult(value);
   return this;
-}
-
-/** Keeps the body unread for the exchange. Parsers are chosen by type, not by route, and the other routes need theirs. */
-const skipParser: preParsingHookHandler = (request, _reply, payload, done) => {
-  // Fastify refuses a QUERY that seems to have no body.
-  if (request.method === 'QUERY' || request.method === 'GET' || request.method === 'HEAD') return done();
-  payloads.set(request, payload);
-  const { headers } = request;
-  const added = headers === request.raw.headers ? undefined : headers;
-  // Fastify's next look at the headers is the one that picks a parser. That look finds no body, and undoes this.
-  request.headers = {
-    get 'content-type'() {
-      request.headers = added!;
-      return undefined;
-    },
-    'content-length': undefined,
-    'transfer-encoding': undefined,
-  };
-  done();
-};
-
-export const listOfHooks = <Hook>(hooks: Hook | Hook[] | undefined): Hook[] => [hooks ?? []].flat() as Hook[];
-
-/** Adds to a route's options what a `FastifyCall` needs there. */
-export function addHooks(options: RouteOptions, route: Route): void {
-  const finish: onSendHookHandler = (request: CalledRequest, reply, payload, done) => {
-    const call = request[CALL];
-    if (!call?.exchange) reply.header('vary', route.vary(reply.getHeader('vary')));
-    const finished = call ? call.finish(payload) : payload;
-    call?.exchange?.report(reply.statusCode);
-    done(null, finished);
-  };
-  // First, since a route's other onSend hooks compress the bytes, or drop them for a HEAD.
-  options.onSend = [finish, ...listOfHooks(options.onSend)];
-  if (route.acceptsBody) options.preParsing = [...listOfHooks(options.preParsing), skipParser];
 }

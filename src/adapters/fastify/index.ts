@@ -1,4 +1,5 @@
 import type {
+  FastifyInstance,
   FastifyPluginCallback,
   FastifyRequest,
   preSerializationHookHandler,
@@ -6,9 +7,10 @@ import type {
   RouteOptions,
 } from 'fastify';
 import { BackcastError, type HandlerOptions, type HandlerResult, type Route } from '../../index.js';
-import { addHooks, CALL, FastifyCall, listOfHooks, type CalledRequest } from './call.js';
-import { changeRoute } from './internals.js';
-import { expose, type ErrorBody, type Versioning } from '../versioning.js';
+import { exposeBody, versioningOf, type ErrorBody, type Versioning } from '../versioning.js';
+import { CALL, callOf, type CalledRequest, type FastifyCall } from './call.js';
+import { addHooks, afterOtherPlugins, keepHooksLast } from './hooks.js';
+import { changeRoute, dropBodyValidation, hasOwnJsonParser, listOfHooks } from './internals.js';
 
 export type { Versioning };
 
@@ -40,6 +42,9 @@ const IS_WRAPPED = Symbol('backcast.isWrapped');
 
 function wrap(options: RouteOptions, route: Route, { context }: Options): void {
   const { handler, errorHandler } = options;
+  const body = options.schema?.body;
+  // A library's schema may transform, and must not do so to its own result.
+  let validatesTwice = '~standard' in Object(body) && route.runs(body);
 
   const proceed = (
     call: FastifyCall,
@@ -47,18 +52,21 @@ function wrap(options: RouteOptions, route: Route, { context }: Options): void {
     done: () => void,
   ): void => {
     if (opened.refusal) return call.send(opened.refusal);
-    call.exchange = opened;
-    expose(call.request, opened.input, route);
+    call.begin(opened);
+    call.request.backcast = versioningOf(opened.input);
+    exposeBody(call.request, opened.input, route);
     done();
   };
   const open: preValidationHookHandler = (request, reply, done) => {
-    const call = new FastifyCall(request, reply, context);
+    if (validatesTwice) dropBodyValidation(request);
+    validatesTwice = false;
+    const call = callOf(route, request, reply, context);
     const opened = route.open(call);
     if (opened instanceof Promise) opened.then((settled) => proceed(call, settled, done)).catch(done);
     else proceed(call, opened, done);
   };
 
-  addHooks(options, route);
+  addHooks(options, route, context);
   options.config = { ...options.config, [IS_WRAPPED]: true } as RouteOptions['config'];
   options.preValidation = [...listOfHooks(options.preValidation), open];
   options.preSerialization = [answerEarly, ...listOfHooks(options.preSerialization)];
@@ -66,7 +74,7 @@ function wrap(options: RouteOptions, route: Route, { context }: Options): void {
   // `reply.send` is also how Fastify passes on what was thrown, so it is ours only while the handler has not thrown.
   options.handler = function (request: CalledRequest, reply) {
     const call = request[CALL]!;
-    call.begin(call.exchange!);
+    call.takeSend();
     try {
       const result = handler.call(this, request, reply) as PromiseLike<unknown> | undefined;
       if (result === (reply as unknown) || typeof result?.then !== 'function') return result;
@@ -76,19 +84,27 @@ function wrap(options: RouteOptions, route: Route, { context }: Options): void {
     }
   };
 
-  options.errorHandler = function (error, request: CalledRequest, reply) {
-    const call = request[CALL];
-    call?.release();
-    if (call?.exchange?.owns(error)) return call.send(call.exchange.fail(error));
+  options.errorHandler = function (error, request, reply) {
+    if (callOf(route, request, reply, context).sendsError(error)) return;
     // Thrown here, anything but an Error would be sent as a success.
     return (errorHandler ? errorHandler.call(this, error, request, reply) : Promise.reject(error)) as void;
   };
 }
 
+function warnOfMistakes(scope: FastifyInstance, { method, schema, url }: RouteOptions, route: Route): void {
+  if (hasOwnJsonParser(scope))
+    route.warn(
+      "Backcast reads the body of a route with accepts, so the app's own JSON parser does not run there. " +
+        'Move any check that it makes, as of a signature, to a hook, and add the parser in a plugin with only the routes that need it.',
+    );
+  if (method === 'PATCH' && schema?.body)
+    route.warn(`PATCH ${url} has a schema.body, but a versioned PATCH has no body to check. Remove it.`);
+}
+
 /** A preHandler hook that answers in the handler's place, as a cache does, also holds the newest shape. */
-const answerEarly: preSerializationHookHandler = (request: CalledRequest, reply, payload, done) => {
+const answerEarly: preSerializationHookHandler = (request: CalledRequest, _reply, payload, done) => {
   const call = request[CALL];
-  if (!call?.isReleased && call?.exchange?.describes(payload, reply.statusCode)) call.answer(payload);
+  if (call?.takes(payload)) void call.answer(payload);
   else done(null, payload);
 };
 
@@ -107,9 +123,17 @@ function rethrow(call: FastifyCall, error: unknown): never {
  */
 const backcast: FastifyPluginCallback<Options> = (app, options, done) => {
   if (!app.hasRequestDecorator('backcast')) app.decorateRequest('backcast');
-  app.addHook('onRoute', (declared) => {
+  const withBodies: [FastifyInstance, RouteOptions, Route][] = [];
+  app.addHook('onRoute', function (declared) {
     const route = declared.config?.backcast;
-    if (route && !(IS_WRAPPED in declared.config!)) wrap(declared, route, options);
+    if (!route || IS_WRAPPED in declared.config!) return;
+    wrap(declared, route, options);
+    afterOtherPlugins(this, () => keepHooksLast(declared));
+    if (route.acceptsBody) withBodies.push([this, declared, route]);
+  });
+  app.addHook('onReady', (ready) => {
+    for (const [scope, declared, route] of withBodies.splice(0)) warnOfMistakes(scope, declared, route);
+    ready();
   });
   app.addHook('onRequest', (request, _reply, next) => {
     const { config } = request.routeOptions;

@@ -1,12 +1,6 @@
-import type { Handler, HandlerOptions, Route, RouteTypes } from '../../index.js';
-import { bodyOf, entriesOf, toBody } from './messages.js';
-
-/** Next.js marks such errors with a digest, React Router throws a `Response`, and SvelteKit a status with a location. */
-function steers(error: unknown): boolean {
-  const { digest, status, location } = Object(error) as Record<string, unknown>;
-  if (typeof digest === 'string') return /^[A-Z_]+(;|$)/.test(digest);
-  return Number(status) >= 300 && (error instanceof Response || typeof location === 'string');
-}
+import type { ExchangeResponse, Handler, HandlerOptions, Route, RouteTypes } from '../../index.js';
+import { bodyOf, entriesOf, isResponse, listenForAbort, toBody } from './messages.js';
+import { steers } from './steering.js';
 
 /**
  * A function from `Request` to `Response`. Its further arguments, such as Next.js's `{ params }`
@@ -32,18 +26,28 @@ export function handler<
   } = {},
 ): (request: Incoming, ...rest: Rest) => Promise<Response> {
   return async (request, ...rest) => {
-    const { status, headers, body } = await route.run(
-      {
-        request,
-        method: request.method,
-        url: request.url,
-        header: (name) => request.headers.get(name) ?? undefined,
-        body: () => bodyOf(request),
-        context: () => context?.(request, ...rest),
-        steers,
-      },
-      (input) => handle(input, ...rest),
-    );
-    return new Response(toBody(body), { status, headers: entriesOf(headers) });
+    const toResponse = ({ status, headers, body }: ExchangeResponse): Response =>
+      new Response(toBody(body, request), { status, headers: entriesOf(headers) });
+    listenForAbort(route, request);
+    const exchange = await route.open({
+      request,
+      method: request.method,
+      url: request.url,
+      header: (name) => request.headers.get(name) ?? undefined,
+      body: () => bodyOf(request),
+      context: () => context?.(request, ...rest),
+      steers,
+    });
+    if (exchange.refusal) return toResponse(exchange.refusal);
+    let result: unknown;
+    try {
+      result = await handle(exchange.input, ...rest);
+    } catch (error) {
+      // A success is converted even if it is thrown.
+      // eslint-disable-next-line @typescript-eslint/only-throw-error -- The framework expects it so.
+      if (isResponse(error) && error.ok) throw toResponse(await exchange.respond(error));
+      return toResponse(exchange.fail(error));
+    }
+    return toResponse(await exchange.respond(result));
   };
 }

@@ -1,15 +1,36 @@
-import type { BodySource, ExchangeResponse } from '../../index.js';
+import { BackcastError, type BodySource, type ExchangeResponse, type Route } from '../../index.js';
 
-export function bodyOf({ body }: Request): BodySource {
+/** Some versions of Node cancel a request's body when its copy is collected. */
+const copies = new WeakMap<Request, Request>();
+
+/** Reads a copy, so that the app can still read the request, as for a signature. */
+export function bodyOf(request: Request): BodySource {
+  if (request.bodyUsed)
+    throw new BackcastError(
+      'InvalidConfiguration',
+      "The request's body was read before Backcast got it. Read it from request.clone(), or in the handler.",
+    );
+  const copy = request.clone();
+  copies.set(request, copy);
   // On Node, cancelling an upload closes the socket that the refusal needs.
-  return body?.values({ preventCancel: true });
+  return copy.body?.values({ preventCancel: true });
+}
+
+/** @hono/node-server makes a request's signal when it is first asked for, and that one never hears of an earlier abort. */
+export function listenForAbort(route: Route, request: Request): void {
+  if (route.returnsList) void request.signal;
+}
+
+export function isResponse(value: unknown): value is Response {
+  return (value as { [Symbol.toStringTag]?: unknown } | undefined)?.[Symbol.toStringTag] === 'Response';
 }
 
 export function toBody(
   body: ExchangeResponse['body'],
+  request: Request,
 ): Uint8Array<ArrayBuffer> | ReadableStream<Uint8Array> | null {
   if (body === undefined) return null;
-  return body instanceof Uint8Array ? (body as Uint8Array<ArrayBuffer>) : toStream(body);
+  return body instanceof Uint8Array ? (body as Uint8Array<ArrayBuffer>) : toStream(body, request.signal);
 }
 
 export function entriesOf(headers: ExchangeResponse['headers']): [string, string][] {
@@ -21,12 +42,17 @@ export function entriesOf(headers: ExchangeResponse['headers']): [string, string
 
 const nextTimer = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
 
-function toStream(chunks: AsyncIterator<Uint8Array>): ReadableStream<Uint8Array> {
+function toStream(chunks: AsyncIterator<Uint8Array>, signal: AbortSignal): ReadableStream<Uint8Array> {
+  // A runtime need not cancel the body of a response whose client has left.
+  const stop = (): void => void chunks.return?.().catch(() => undefined);
+  if (signal.aborted) stop();
+  else signal.addEventListener('abort', stop, { once: true });
   return new ReadableStream(
     {
       async pull(controller) {
         try {
           const next = await chunks.next();
+          signal.throwIfAborted();
           if (next.done) controller.close();
           else controller.enqueue(next.value);
         } catch (error) {

@@ -1,5 +1,4 @@
-import type { Context } from 'hono';
-import { matchedRoutes } from 'hono/route';
+import type { Context, MiddlewareHandler } from 'hono';
 import type { StatusCode } from 'hono/utils/http-status';
 import {
   reply,
@@ -11,7 +10,8 @@ import {
   type Route,
   type RouteTypes,
 } from '../../index.js';
-import { bodyOf, entriesOf, toBody } from '../fetch/messages.js';
+import { bodyOf, entriesOf, isResponse, listenForAbort, toBody } from '../fetch/messages.js';
+import { replaceJson, usesEtag, watchResponse } from './internals.js';
 
 /**
  * A Hono handler. `handle` gets the context as its second argument, and returns the newest value or `c.json` of it.
@@ -25,24 +25,46 @@ export function handler<Types extends RouteTypes, C extends Context = Context>(
   { context }: HandlerOptions<C> = {},
 ): (c: NoInfer<C>) => Promise<Response> {
   return async (c) => {
+    listenForAbort(route, c.req.raw);
     const exchange = await route.open(toRequest(c, context));
     if (exchange.refusal) return send(c, exchange.refusal);
+    // Hono shows the status that was set only on a response.
+    const statusOf = (): number => c.newResponse(null).status;
+    const success = route.status ?? 200;
+    if (success !== 200 && statusOf() === 200) c.status(success as StatusCode);
     try {
-      const result = await readingJson(c, exchange, () => handle(exchange.input, c));
-      // Hono shows the status that was set only on a response.
-      const { status } = c.newResponse(null);
-      const response = await exchange.respond(result, status === 200 ? undefined : status);
+      const result = await resultOf(c, exchange, () => handle(exchange.input, c));
+      const status = statusOf();
+      const response = await exchange.respond(result, status === success ? undefined : status);
       const isTagged = response.body && !response.headers.etag && usesEtag(c);
       const answer = isTagged ? exchange.tag(response, await tagOf(response.body)) : response;
       exchange.report(answer.status);
       return send(c, answer);
     } catch (error) {
-      // Hono hands only instances of Error to onError.
+      // Hono 4 hands only instances of Error to onError.
       if (exchange.owns(error) || !(error instanceof Error)) return send(c, exchange.fail(error));
+      if (success !== 200 && statusOf() === success) c.status(200);
       setHeaders(c, exchange.headers());
       exchange.report((error as { status?: number }).status ?? 500);
       throw error;
+    } finally {
+      watchResponse(c, () => exchange.lastHeaders());
     }
+  };
+}
+
+/**
+ * Middleware that gives a `problem` which was thrown outside a versioned route, as by authentication, the
+ * API's `formatProblem` and Vary. Put it first. Any route of the API will do.
+ *
+ * @example
+ * app.use(sendProblems(api.route()));
+ */
+export function sendProblems(route: Route): MiddlewareHandler {
+  return async (c, next) => {
+    await next();
+    const response = route.problem(c.error, toRequest(c, undefined));
+    if (response) send(c, response);
   };
 }
 
@@ -57,6 +79,7 @@ function toRequest<C extends Context>(c: C, context: HandlerOptions<C>['context'
     header: (name) => c.req.header(name),
     responseHeader: (name) =>
       name === 'set-cookie' ? c.res.headers.getSetCookie() : c.res.headers.get(name),
+    responseHeaders: () => c.res.headers,
     body: () => (raw.bodyUsed ? cachedBody(c) : bodyOf(raw)),
     context: () => context?.(c),
   };
@@ -67,32 +90,48 @@ async function* cachedBody(c: Context): AsyncIterable<Uint8Array> {
 }
 
 /** Runs a handler. If it answers with `c.json(value)`, the result is a reply of that value, not of its JSON. */
-async function readingJson(
+async function resultOf(
   c: Context,
   exchange: Pick<Exchange, 'describes'>,
   run: () => unknown,
 ): Promise<unknown> {
   const { json } = c;
   const values = new Map<unknown, unknown>();
-  c.json = ((value: never, ...rest: []) => {
-    const response = c.newResponse(null, ...rest);
-    if (!exchange.describes(value, response.status)) return json(value, ...rest);
+  const restore = replaceJson(c, (value: unknown, ...rest: []) => {
+    const head = c.newResponse(null, ...rest);
+    if (!exchange.describes(value, head.status)) return json(value as never, ...rest);
+    // The JSON is written only if the handler reads it, or makes another response of it.
+    const response = new Response(NO_BODY.has(head.status) ? null : jsonOnDemand(value), head);
+    if (!response.headers.has('content-type')) response.headers.set('content-type', 'application/json');
     values.set(response, value);
     return response;
-  }) as Context['json'];
+  });
   try {
-    const result = await run();
+    const returned = await run();
+    const result = returned === undefined && c.finalized ? c.res : returned;
     if (!values.has(result)) return result;
     const { status, headers } = result as Response;
     return reply(values.get(result), { status, headers });
+  } catch (error) {
+    if (isResponse(error)) return error;
+    throw error;
   } finally {
-    c.json = json;
+    restore();
   }
 }
 
-/** Hono's etag middleware hashes only the bytes, which versions may share; but it keeps a tag that it finds. */
-function usesEtag(c: Context): boolean {
-  return matchedRoutes(c).some((matched) => matched.handler.name === 'etag');
+const NO_BODY = new Set([204, 205, 304]);
+
+function jsonOnDemand(value: unknown): ReadableStream<Uint8Array> {
+  return new ReadableStream(
+    {
+      pull(controller) {
+        controller.enqueue(new TextEncoder().encode(JSON.stringify(value)));
+        controller.close();
+      },
+    },
+    { highWaterMark: 0 },
+  );
 }
 
 async function tagOf(body: NonNullable<ExchangeResponse['body']>): Promise<string> {
@@ -111,5 +150,8 @@ function setHeaders(c: Context, headers: ExchangeResponse['headers']): void {
 function send(c: Context, { status, headers, omit = [], body }: ExchangeResponse): Response {
   for (const name of omit) c.header(name, undefined);
   setHeaders(c, headers);
-  return c.newResponse(toBody(body), status as StatusCode);
+  const response = c.newResponse(toBody(body, c.req.raw), status as StatusCode);
+  // Hono ignores what a handler returns once `c.res` has been assigned.
+  if (c.finalized) c.res = response;
+  return response;
 }

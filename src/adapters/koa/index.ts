@@ -1,23 +1,8 @@
-import type { DefaultState, Middleware, ParameterizedContext } from 'koa';
-import type {
-  BodySource,
-  Exchange,
-  ExchangeResponse,
-  HandlerOptions,
-  Route,
-  RouteTypes,
-} from '../../index.js';
-import {
-  beforeHead,
-  bodyOf,
-  chosenStatus,
-  isFile,
-  NodeRequest,
-  prepare,
-  setHeaders,
-  toReadable,
-} from '../node/messages.js';
-import type { Versioning } from '../versioning.js';
+import type { DefaultState, Middleware } from 'koa';
+import type { HandlerOptions, Route, RouteTypes } from '../../index.js';
+import { exposeBody, versioningOf, type Versioning } from '../versioning.js';
+import { KoaCall, type Context } from './call.js';
+import { whileAssigning } from './internals.js';
 
 export type { Versioning };
 
@@ -28,18 +13,8 @@ declare module 'koa' {
   }
 }
 
-type Context = ParameterizedContext;
-
-class KoaRequest extends NodeRequest<Context> {
-  readonly dropsHeadBody = true;
-  readonly revalidates = true;
-
-  override body(): BodySource {
-    // Tells a later parser not to wait for the stream.
-    this.request.disableBodyParser = true;
-    return bodyOf(this.incoming, (this.request.request as { body?: unknown }).body);
-  }
-}
+const CALL = Symbol('backcast.call');
+type CalledContext = Context & { [CALL]?: KoaCall };
 
 /**
  * Middleware for Koa. Behind it `ctx.request.body` is in the newest shape, and `ctx.body` takes the newest.
@@ -52,95 +27,39 @@ class KoaRequest extends NodeRequest<Context> {
 export function versioned<Types extends RouteTypes>(
   route: Route<Types>,
   options?: HandlerOptions<Context>,
-): Middleware<DefaultState, { request: { body: Types['body'] } }>;
+): Middleware<DefaultState, { request: { body: Types['body'] }; backcast: Versioning<Route<Types>> }>;
 export function versioned(route: Route, { context }: HandlerOptions<Context> = {}): Middleware {
-  return async (ctx, next) => {
-    const exchange = await route.open(new KoaRequest(ctx, ctx.req, ctx.res, context, ctx.originalUrl));
-    if (exchange.refusal) return send(ctx, exchange.refusal);
-    ctx.backcast = exchange.input;
-    if (route.acceptsBody) Object.assign(ctx.request, { body: exchange.input.body });
-    // Not any sooner, since Koa's error handler clears every header.
-    beforeHead(ctx.res, (status) => {
-      setHeaders(ctx.res, exchange.headers());
-      exchange.report(status);
-    });
-
-    let body: Assigned;
+  return async (ctx: CalledContext, next) => {
+    const call = new KoaCall(route, ctx, context);
+    const isInner = ctx[CALL]?.isHandling;
+    call.succeed(ctx[CALL]);
+    ctx[CALL] = call;
+    const exchange = await route.open(call);
+    if (exchange.refusal) return call.send(exchange.refusal);
+    call.begin(exchange);
+    ctx.backcast = versioningOf(exchange.input);
+    exposeBody(ctx.request, exchange.input, route);
+    // Of two `versioned`, the inner one's route counts, and the outer one sends, once all between them have run.
+    if (isInner) return void (await next());
     try {
-      body = await assignedBody(ctx, next);
+      const assigned = await whileAssigning(ctx, () => ctx[CALL]!.route.status, next);
+      await ctx[CALL].finish(assigned);
     } catch (error) {
-      if (exchange.owns(error)) return send(ctx, exchange.fail(error));
-      throw error;
+      if (!ctx[CALL].sendsError(error)) throw error;
     }
-
-    const { status } = ctx;
-    const value = body?.value;
-    const isKoas = ctx.respond === false || ctx.headerSent || (!body && status >= 300);
-    if (
-      isKoas ||
-      value instanceof Blob ||
-      value instanceof Response ||
-      isFile(value, !!ctx.type) ||
-      !exchange.describes(value, status)
-    ) {
-      // Koa may guess the type after all.
-      if (value !== undefined && value !== null && !ctx.type) Object.assign(ctx, { body: value, status });
-      return;
-    }
-    const response = await exchange.respond(value, body ? chosenStatus(status) : status);
-    send(ctx, response);
-    // No head is written for a client that has left.
-    if (!ctx.writable) exchange.report(response.status);
-    fitTags(ctx, exchange, response);
   };
 }
 
-type Assigned = { readonly value: unknown } | undefined;
-
-/** Runs the controller, and keeps Koa from guessing: it gives any string a type, and makes null a 204. */
-async function assignedBody(ctx: Context, next: () => Promise<unknown>): Promise<Assigned> {
-  const { response } = ctx;
-  const koas = Object.getPrototypeOf(response) as object;
-  let assigned: Assigned;
-  Object.defineProperty(response, 'body', {
-    configurable: true,
-    get: () => Reflect.get(koas, 'body', response) as unknown,
-    set(value: unknown) {
-      const { status, type } = response;
-      assigned = { value };
-      Reflect.set(koas, 'body', value, response);
-      if (value === null || value === undefined) response.status = status === 404 ? 200 : status;
-      else if (!type) response.remove('content-type');
-    },
-  });
-  try {
-    await next();
-    return assigned;
-  } finally {
-    Reflect.deleteProperty(response, 'body');
-  }
-}
-
-function send(ctx: Context, response: ExchangeResponse): void {
-  const { status, headers, omit = [], body } = response;
-  if (!prepare(ctx.res, response)) return;
-  ctx.remove('content-type');
-  if (body instanceof Uint8Array) ctx.body = Buffer.from(body.buffer, body.byteOffset, body.length);
-  else ctx.body = body ? toReadable(ctx.res, body) : null;
-  ctx.status = status;
-  if (!headers['content-type']) ctx.remove('content-type');
-  for (const name of omit) ctx.remove(name);
-  setHeaders(ctx.res, headers);
-}
-
-/** ETag middleware runs after this one, and hashes only the bytes, which versions may share. */
-function fitTags(ctx: Context, exchange: Pick<Exchange, 'tag'>, response: ExchangeResponse): void {
-  Object.defineProperty(ctx.response, 'etag', {
-    configurable: true,
-    get: () => ctx.response.get('etag'),
-    set(tag: string) {
-      const { etag } = exchange.tag(response, tag).headers;
-      if (etag) ctx.set('etag', etag);
-    },
-  });
+/**
+ * Middleware that sends a `problem` which was thrown outside a versioned route, as by authentication. Put it first.
+ * Any route of the API will do: it brings `formatProblem` and Vary.
+ *
+ * @example
+ * app.use(sendProblems(api.route()));
+ */
+export function sendProblems(route: Route): Middleware {
+  return (ctx: CalledContext, next) =>
+    next().catch((error: unknown) => {
+      if (!(ctx[CALL] ?? new KoaCall(route, ctx, undefined)).sendsError(error)) throw error;
+    });
 }

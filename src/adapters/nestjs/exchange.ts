@@ -1,17 +1,12 @@
 import {
-  HttpException,
   StreamableFile,
-  type ArgumentsHost,
   type CallHandler,
   type CanActivate,
-  type ExceptionFilter,
   type ExecutionContext,
   type NestInterceptor,
-  Catch,
 } from '@nestjs/common';
-import type { Request, Response } from 'express';
-import type { FastifyReply, FastifyRequest } from 'fastify';
-import { catchError, map, type Observable } from 'rxjs';
+import type { Response } from 'express';
+import { Observable } from 'rxjs';
 import {
   BackcastError,
   reply,
@@ -20,10 +15,12 @@ import {
   type Route,
   type RouteTypes,
 } from '../../index.js';
-import { ExpressCall } from '../express/call.js';
-import { FastifyCall } from '../fastify/call.js';
-import { isFile } from '../node/messages.js';
-import { expose } from '../versioning.js';
+import { CALL, FastifyCall, type CalledRequest } from '../fastify/call.js';
+import { exposeBody, versioningOf } from '../versioning.js';
+import { hasHttpCode, sendsEvents } from './internals.js';
+import { callOf, Refusal, type ContextOf, type NestCall } from './refusal.js';
+
+type Opened = Awaited<ReturnType<Route['open']>>;
 
 export const ROUTE = Symbol('backcast.route');
 
@@ -31,40 +28,48 @@ export function routeOf(method: object): Route | undefined {
   return Reflect.getMetadata(ROUTE, method) as Route | undefined;
 }
 
-const versionedRoute = (context: ExecutionContext): Route | undefined =>
-  context.getType() === 'http' ? routeOf(context.getHandler()) : undefined;
-
-/** Carries a response past the handler and its decorators, none of which may run for it. */
-class Refusal extends HttpException {
-  constructor(
-    response: ExchangeResponse,
-    readonly send: () => void,
-  ) {
-    super(JSON.parse(new TextDecoder().decode(response.body as Uint8Array)) as object, response.status);
-  }
+/** What the decorators of a versioned method say. */
+interface Method {
+  readonly route: Route;
+  readonly hasHttpCode: boolean;
+  readonly sendsEvents: boolean;
 }
 
-@Catch(Refusal)
-export class RefusalFilter implements ExceptionFilter {
-  catch(refusal: Refusal, _host: ArgumentsHost): void {
-    refusal.send();
+/** Reading metadata takes longer than converting a small object. */
+const methods = new WeakMap<object, Method | null>();
+
+function methodOf(context: ExecutionContext): Method | null {
+  if (context.getType() !== 'http') return null;
+  const handler = context.getHandler();
+  let method = methods.get(handler);
+  if (method === undefined) {
+    const route = routeOf(handler);
+    method = route ? { route, hasHttpCode: hasHttpCode(handler), sendsEvents: sendsEvents(handler) } : null;
+    methods.set(handler, method);
   }
+  return method;
 }
+
+/** The requests that the module's guard has seen, by Nest's context of each. */
+const guarded = new WeakSet<ExecutionContext>();
 
 /** Guards run before any interceptor, so this gives their refusals Vary. On Fastify, a hook does. */
-export const varyGuard: CanActivate = {
+export const moduleGuard: CanActivate = {
   canActivate(context) {
-    const route = versionedRoute(context);
-    const response = route && context.switchToHttp().getResponse<Partial<Response>>();
-    response?.setHeader?.('vary', route!.vary(response.getHeader!('vary')));
+    const method = methodOf(context);
+    if (!method) return true;
+    guarded.add(context);
+    const [request, response] = context.getArgs<[CalledRequest, Partial<Response>]>();
+    response.setHeader?.('vary', method.route.vary(response.getHeader!('vary')));
+    keepRawBody(request[CALL]);
     return true;
   },
 };
 
 /** Without the module, a versioned method would send the newest shape to all. */
-export const moduleCheck: NestInterceptor = {
-  intercept(context, next) {
-    if (context.switchToHttp().getRequest<Partial<Request>>().backcast) return next.handle();
+export const moduleCheck: CanActivate = {
+  canActivate(context) {
+    if (guarded.has(context) || context.getType() !== 'http') return true;
     const method = `${context.getClass().name}.${context.getHandler().name}`;
     throw new BackcastError(
       'InvalidConfiguration',
@@ -73,53 +78,72 @@ export const moduleCheck: NestInterceptor = {
   },
 };
 
+/** Where Backcast has read a body in the place of Nest's parser, it leaves the bytes as that does with `rawBody: true`. */
+function keepRawBody(call: NestCall | undefined): void {
+  if (call?.upload) (call.request as { rawBody?: Buffer }).rawBody ??= call.upload.bytes;
+}
+
 export class ExchangeInterceptor implements NestInterceptor {
-  constructor(private readonly contextOf: ((request: unknown) => unknown) | undefined) {}
+  constructor(private readonly contextOf: ContextOf) {}
 
   intercept(
     context: ExecutionContext,
     next: CallHandler,
   ): Observable<unknown> | Promise<Observable<unknown>> {
-    const route = versionedRoute(context);
-    return route ? this.exchange(route, context, next) : next.handle();
+    const method = methodOf(context);
+    if (!method) return next.handle();
+    const call = callOf(method.route, context, this.contextOf);
+    const opened = method.route.open<unknown>(call);
+    return opened instanceof Promise
+      ? opened.then((settled) => proceed(method, call, settled, next))
+      : proceed(method, call, opened, next);
+  }
+}
+
+function proceed(method: Method, call: NestCall, opened: Opened, next: CallHandler): Observable<unknown> {
+  if (opened.refusal) throw new Refusal(opened.refusal, call);
+  const { request, route } = call;
+  const response = call instanceof FastifyCall ? call.reply : call.response;
+  // Nest has set its default for the method, which is 201 for a POST.
+  if (route.status !== undefined && !method.hasHttpCode) response.statusCode = route.status;
+  call.begin(opened as Exchange<RouteTypes, never>);
+  if (call instanceof FastifyCall) call.takeSend();
+  request.backcast = versioningOf(opened.input);
+  exposeBody(request, opened.input, route);
+  keepRawBody(call);
+  if (method.sendsEvents) {
+    // Before the method runs, since nothing would end its subscription.
+    const event = Buffer.from('data:');
+    response.header('content-type', 'text/event-stream');
+    if (call.takes(event)) throw new Refusal(opened.respond(event) as ExchangeResponse, call);
   }
 
-  private async exchange(
-    route: Route,
-    context: ExecutionContext,
-    next: CallHandler,
-  ): Promise<Observable<unknown>> {
-    const [request, response] = context.getArgs<[Request, Response] | [FastifyRequest, FastifyReply]>();
-    const call =
-      'raw' in response
-        ? new FastifyCall(request as FastifyRequest, response, this.contextOf)
-        : new ExpressCall(request as Request, response, this.contextOf);
-    const refusal = (answer: ExchangeResponse): Refusal => new Refusal(answer, () => call.send(answer));
-
-    const exchange = await route.open<unknown>(call);
-    if (exchange.refusal) throw refusal(exchange.refusal);
-    expose(request, exchange.input, route);
-    call.begin(exchange as Exchange<RouteTypes, never>);
-
-    const hasOwnCode = Reflect.hasMetadata('__httpCode__', context.getHandler());
-    return next.handle().pipe(
-      map((value: unknown) => {
-        const status = response.statusCode;
-        const isTyped = response.getHeader('content-type') !== undefined;
-        if (value instanceof StreamableFile || isFile(value, isTyped) || !exchange.describes(value, status))
-          return value;
-        // Nest hands only plain objects to `res.json` or `reply.send`, where the call awaits them.
-        const isPlain =
-          typeof value === 'object' &&
-          value !== null &&
-          !(Symbol.asyncIterator in value) &&
-          !(Symbol.toStringTag in value);
-        return isPlain ? value : reply(value, { status: hasOwnCode ? status : undefined });
-      }),
-      catchError((error: unknown) => {
+  /** Nest hands only plain objects to `res.json` or `reply.send`, where the call awaits them. */
+  const forNest = (value: unknown): unknown => {
+    if (isPlain(value) || value instanceof StreamableFile || method.sendsEvents) return value;
+    if (!call.takes(value)) return value;
+    const status = method.hasHttpCode ? response.statusCode : undefined;
+    const isText = typeof value === 'string' && call.responseHeader('content-type') !== undefined;
+    return reply(isText ? Buffer.from(value) : value, { status });
+  };
+  const handled = next.handle();
+  return new Observable((subscriber) =>
+    handled.subscribe({
+      next: (value) => subscriber.next(forNest(value)),
+      error(error: unknown) {
         call.release();
-        throw exchange.owns(error) ? refusal(exchange.fail(error)) : error;
-      }),
-    );
-  }
+        subscriber.error(opened.owns(error) ? new Refusal(opened.fail(error), call) : error);
+      },
+      complete: () => subscriber.complete(),
+    }),
+  );
+}
+
+function isPlain(value: unknown): boolean {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    !(Symbol.asyncIterator in value) &&
+    !(Symbol.toStringTag in value)
+  );
 }

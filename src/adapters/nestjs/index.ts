@@ -6,7 +6,7 @@ import {
   Optional,
   SetMetadata,
   UseFilters,
-  UseInterceptors,
+  UseGuards,
   type DynamicModule,
   type NestModule,
 } from '@nestjs/common';
@@ -19,15 +19,15 @@ import {
 } from '@nestjs/core';
 import type { FastifyInstance } from 'fastify';
 import { BackcastError, type HandlerOptions, type Route } from '../../index.js';
-import { addHooks } from '../fastify/call.js';
-import { ExchangeInterceptor, moduleCheck, RefusalFilter, ROUTE, routeOf, varyGuard } from './exchange.js';
+import { addHooks, afterOtherPlugins, keepHooksLast } from '../fastify/hooks.js';
+import { ExchangeInterceptor, moduleCheck, moduleGuard, ROUTE, routeOf } from './exchange.js';
+import { addFastifyConfig } from './internals.js';
+import { RefusalFilter } from './refusal.js';
 import type { Versioning } from '../versioning.js';
 
 export type { Versioning };
 
 const OPTIONS = Symbol('backcast.options');
-/** Where `@RouteConfig` keeps what Nest passes to Fastify. */
-const FASTIFY_CONFIG = '__fastify_route_config__';
 
 /**
  * Makes a controller's method a versioned one. Its pipes and `@Body()` see the newest shape, and it returns the newest.
@@ -42,13 +42,13 @@ const FASTIFY_CONFIG = '__fastify_route_config__';
 export function Versioned(route: Route): MethodDecorator {
   return applyDecorators(
     SetMetadata(ROUTE, route),
-    UseInterceptors(moduleCheck),
-    UseFilters(new RefusalFilter()),
+    UseGuards(moduleCheck),
+    UseFilters(new RefusalFilter(route)),
   );
 }
 
 /**
- * Gives a parameter of a versioned method `version`, `applyTo` and `ifMatch`.
+ * Gives a parameter of a versioned method `version`, `query`, `applyTo`, `changes` and `ifMatch`.
  *
  * @example
  * replace(@Param('id') id: string, @Backcast() { applyTo }: Versioning) {
@@ -74,39 +74,43 @@ export class BackcastModule implements NestModule {
   }
 
   constructor(
-    @Inject(ApplicationConfig) config: ApplicationConfig,
+    @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
     @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
     @Inject(DiscoveryService) private readonly discovery: DiscoveryService,
-    @Optional() @Inject(OPTIONS) options?: HandlerOptions<unknown>,
+    @Optional() @Inject(OPTIONS) private readonly options?: HandlerOptions<unknown>,
   ) {
-    if (config.getGlobalGuards().includes(varyGuard))
+    if (config.getGlobalGuards().includes(moduleGuard))
       throw new BackcastError(
         'InvalidConfiguration',
         'BackcastModule is imported twice. Keep the one in the root module.',
       );
     // Added this early, they stand outside the app's own: its caches and serializers see only the newest shape.
-    config.addGlobalGuard(varyGuard);
+    config.addGlobalGuard(moduleGuard);
     config.addGlobalInterceptor(new ExchangeInterceptor(options?.context));
   }
 
   /** Nest calls this just before it declares the routes. */
   configure(): void {
+    const methods = this.discovery.getControllers().flatMap(({ metatype }) => {
+      const all = (metatype?.prototype ?? {}) as Record<string, object>;
+      return new MetadataScanner()
+        .getAllMethodNames(all)
+        .map((name) => all[name]!)
+        .filter(routeOf);
+    });
+    // For a problem that middleware throws. Nest tries the last filter first, so the app's own come before it.
+    if (methods[0]) this.config.getGlobalFilters().unshift(new RefusalFilter(routeOf(methods[0])!));
+
     const { httpAdapter } = this.host;
     if (httpAdapter.getType() !== 'fastify') return;
-    for (const { metatype } of this.discovery.getControllers()) {
-      const methods = (metatype?.prototype ?? {}) as Record<string, object>;
-      for (const name of new MetadataScanner().getAllMethodNames(methods)) passToFastify(methods[name]!);
-    }
-    httpAdapter.getInstance<FastifyInstance>().addHook('onRoute', (options) => {
+    // Not in the decorator, since a `@RouteConfig` above it would replace what it set.
+    for (const method of methods) addFastifyConfig(method, { [ROUTE]: routeOf(method) });
+    const context = this.options?.context;
+    httpAdapter.getInstance<FastifyInstance>().addHook('onRoute', function (options) {
       const route = (options.config as { [ROUTE]?: Route } | undefined)?.[ROUTE];
-      if (route) addHooks(options, route);
+      if (!route) return;
+      addHooks(options, route, context);
+      afterOtherPlugins(this, () => keepHooksLast(options));
     });
   }
-}
-
-/** Not in the decorator, since a `@RouteConfig` above it would replace what it set. */
-function passToFastify(method: object): void {
-  const route = routeOf(method);
-  const config = Reflect.getMetadata(FASTIFY_CONFIG, method) as object | undefined;
-  if (route) Reflect.defineMetadata(FASTIFY_CONFIG, { ...config, [ROUTE]: route }, method);
 }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Handler, HandlerOptions, Route, RouteTypes } from '../../index.js';
-import { NodeRequest, send } from './messages.js';
+import type { ExchangeResponse, Handler, HandlerOptions, Route, RouteTypes } from '../../index.js';
+import { breakOff, NodeRequest, prepare, stop, writeBody } from './messages.js';
 
 export { loadVersions } from './load-versions.js';
 
@@ -16,8 +16,27 @@ export function handler<Types extends RouteTypes, Request extends IncomingMessag
   { context }: HandlerOptions<Request> = {},
 ): (request: Request, response: ServerResponse) => void {
   return (request, response) => {
-    const answer = route.run(new NodeRequest(request, request, response, context), handle);
-    if (answer instanceof Promise) void answer.then((settled) => send(response, settled));
-    else send(response, answer);
+    const source = new NodeRequest(request, request, response, context);
+    const send = (answer: ExchangeResponse): void => {
+      try {
+        write(response, answer);
+      } catch (error) {
+        // No caller is left to catch this, and it would end the process.
+        stop(answer.body);
+        console.error(error);
+        breakOff(response);
+      }
+    };
+    const answer = route.run(source, handle);
+    if (answer instanceof Promise) void answer.then(send);
+    else send(answer);
   };
+}
+
+function write(outgoing: ServerResponse, response: ExchangeResponse): void {
+  if (!prepare(outgoing, response)) return;
+  const { status, headers, omit, body } = response;
+  if (omit) for (const name of omit) outgoing.removeHeader(name);
+  outgoing.writeHead(status, headers);
+  writeBody(outgoing, body);
 }

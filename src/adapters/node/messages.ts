@@ -1,6 +1,7 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import type { BodySource, Context, ExchangeRequest, ExchangeResponse } from '../../index.js';
+import { Upload } from './upload.js';
 
 type Chunks = AsyncIterableIterator<Uint8Array>;
 
@@ -30,8 +31,12 @@ export class NodeRequest<Request> implements ExchangeRequest<Request> {
     return this.outgoing.getHeader(name);
   }
 
+  responseHeaders(): OutgoingHttpHeaders {
+    return this.outgoing.getHeaders();
+  }
+
   body(): BodySource {
-    return bodyOf(this.incoming, this.incoming.body);
+    return new Upload(this.incoming, this.incoming.body).source();
   }
 
   context(): Context {
@@ -39,36 +44,11 @@ export class NodeRequest<Request> implements ExchangeRequest<Request> {
   }
 }
 
-/** @param parsed What the app's parser left. A parser that skips a type may leave `{}`, so only the stream tells if one ran. */
-export function bodyOf(stream: Readable, parsed: unknown): BodySource {
-  // Stopping early must leave the socket open for the refusal.
-  if (!stream.readableEnded) return stream.iterator?.({ destroyOnReturn: false }) ?? stream;
-  if (parsed === undefined) return undefined;
-  return typeof parsed === 'string' || parsed instanceof Uint8Array ? { raw: parsed } : { parsed };
-}
-
-/**
- * Whether a handler's answer is bytes to send as they are, rather than a model or a list of them.
- *
- * @param isTyped The handler set Content-Type.
- */
-export function isFile(value: unknown, isTyped: boolean): boolean {
-  if (typeof value !== 'object' || value === null) return isTyped && typeof value === 'string';
-  const { pipe, getReader, readableObjectMode } = value as Record<string, unknown>;
-  if (typeof pipe === 'function') return isTyped || readableObjectMode === false;
-  return typeof getReader === 'function' ? isTyped : ArrayBuffer.isView(value);
-}
-
-/** No framework tells a 200 that the handler set from its own default, so the exchange chooses then. */
-export function chosenStatus(status: number): number | undefined {
-  return status === 200 ? undefined : status;
-}
-
 /** Readies the connection for a response. If it can take none, this ends the response's list and returns false. */
 export function prepare(outgoing: ServerResponse, { status, body }: ExchangeResponse): boolean {
   const incoming = outgoing.req;
-  if (outgoing.headersSent || outgoing.destroyed) {
-    if (body && !(body instanceof Uint8Array)) stop(body);
+  if (outgoing.headersSent || hasLeft(outgoing)) {
+    stop(body);
     return false;
   }
   // Keeping the connection would mean reading the rest of a body that was refused for its size.
@@ -77,23 +57,25 @@ export function prepare(outgoing: ServerResponse, { status, body }: ExchangeResp
   return true;
 }
 
-export function send(outgoing: ServerResponse, response: ExchangeResponse): void {
-  if (!prepare(outgoing, response)) return;
-  const { status, headers, omit, body } = response;
-  if (omit) for (const name of omit) outgoing.removeHeader(name);
-  outgoing.writeHead(status, headers);
-  if (body === undefined || body instanceof Uint8Array) outgoing.end(body);
-  else void stream(outgoing, body);
+/** What bytes are given to: the response, or the methods beneath those that were put on it. */
+export interface Writer {
+  write(chunk: Uint8Array): boolean;
+  end(chunk?: Uint8Array): unknown;
 }
 
-/** Calls `listener` at the last moment to set headers, whoever writes the response. */
-export function beforeHead(outgoing: ServerResponse, listener: (status: number) => void): void {
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- It is applied to its own object.
-  const { writeHead } = outgoing;
-  outgoing.writeHead = (...parameters: [number]) => {
-    if (!outgoing.headersSent) listener(parameters[0]);
-    return writeHead.apply(outgoing, parameters);
-  };
+export function writeBody(
+  outgoing: ServerResponse,
+  body: ExchangeResponse['body'],
+  writer: Writer = outgoing,
+): void {
+  if (body === undefined || body instanceof Uint8Array) writer.end(body);
+  else void stream(outgoing, body, writer);
+}
+
+export function setHead(outgoing: ServerResponse, { status, headers, omit }: ExchangeResponse): void {
+  if (omit) for (const name of omit) outgoing.removeHeader(name);
+  if (outgoing.statusCode !== status) outgoing.statusCode = status;
+  setHeaders(outgoing, headers);
 }
 
 export function setHeaders(outgoing: ServerResponse, headers: ExchangeResponse['headers']): void {
@@ -119,7 +101,11 @@ export function toReadable(outgoing: ServerResponse, body: Chunks): Readable {
   return readable;
 }
 
-async function stream(outgoing: ServerResponse & { flush?: () => void }, body: Chunks): Promise<void> {
+async function stream(
+  outgoing: ServerResponse & { flush?: () => void },
+  body: Chunks,
+  writer: Writer,
+): Promise<void> {
   let resume = (): void => undefined;
   outgoing.on('drain', () => resume());
   onClose(outgoing, () => {
@@ -128,20 +114,20 @@ async function stream(outgoing: ServerResponse & { flush?: () => void }, body: C
   });
   try {
     for await (const chunk of body) {
-      if (outgoing.destroyed) return;
-      const hasRoom = outgoing.write(chunk);
+      if (hasLeft(outgoing)) return;
+      const hasRoom = writer.write(chunk);
       // The compression middleware holds a slow list back until it is told to flush.
       outgoing.flush?.();
       if (!hasRoom) await new Promise<void>((resolve) => (resume = resolve));
     }
-    outgoing.end();
+    writer.end();
   } catch {
     breakOff(outgoing);
   }
 }
 
 /** Ends a response so that the client cannot take a cut list for a whole one. */
-function breakOff(outgoing: ServerResponse): void {
+export function breakOff(outgoing: ServerResponse): void {
   try {
     // HTTP/1.0 has no chunks, so a close is how a whole body ends.
     if (outgoing.req.httpVersion === '1.0') outgoing.socket?.resetAndDestroy();
@@ -167,6 +153,12 @@ function onClose(outgoing: ServerResponse, listener: () => void): void {
   outgoing.once('socket', () => socket.off('close', abandon));
 }
 
-function stop(body: Chunks): void {
-  body.return?.().catch(() => undefined);
+/** HTTP/2's response has no `destroyed` of its own. */
+function hasLeft(outgoing: ServerResponse & { readonly stream?: { readonly destroyed: boolean } }): boolean {
+  return outgoing.destroyed || !!outgoing.stream?.destroyed;
+}
+
+/** Ends a list that will not be read to its end, so that its cursor is released. */
+export function stop(body: ExchangeResponse['body']): void {
+  if (body && !(body instanceof Uint8Array)) body.return?.().catch(() => undefined);
 }

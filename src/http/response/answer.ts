@@ -5,17 +5,10 @@ import type { RoutePlan } from '../route-plan.js';
 import type { MaybePromise } from '../settings.js';
 import type { ExchangeRequest, ExchangeResponse } from '../types.js';
 import type { Responder } from './responder.js';
-import {
-  isJsonText,
-  kindOf,
-  kindOfBytes,
-  mayBeWritten,
-  saysJson,
-  type Labels,
-  type ResultKind,
-} from './rule.js';
+import { isText, kindOf, kindOfBytes, mayBeWritten, type Labels, type ResultKind } from './rule.js';
+import { isAsyncIterable } from './stream.js';
 import { forwardedHeaders, isResponse } from './web-response.js';
-import { bytesIn, isChunk, peek, textIn, valueIn } from './written.js';
+import { bytesIn, isChunk, peek, valueIn, wholeOf, type Chunk } from './written.js';
 
 /** What a handler gave, with the status and headers that came with it. */
 export interface Result {
@@ -53,30 +46,41 @@ export class Answer {
   private written(result: Result, kind: Exclude<ResultKind, 'value'>): MaybePromise<ExchangeResponse> {
     if (kind === 'file') return this.responder.verbatim(result, bytesIn(result.value));
     if (kind === 'json') return this.json(result);
-    if (kind === 'stream') return this.stream(result);
+    if (kind === 'peek') return this.peek(result);
     throw new BackcastError(
       'InvalidResponse',
-      `The handler wrote ${this.labelsOf(result).contentType} itself, which Backcast cannot convert. Return the value or an async iterable. ` +
+      `The handler wrote ${this.labelsOf(result).contentType ?? 'compressed bytes'} itself, which Backcast cannot convert. Return the value or an async iterable. ` +
         'To send it as it is, make it an attachment, or take returns off the route.',
     );
   }
 
   private async json(result: Result): Promise<ExchangeResponse> {
-    const text = await textIn(result.value);
-    if (!saysJson(this.labelsOf(result).contentType) && !isJsonText(text))
-      return this.responder.verbatim(result, bytesIn(text));
-    const headers = Object.entries(result.headers ?? {}).filter(([name]) => !OF_THE_BYTES.test(name));
-    return this.responder.value({ ...result, value: valueIn(text), headers: Object.fromEntries(headers) });
+    const bytes = await wholeOf(result.value);
+    const value = valueIn(bytes);
+    if (value !== undefined) {
+      const headers = Object.entries(result.headers ?? {}).filter(([name]) => !OF_THE_BYTES.test(name));
+      return this.responder.value({ ...result, value, headers: Object.fromEntries(headers) });
+    }
+    if (bytes.length === 0 || isText(this.labelsOf(result))) return this.responder.verbatim(result, bytes);
+    throw new BackcastError(
+      'InvalidResponse',
+      "The handler's response says or seems to be JSON, and is no JSON. Return the value itself, or give a file its Content-Type.",
+    );
   }
 
-  private async stream(result: Result): Promise<ExchangeResponse> {
-    const { first, whole: value } = await peek(result.value as AsyncIterable<unknown>);
+  private async peek(result: Result): Promise<ExchangeResponse> {
     const labels = this.labelsOf(result);
-    const holdsBytes = first === undefined ? !labels.isList : isChunk(first);
+    const given = result.value as { readonly readableObjectMode?: boolean };
+    const isList = labels.isList && isAsyncIterable(given) && given.readableObjectMode !== false;
+    const { first, whole: value } = await peek(given);
+    // Strings are a list's elements, unless the handler has given them a type.
+    const isElement = typeof first === 'string' ? isList && !labels.contentType : !isChunk(first);
     try {
-      return await (holdsBytes
-        ? this.written({ ...result, value }, kindOfBytes(labels))
-        : this.responder.value({ ...result, value }));
+      if (first === undefined ? isList : isElement) return await this.responder.value({ ...result, value });
+      return await this.written(
+        { ...result, value },
+        kindOfBytes(labels, (first as Chunk | undefined) ?? ''),
+      );
     } catch (error) {
       await value[Symbol.asyncIterator]().return?.();
       throw error;
@@ -90,6 +94,7 @@ export class Answer {
     return {
       contentType: header('content-type'),
       disposition: header('content-disposition'),
+      isEncoded: (header('content-encoding') ?? 'identity') !== 'identity',
       hasModel: (status < 300 ? options.returns : options.errors?.[status]) !== undefined,
       isList: status < 300 && returnsList,
       vendorPrefix: `application/vnd.${settings.vendor.toLowerCase()}.`,

@@ -72,6 +72,15 @@ export class Responder {
     return headers;
   }
 
+  /** What later middleware has undone of the headers that keep a cache from mixing versions up. */
+  lastHeaders(): HeaderMap | undefined {
+    const { route } = this;
+    const given = this.given('vary', undefined);
+    const vary = given === route.vary ? given : mergeVary(given, route.vary);
+    if (!this.isPinned) return vary === given ? undefined : { vary };
+    return { vary, 'cache-control': privately(this.given('cache-control', undefined)) };
+  }
+
   problem(problem: Problem): ExchangeResponse {
     try {
       return (
@@ -168,7 +177,7 @@ export class Responder {
   }
 
   private standardProblem(problem: Problem, head: Head): ExchangeResponse {
-    return this.whole(withoutValidators(head), 'application/problem+json', problemText(problem, head.status));
+    return this.whole(asError(head), 'application/problem+json', problemText(problem, head.status));
   }
 
   /** The team's own error for a problem, if `formatProblem` gives one. */
@@ -183,7 +192,7 @@ export class Responder {
     if (!isReply(own))
       misconfigured('formatProblem must return reply(body, { status }) at once, or nothing.');
     const status = own.status ?? problem.status;
-    const head = withoutValidators(this.head(status, { ...problem.headers, ...own.headers }));
+    const head = asError(this.head(status, { ...problem.headers, ...own.headers }));
     const { value } = own['~reply'];
     if (value === undefined || BODILESS_STATUSES.has(head.status)) return this.empty(head, value);
     return this.error(head, value, choice && route.options.errors?.[status], own.context);
@@ -241,6 +250,7 @@ export class Responder {
     const bytes = bytesOf(chunk);
     head.headers['content-type'] = head.olderType ?? contentType;
     head.headers['content-length'] = String(bytes.length);
+    if (this.given('transfer-encoding', head.headers)) omit(head, 'transfer-encoding');
     if (this.request.method !== 'HEAD' || this.request.dropsHeadBody) head.body = bytes;
     return head;
   }
@@ -267,9 +277,11 @@ export class Responder {
   }
 }
 
-/** They would describe the model, which is not what an error sends. */
-function withoutValidators(head: Head): Head {
-  head.omit = [...(head.omit ?? []), ...['etag', 'last-modified'].filter((name) => !(name in head.headers))];
+const OF_THE_SUCCESS = ['etag', 'last-modified', 'content-encoding', 'content-disposition', 'content-range'];
+
+/** Takes off the headers that describe what the handler meant to send, which is not what an error sends. */
+function asError(head: Head): Head {
+  head.omit = [...(head.omit ?? []), ...OF_THE_SUCCESS.filter((name) => !(name in head.headers))];
   return head;
 }
 

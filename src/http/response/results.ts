@@ -85,6 +85,31 @@ export class Problem {
     this.headers = headers;
     this['~problem'] = members;
   }
+
+  // Thrown where no adapter sees it, as by an app's own middleware, a problem reaches the framework's
+  // error handler. These make it an error of the kind that each knows, without the cost of a stack.
+  static {
+    Object.setPrototypeOf(this.prototype, Error.prototype);
+    Object.assign(this.prototype, { name: 'Problem', expose: true });
+  }
+
+  /** @internal */
+  get statusCode(): number {
+    return this.status;
+  }
+
+  /** @internal */
+  get message(): string {
+    return this['~problem'].detail ?? phraseOf(this.status);
+  }
+
+  /** @internal Hono asks an error for this. */
+  getResponse(): Response {
+    const headers = Object.entries({ ...this.headers, 'content-type': 'application/problem+json' }).flatMap(
+      ([name, values]) => [values].flat().map((value) => [name, value]),
+    );
+    return new Response(problemText(this, this.status), { status: this.status, headers });
+  }
 }
 
 /**

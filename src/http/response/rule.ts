@@ -1,17 +1,20 @@
 // The one rule: on a route with a model, a success is converted, or is plainly a file, text or
 // redirect, or is a 500. Adapters ask through `exchange.describes`, and decide nothing themselves.
 import { isResponse } from './web-response.js';
+import { isChunk, type Chunk } from './written.js';
 
 /**
  * `value`: converted as it is. `json`: written already, so it is parsed and converted. `file`: sent as
- * it is. `stream`: holds objects or bytes, which its first chunk tells. `refused`: a 500.
+ * it is. `peek`: one of those, which its first chunk tells. `refused`: a 500.
  */
-export type ResultKind = 'value' | 'json' | 'file' | 'stream' | 'refused';
+export type ResultKind = 'value' | 'json' | 'file' | 'peek' | 'refused';
 
 /** What is known of a result besides itself. */
 export interface Labels {
   readonly contentType: string | undefined;
   readonly disposition: string | undefined;
+  /** It has a Content-Encoding, so its bytes say nothing. */
+  readonly isEncoded: boolean;
   /** The route has a model for the response's status. */
   readonly hasModel: boolean;
   readonly isList: boolean;
@@ -25,44 +28,41 @@ const JSON_SEQUENCE =
   /^(text\/event-stream|application\/([\w.-]+\+)?(x-)?(ndjson|jsonl|jsonlines|json-seq))\s*(;|$)/i;
 /** The types that frameworks give a string by themselves, as in `new Response(JSON.stringify(user))`. */
 const GUESSED_TYPE = /^text\/(plain|html)\s*(;|$)/i;
-const TYPE_OF_STRING_BODY = 'text/plain;charset=UTF-8';
+/** How an object or a list starts, as far as the text goes. A log's `[2024-01-01]` is neither. */
+const JSON_START = /^\s*(\{|$|\[\s*([{["\]]|$))/;
 
 export function kindOf(result: unknown, labels: Labels): ResultKind {
-  const { contentType } = labels;
-  if (typeof result === 'string') {
-    if (contentType === undefined) return 'value';
-    return kindOfBytes(labels, GUESSED_TYPE.test(contentType) && isJsonText(result));
-  }
-  if (isResponse(result))
-    return result.body ? kindOfBytes(labels, contentType === TYPE_OF_STRING_BODY && !result.url) : 'file';
+  if (typeof result === 'string' && labels.contentType === undefined) return 'value';
+  if (isChunk(result))
+    return (typeof result === 'string' ? result : result.byteLength) ? kindOfBytes(labels, result) : 'file';
+  if (isResponse(result)) return result.body ? kindOfBytes(labels) : 'file';
   if (!isStream(result)) return isBytes(result) ? kindOfBytes(labels) : 'value';
   if (result.readableObjectMode === false) return kindOfBytes(labels);
-  if (contentType === undefined && labels.isList) return 'value';
-  return labels.hasModel || result.readableObjectMode ? 'stream' : 'file';
+  if (labels.contentType === undefined && labels.isList && result.readableObjectMode) return 'value';
+  return labels.hasModel || result.readableObjectMode ? 'peek' : 'file';
 }
 
-/** @param mayBeJson Its type says text, but that is only a framework's guess. */
+/** @param start The first of the bytes, if they are at hand. */
 export function kindOfBytes(
-  { contentType = '', disposition = '', hasModel, vendorPrefix }: Labels,
-  mayBeJson = false,
-): 'json' | 'file' | 'refused' {
+  { contentType = '', disposition = '', isEncoded, hasModel, vendorPrefix }: Labels,
+  start?: Chunk,
+): Exclude<ResultKind, 'value'> {
   if (!hasModel || /^\s*attachment\b/i.test(disposition)) return 'file';
-  if (mayBeJson || JSON_TYPE.test(contentType)) return 'json';
-  return JSON_SEQUENCE.test(contentType) || contentType.toLowerCase().startsWith(vendorPrefix)
-    ? 'refused'
-    : 'file';
+  if (JSON_TYPE.test(contentType)) return 'json';
+  if (JSON_SEQUENCE.test(contentType) || contentType.toLowerCase().startsWith(vendorPrefix)) return 'refused';
+  if (contentType !== '' && !GUESSED_TYPE.test(contentType)) return 'file';
+  if (isEncoded) return contentType === '' ? 'refused' : 'file';
+  if (start === undefined) return 'peek';
+  return JSON_START.test(typeof start === 'string' ? start : openingOf(start)) ? 'json' : 'file';
 }
 
-export function saysJson(contentType: string | undefined): boolean {
-  return JSON_TYPE.test(contentType ?? '');
+/** Whether bytes that were taken for JSON, and are none, may go out as the text that their type calls them. */
+export function isText({ contentType = '' }: Labels): boolean {
+  return GUESSED_TYPE.test(contentType);
 }
 
-export function isJsonText(text: string): boolean {
-  try {
-    return /^\s*[{[]/.test(text) && !!JSON.parse(text);
-  } catch {
-    return false;
-  }
+function openingOf({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
+  return new TextDecoder().decode(new Uint8Array(buffer, byteOffset, Math.min(byteLength, 64)));
 }
 
 /** Whether a result might be something else than a value, which spares most responses a look at their headers. */

@@ -7,7 +7,9 @@ import { isResponse } from './web-response.js';
 
 export type Bytes = Uint8Array | AsyncIterableIterator<Uint8Array>;
 
-export function isChunk(value: unknown): value is string | ArrayBufferView {
+export type Chunk = string | ArrayBufferView;
+
+export function isChunk(value: unknown): value is Chunk {
   return typeof value === 'string' || ArrayBuffer.isView(value);
 }
 
@@ -53,31 +55,32 @@ export function bytesIn(written: unknown): Bytes | undefined {
   });
 }
 
+function chunksIn(written: unknown): AsyncIterable<Uint8Array> {
+  const bytes = bytesIn(written)!;
+  return bytes instanceof Uint8Array ? new Blob([bytes]).stream() : bytes;
+}
+
 /** A stream's first chunk, and the whole stream with that chunk put back. */
-export async function peek(
-  stream: AsyncIterable<unknown>,
-): Promise<{ first: unknown; whole: AsyncIterable<unknown> }> {
+export async function peek(written: unknown): Promise<{ first: unknown; whole: AsyncIterable<unknown> }> {
+  const stream = isAsyncIterable(written) ? written : chunksIn(written);
   const source = stream[Symbol.asyncIterator]();
   const first = await source.next();
   const unread = [first];
   return { first: first.value, whole: over(source, async () => unread.pop() ?? source.next()) };
 }
 
-export async function textIn(written: unknown): Promise<string> {
-  if (typeof written === 'string') return written;
+export async function wholeOf(written: unknown): Promise<Uint8Array> {
   const bytes = bytesIn(written) ?? new Uint8Array();
   const chunks: Uint8Array[] = [];
   for await (const chunk of bytes instanceof Uint8Array ? [bytes] : bytes) chunks.push(chunk);
-  return new TextDecoder().decode(concat(chunks));
+  return concat(chunks);
 }
 
-export function valueIn(text: string): unknown {
+/** Undefined if the bytes are no JSON. */
+export function valueIn(bytes: Uint8Array): unknown {
   try {
-    return parseJson(text, Infinity);
+    return parseJson(new TextDecoder().decode(bytes), Infinity);
   } catch {
-    throw new BackcastError(
-      'InvalidResponse',
-      "The handler's response says that it is JSON, and is no JSON. Return the value itself.",
-    );
+    return undefined;
   }
 }

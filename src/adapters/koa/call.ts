@@ -1,0 +1,89 @@
+import type { ParameterizedContext } from 'koa';
+import { BackcastError, type ExchangeResponse, type HandlerOptions, type Route } from '../../index.js';
+import { Call } from '../node/call.js';
+import { prepare, setHeaders, toReadable } from '../node/messages.js';
+import { fitTags, type Assigned } from './internals.js';
+
+export type Context = ParameterizedContext;
+
+/** One request to a versioned route of Koa. */
+export class KoaCall extends Call<Context> {
+  /** The controller set a status and no body, so even a 200 is its own choice. */
+  private isStatusChosen = false;
+
+  constructor(route: Route, ctx: Context, context: HandlerOptions<Context>['context']) {
+    super(route, ctx, ctx.req, ctx.res, context, ctx.originalUrl);
+  }
+
+  /** Answers with what the controller left in `ctx.body`. */
+  finish(assigned: Assigned): void | Promise<void> {
+    const ctx = this.request;
+    // The controller has written to `ctx.res`, and its bytes are being converted.
+    if (this.isAnswering) ctx.respond = false;
+    if (!this.isHandling || ctx.respond === false) return;
+    const { status } = ctx;
+    // Nothing has answered: the 404 is Koa's own, and middleware further out may yet replace it.
+    if (!assigned && status === 404) return this.release();
+    const value = assigned?.value;
+    if ((assigned || status < 300) && this.takes(value)) {
+      this.isStatusChosen = !assigned;
+      return this.answer(value);
+    }
+    this.pass();
+    // Koa may guess the type after all.
+    if (value !== undefined && value !== null) Object.assign(ctx, { body: value, status });
+  }
+
+  protected override chosenStatus(): number | undefined {
+    return this.isStatusChosen ? this.request.status : super.chosenStatus();
+  }
+
+  protected parsedBody(): unknown {
+    // Tells a later parser not to wait for the stream.
+    this.request.disableBodyParser = true;
+    return (this.request.request as { body?: unknown }).body;
+  }
+
+  protected write(response: ExchangeResponse): void {
+    const { request: ctx, exchange } = this;
+    const { status, headers, omit = [], body } = response;
+    // No head is written for a client that has left.
+    if (!prepare(ctx.res, response)) return exchange?.report(status);
+    const ownType = omit.includes('content-type') ? undefined : ctx.response.get('content-type');
+    const length = ctx.response.get('content-length');
+    ctx.remove('content-type');
+    ctx.body = body
+      ? Object.defineProperty(this.bodyOf(body), 'toJSON', { value: () => valueOf(response) })
+      : null;
+    ctx.status = status;
+    // A file keeps what the controller said of it.
+    if (ownType) ctx.set('content-type', ownType);
+    if (length && !body) ctx.set('content-length', length);
+    for (const name of omit) ctx.remove(name);
+    setHeaders(ctx.res, headers);
+    if (exchange) fitTags(ctx, (tag) => exchange.tag(response, tag).headers.etag);
+  }
+
+  private bodyOf(body: NonNullable<ExchangeResponse['body']>): object {
+    return body instanceof Uint8Array
+      ? Buffer.from(body.buffer, body.byteOffset, body.length)
+      : toReadable(this.outgoing, body);
+  }
+}
+
+/** What middleware further out sends, if it puts `ctx.body` in an envelope. */
+function valueOf({ body, headers }: ExchangeResponse): unknown {
+  const refuse = (what: string): never => {
+    throw new BackcastError(
+      'InvalidResponse',
+      `Middleware has put ${what} inside other JSON. Put that middleware behind versioned(), and describe its envelope in returns.`,
+    );
+  };
+  if (!(body instanceof Uint8Array)) return refuse('a stream');
+  if (!/[/+]json(;|$)/.test(String(headers['content-type']))) return refuse('a response that is no JSON');
+  return JSON.parse(new TextDecoder().decode(body), (_name, value: unknown) =>
+    Number.isInteger(value) && !Number.isSafeInteger(value) && Math.abs(value as number) < 1e21
+      ? refuse('an integer that would lose digits')
+      : value,
+  );
+}

@@ -1,0 +1,162 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { PassThrough, type Stream } from 'node:stream';
+import type {
+  BodySource,
+  Exchange,
+  ExchangeResponse,
+  HandlerOptions,
+  Route,
+  RouteTypes,
+} from '../../index.js';
+import { breakOff, NodeRequest, setHead, setHeaders, stop } from './messages.js';
+import { watchWrites, type Watcher } from './raw-writes.js';
+import { Upload } from './upload.js';
+
+/**
+ * `handling`: the controller has yet to answer. `answering`: the exchange is at work on its answer.
+ * `sent`: the exchange's response is on its way. `passed`: the controller sends a file or text itself.
+ * `released`: the response is the framework's, as before the controller and after its error.
+ */
+type Stage = 'handling' | 'answering' | 'sent' | 'passed' | 'released';
+
+type Send = (response: ExchangeResponse) => void;
+
+/** One request to a versioned route of a framework that calls the controller itself, and runs on `node:http`. */
+export abstract class Call<Request> extends NodeRequest<Request> implements Watcher {
+  readonly dropsHeadBody = true;
+  readonly revalidates = true;
+  exchange: Exchange<RouteTypes, Request> | undefined;
+  upload: Upload | undefined;
+  protected isWritingHead = false;
+  private stage: Stage = 'released';
+
+  constructor(
+    readonly route: Route,
+    request: Request,
+    incoming: IncomingMessage,
+    outgoing: ServerResponse,
+    context: HandlerOptions<Request>['context'],
+    url?: string,
+  ) {
+    super(request, incoming, outgoing, context, url);
+  }
+
+  get isHandling(): boolean {
+    return this.stage === 'handling';
+  }
+
+  get isAnswering(): boolean {
+    return this.stage === 'answering';
+  }
+
+  /** Hands the exchange's response to the framework. */
+  protected abstract write(response: ExchangeResponse): void;
+
+  /** What the app's own parser made of the body. */
+  protected abstract parsedBody(): unknown;
+
+  override body(): BodySource {
+    return (this.upload ??= new Upload(this.incoming, this.parsedBody())).source();
+  }
+
+  /** Takes the request from a call that had it before, whose controller has passed it on. */
+  succeed(earlier: Call<Request> | undefined): void {
+    earlier?.abandon();
+    this.upload = earlier?.upload;
+  }
+
+  /** From here on, whatever is written to the response is shown to the exchange first. */
+  begin(exchange: Exchange<RouteTypes, Request>): void {
+    const { outgoing, route } = this;
+    this.exchange = exchange;
+    this.stage = 'handling';
+    if (route.status !== undefined && outgoing.statusCode === 200) outgoing.statusCode = route.status;
+    this.watch();
+  }
+
+  /** Leaves the response to the app's error handlers. */
+  release(): void {
+    const { outgoing } = this;
+    if (this.isHandling && outgoing.statusCode === this.route.status) outgoing.statusCode = 200;
+    this.stage = 'released';
+  }
+
+  /** Leaves the response to another route. */
+  abandon(): void {
+    this.release();
+    this.exchange = undefined;
+  }
+
+  /** Whether a controller's result must go to `answer`. */
+  takes(result: unknown): boolean {
+    return this.isHandling && this.exchange!.describes(result, this.outgoing.statusCode);
+  }
+
+  pass(): void {
+    if (this.isHandling) this.stage = 'passed';
+  }
+
+  /** The promise, if there is one, never rejects. */
+  answer(result: unknown, write?: Send): void | Promise<void> {
+    this.stage = 'answering';
+    const response = this.exchange!.respond(iterable(result), this.chosenStatus());
+    if (!(response instanceof Promise)) return this.send(response, write);
+    return response.then((settled) => (this.isAnswering ? this.send(settled, write) : stop(settled.body)));
+  }
+
+  send(response: ExchangeResponse, write?: Send): void {
+    this.stage = 'sent';
+    try {
+      if (write) write(response);
+      else this.write(response);
+    } catch (error) {
+      // No caller is left to catch this, and it would end the process.
+      stop(response.body);
+      this.exchange?.fail(error);
+      breakOff(this.outgoing);
+    }
+  }
+
+  /** Sends an error as a problem, if it is one or the client's body caused it. Any other is left to the framework. */
+  sendsError(error: unknown): boolean {
+    const { exchange, outgoing, route } = this;
+    this.release();
+    if (outgoing.headersSent) return false;
+    const response = exchange?.owns(error) ? exchange.fail(error) : route.problem(error, this);
+    if (response) this.send(response);
+    return !!response;
+  }
+
+  beforeHead(): void {
+    const { exchange, outgoing, stage } = this;
+    if (!exchange) return;
+    this.isWritingHead = true;
+    if (stage === 'passed') setHead(outgoing, exchange.head(outgoing.statusCode));
+    else if (stage !== 'sent') setHeaders(outgoing, exchange.headers());
+    this.mendHeaders();
+    exchange.report(outgoing.statusCode);
+  }
+
+  mendHeaders(): void {
+    const headers = this.exchange?.lastHeaders();
+    if (headers) setHeaders(this.outgoing, headers);
+  }
+
+  protected watch(): void {
+    watchWrites(this.outgoing, this);
+  }
+
+  /** No framework tells a status that the controller set from the one that it started with, so the exchange chooses then. */
+  protected chosenStatus(): number | undefined {
+    const { statusCode } = this.outgoing;
+    return statusCode === (this.route.status ?? 200) ? undefined : statusCode;
+  }
+}
+
+/** A stream of Node's first kind can only be piped. */
+function iterable(result: unknown): unknown {
+  const stream = result as Stream | undefined;
+  if (typeof stream?.pipe !== 'function' || Symbol.asyncIterator in stream) return result;
+  const through = new PassThrough({ objectMode: true });
+  return stream.on('error', (error: Error) => through.destroy(error)).pipe(through);
+}
