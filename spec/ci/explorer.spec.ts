@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import type { RequestListener } from 'node:http';
 import { delimiter, join } from 'node:path';
 import { encode } from '@msgpack/msgpack';
-import { fromHeader, model } from 'backcast';
+import { fromHeader, json, model } from 'backcast';
 import { explorer } from 'backcast/contracts';
+import { form } from 'backcast/form';
 import { handler } from 'backcast/node';
 import { expect } from 'chai';
 import { chromium, type Browser, type Locator, type Page } from 'playwright-core';
@@ -177,6 +178,26 @@ describe('the explorer in Chromium', () => {
       'Default value : b',
       `Example : ${value}`,
     ]);
+  });
+
+  it('sends a form in the version shown, and has a true example of each problem', async () => {
+    const Note = model(
+      'Note',
+      object({ body: { ...text, default: 'a & b' }, at: object({ line: { const: 7 } }) }),
+    ).version('1', (v: any) => v.rename('body', 'text'));
+    const api = apiOf([Note], { formats: [json(), form()], defaultVersion: 'required' });
+    let got: unknown;
+    const add = handler(api.route({ path: '/notes', accepts: Note }), ({ body }: any) => void (got = body));
+    const docs = explorer(api);
+    await open(
+      (request, response) => (request.method === 'POST' ? add : docs.node)(request, response),
+      '/?version=1',
+    );
+    const operation = await tryOut('post', '/notes');
+    await operation.getByLabel('Request content type').selectOption('application/x-www-form-urlencoded');
+    await operation.getByPlaceholder('text').waitFor();
+    await operation.getByText('"status": 422').waitFor();
+    expect([(await execute(operation)).status, got]).to.eql([204, { body: 'a & b', at: { line: 7 } }]);
   });
 
   it('comes back from an OAuth 2 server with a token, which it then sends', async () => {

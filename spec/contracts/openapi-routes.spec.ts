@@ -129,6 +129,11 @@ describe("openapi, given a route's options", () => {
       expect(await successesOf(route, {}, saying({ 202: { description: 'Later.' } }))).to.eql(['201', '202']);
     });
 
+    it('names each problem where older gives two the same one', async () => {
+      const { responses } = await operationOf({ accepts: Filter, older: { 1: { status: { 422: 400 } } } });
+      expect(responses[400].description).to.match(/MalformedBody.*InvalidBody/);
+    });
+
     it('may be any where older has a function', async () => {
       const route = {
         returns: Filter,

@@ -130,13 +130,20 @@ describe("openapi's schemas", () => {
 
   describe('a merge patch', () => {
     const Place = model('Place', object({ id: integer, city: text, 'zip?': text }));
-    const fields = { name: text, 'nick?': { ...text, enum: ['a'] }, 'home?': Place, trips: list(Place) };
+    const fields = {
+      name: text,
+      'nick?': { ...text, enum: ['a'] },
+      'home?': Place,
+      trips: list(Place),
+      pin: { ...text, writeOnly: true },
+    };
     for (const [patch, fits] of [
       [{}, true],
       [{ nick: null, home: null }, true],
       [{ home: { zip: null } }, true],
       [{ trips: [{ id: 1, city: 'Bath' }] }, true],
       [{ name: null }, false],
+      [{ pin: null }, false],
       [{ home: { city: null } }, false],
       [{ trips: [{ id: 1 }] }, false],
     ] as const) {

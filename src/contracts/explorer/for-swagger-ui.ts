@@ -1,7 +1,10 @@
 import type { Settings } from '../../http/settings.js';
 import { readMediaType } from '../../http/negotiate/offers.js';
+import { phraseOf } from '../../http/response/phrases.js';
+import type { Fields } from '../../values.js';
 import { parseMediaType } from '../../versions/media-type.js';
 import type { OpenApiDocument } from '../openapi/index.js';
+import { PROBLEM_TYPE } from '../openapi/problem.js';
 import { operationsOf } from '../openapi/rewrite.js';
 import { fieldsIn } from '../openapi/schemas.js';
 
@@ -13,7 +16,9 @@ const FORM = 'application/x-www-form-urlencoded';
  */
 export function forSwaggerUi(given: OpenApiDocument, { formats, vendorTypes }: Settings): OpenApiDocument {
   const document = structuredClone(given);
-  for (const { requestBody } of operationsOf(document)) {
+  for (const { requestBody, responses } of operationsOf(document)) {
+    for (const [status, response] of Object.entries(fieldsIn(responses)))
+      addProblemExample(status, fieldsIn(response));
     const content = fieldsIn(fieldsIn(requestBody).content);
     for (const type of Object.keys(content)) {
       const parsed = parseMediaType(type);
@@ -25,4 +30,12 @@ export function forSwaggerUi(given: OpenApiDocument, { formats, vendorTypes }: S
     }
   }
   return document;
+}
+
+/** Swagger UI would make up `"status": 0`, with every optional field. */
+function addProblemExample(key: string, { content }: Fields): void {
+  const media = fieldsIn(fieldsIn(content)[PROBLEM_TYPE]);
+  const status = Number(key) || 404;
+  const isOurs = /\/Problem(_\d+)?$/.test(String(fieldsIn(media.schema).$ref));
+  if (isOurs && !media.examples) media.example ??= { title: phraseOf(status), status };
 }

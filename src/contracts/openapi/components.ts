@@ -6,7 +6,7 @@ import type { ListedVersion } from '../../versions/version-list.js';
 import { sideOf, SUFFIXES, withSendableKeys, type Use } from '../uses.js';
 import { Opener } from './closed.js';
 import { finishDiscriminator, withDiscriminator } from './discriminator.js';
-import { asPatch, publishable, spelledOut } from './forms.js';
+import { asPatch, markUndeletable, UNDELETABLE, publishable, spelledOut } from './forms.js';
 import type { Samples } from './samples.js';
 import { deeply, fieldsIn, mapRecords, refsIn } from './schemas.js';
 
@@ -84,11 +84,11 @@ export class Components {
     const { names, named } = this.name(forms, Object.keys(own));
     const published = [...named].map(([name, form]) => [name, this.present(form, name)] as const);
     const schemas = { ...Object.fromEntries(published), ...own };
-    return mapRecords({ ...document, components: { ...fieldsIn(document.components), schemas } }, (record) =>
+    const finish = ({ [UNDELETABLE]: mark, ...record }: Fields): Fields =>
       names.has(record.$ref)
         ? { ...record, $ref: SCHEMAS + names.get(record.$ref)! }
-        : finishDiscriminator(record),
-    );
+        : finishDiscriminator(record);
+    return mapRecords({ ...document, components: { ...fieldsIn(document.components), schemas } }, finish);
   }
 
   private source(use: Use): Source {
@@ -122,7 +122,7 @@ export class Components {
 
   private shapeFor(use: Use, definition: Definition, shape: Shape): Shape {
     if (use === 'response') return this.opener.open(definition, shape);
-    return use === 'replace' ? withSendableKeys(shape, this.nested.has(definition)) : shape;
+    return use === 'replace' ? markUndeletable(withSendableKeys(shape, this.nested.has(definition))) : shape;
   }
 
   private formsOf(roots: Iterable<string>): Map<string, Form> {

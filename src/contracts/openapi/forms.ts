@@ -2,6 +2,7 @@ import { SAMPLES, type JsonSchema } from '../../schema/publish.js';
 import {
   annotate,
   ANYTHING,
+  isRequired,
   isTaken,
   resolve,
   type Shape,
@@ -39,6 +40,20 @@ export function spelledOut(shape: Shape, hasXml: boolean, finishUnion: FinishUni
   return annotate({ ...spelled, items: annotate(items, { xml }) }, { xml: { wrapped: true } });
 }
 
+/** Marks a required `writeOnly` field in a PUT's form, which does not list it as required. A patch may not delete it. */
+export const UNDELETABLE = 'x-pending-undeletable';
+
+export function markUndeletable(given: Shape): Shape {
+  const shape = mapShapes(given, markUndeletable);
+  if (shape.kind !== 'value' || !shape.fields) return shape;
+  const isSecret = (name: string): boolean =>
+    isRequired(shape, name, 'request') && !isRequired(shape, name, 'response');
+  const fields = [...shape.fields].map(
+    ([name, field]) => [name, annotate(field, isSecret(name) ? { [UNDELETABLE]: true } : {})] as const,
+  );
+  return { ...shape, fields: new Map(fields) };
+}
+
 const withoutSecrets = deeply((schema) => {
   if (!isRecord(schema.properties)) return schema;
   const sent = Object.entries(schema.properties).filter(([, field]) => fieldsIn(field).writeOnly !== true);
@@ -61,7 +76,7 @@ export function asPatch(whole: JsonSchema): JsonSchema {
     if (!isRecord(field) || field.readOnly) return field;
     // A generated client would send the default, and so overwrite the stored value.
     const patch = { ...asPatch(field), default: undefined };
-    return required.includes(name) ? patch : orNull(patch);
+    return required.includes(name) || field[UNDELETABLE] ? patch : orNull(patch);
   };
   const kept = Object.entries(whole).filter(
     ([keyword]) => !SAMPLES.includes(keyword) && !WHOLE_OBJECT_RULES.test(keyword),

@@ -29,17 +29,11 @@ export const PROBLEM: JsonSchema = {
   required: ['title', 'status'],
 };
 
-/** By status, the problems of a request's own body and query. */
-export function inputRefusals(hasBody: boolean, hasQuery: boolean): Record<string, string> {
-  const malformed = [
-    ...(hasBody ? ['The body cannot be read (`MalformedBody`).'] : []),
-    ...(hasQuery ? ['The query does not fit its schema (`InvalidQuery`).'] : []),
-  ];
-  return {
-    ...(malformed.length > 0 && { 400: malformed.join(' ') }),
-    ...(hasBody && {
-      413: 'The body is too large (`BodyTooLarge`).',
-      422: 'The body does not fit its schema (`InvalidBody`).',
-    }),
-  };
-}
+type Refusal = readonly [status: number, description: string];
+
+export const BODY_REFUSALS: readonly Refusal[] = [
+  [400, 'The body cannot be read (`MalformedBody`).'],
+  [413, 'The body is too large (`BodyTooLarge`).'],
+  [422, 'The body does not fit its schema (`InvalidBody`).'],
+];
+export const QUERY_REFUSAL: Refusal = [400, 'The query does not fit its schema (`InvalidQuery`).'];

@@ -6,7 +6,7 @@ import { markdownText } from '../markdown.js';
 import { hasNoBody, isDeclared, olderStatus } from '../older.js';
 import { SCHEMAS } from './components.js';
 import { contentOf } from './content.js';
-import { inputRefusals, PROBLEM_TYPE } from './problem.js';
+import { BODY_REFUSALS, PROBLEM_TYPE, QUERY_REFUSAL } from './problem.js';
 import { fieldsIn, isExtension, mapFields, pickFields, recordsIn } from './schemas.js';
 import type { Scope } from './scope.js';
 
@@ -35,6 +35,7 @@ export function responsesOf(
   hasBody: boolean,
 ): Fields {
   const { returns, query, neutral } = route.options;
+  const older = route.olderEntries(scope.version);
   const own = answersIn(given);
   const errors = Object.entries(route.options.errors ?? {}).map(([status, schema]): Answer => {
     const content = { ...contentOf(scope, route, schema, 'response'), ...problemContent(scope) };
@@ -45,12 +46,30 @@ export function responsesOf(
     ...successes(scope, route, method, own),
     ...errors,
     ...own.filter(([status]) => !isSuccess(status) && !errors.some(([known]) => known === status)),
-    ...problems(scope, inputRefusals(hasBody, query !== undefined)),
   ];
   return merge(given, [
-    ...asOlder(route.olderEntries(scope.version), answers),
+    ...asOlder(older, answers),
+    ...inputProblems(scope, older, hasBody, query !== undefined),
     ...refusals(scope, hasBody, returns !== undefined, !!neutral),
   ]);
+}
+
+/** The problems of a body and a query. Where `older` gives two of them one status, it gets both descriptions. */
+export function inputProblems(
+  scope: Scope,
+  older: readonly OlderEntry[],
+  hasBody: boolean,
+  hasQuery: boolean,
+): Answer[] {
+  const descriptions: Record<string, string> = {};
+  for (const [newest, description] of [
+    ...(hasBody ? BODY_REFUSALS : []),
+    ...(hasQuery ? [QUERY_REFUSAL] : []),
+  ]) {
+    const status = olderStatus(older, newest);
+    descriptions[status] = [descriptions[status], description].filter(Boolean).join(' ');
+  }
+  return problems(scope, descriptions);
 }
 
 /** The problems of negotiation, and `default` for all others. */
@@ -98,7 +117,7 @@ function problemContent({ problemName, settings }: Scope): Fields {
   };
 }
 
-export function problems(scope: Scope, descriptions: Readonly<Record<string, string>>): Answer[] {
+function problems(scope: Scope, descriptions: Readonly<Record<string, string>>): Answer[] {
   return Object.entries(descriptions).map(([status, description]) => [
     status,
     { description, content: problemContent(scope) },

@@ -2,8 +2,7 @@ import { readMediaType } from '../../http/negotiate/offers.js';
 import type { Fields } from '../../values.js';
 import { parseMediaType } from '../../versions/media-type.js';
 import { inVersion } from './operation.js';
-import { inputRefusals } from './problem.js';
-import { answersIn, asOlder, isSuccess, merge, problems, refusals } from './responses.js';
+import { answersIn, asOlder, inputProblems, isSuccess, merge, refusals } from './responses.js';
 import { fieldsIn } from './schemas.js';
 import type { Scope } from './scope.js';
 
@@ -27,6 +26,7 @@ export function describeUnrouted(
     return { ...holder, content: Object.fromEntries(entries) };
   };
 
+  const older = settings.older.in(scope.version);
   const body = fieldsIn(given.requestBody);
   const hasBody = team.modelsIn(body).length > 0;
   const responses = answersIn(given).map(([status, response]): [string, Fields] => {
@@ -39,10 +39,8 @@ export function describeUnrouted(
     ...given,
     ...(hasBody && { requestBody: respell(body, undefined, method === 'patch') }),
     responses: merge(given, [
-      ...asOlder(settings.older.in(scope.version), [
-        ...responses,
-        ...problems(scope, inputRefusals(hasBody, false)),
-      ]),
+      ...asOlder(older, responses),
+      ...inputProblems(scope, older, hasBody, false),
       ...refusals(scope, hasBody, true, false),
     ]),
   });
