@@ -55,6 +55,22 @@ describe("openapi's discriminator", () => {
     });
   });
 
+  it('stays on the declared field where branches inherit it, although another would do', async () => {
+    const Base = model('Base', object({ kind: { enum: ['Cat', 'Dog'] } })).version('1', (v: any) =>
+      v.rename('kind', 'type'),
+    );
+    const branches = ['Cat', 'Dog'].map((name) =>
+      model(name, { allOf: [Base, object({ sound: constant(name) })] } as any),
+    );
+    const { Pet } = await schemasOf(
+      apiOf([model('Pet', { oneOf: branches, discriminator } as any), Base, ...branches]),
+    );
+    expect(Pet.discriminator).to.eql({
+      propertyName: 'type',
+      mapping: mappingOf({ Cat: 'Cat', Dog: 'Dog' }),
+    });
+  });
+
   for (const [title, kindOf, step] of [
     [
       'lacks the field',

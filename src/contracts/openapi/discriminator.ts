@@ -13,6 +13,7 @@ import { isList, type Fields } from '../../values.js';
 import { fieldsIn, recordsIn } from './schemas.js';
 
 type ShapeOf = (definition: Definition) => Shape;
+type FieldsByBranch = readonly ReadonlyMap<string, Shape>[];
 
 /** The field that tells a union's branches apart in one version, and its values in each branch. */
 interface Tag {
@@ -43,7 +44,14 @@ export function withDiscriminator(
   if (!declared) return union;
   const objects = union.branches.filter((branch) => !isNull(branch));
   const fields = objects.map((branch) => requiredFieldsOf(branch, shapeOf, side));
-  const tag = listedTag(declared.propertyName, fields, shapeOf) ?? mappedTag(union.original ?? union, fields);
+  const original = union.original ?? union;
+  const newest = original.branches
+    .filter((branch) => !isNull(branch))
+    .map((branch) => requiredFieldsOf(branch, (target) => target.shape, side));
+  const isListed = !!listedTag([declared.propertyName], newest, (target) => target.shape);
+  const tag = isListed
+    ? listedTag([declared.propertyName, ...(fields[0]?.keys() ?? [])], fields, shapeOf)
+    : mappedTag(original, newest, fields);
   // A discriminator picks a branch although the value may fit several.
   if (!tag) return { ...union, exclusive: false };
   const branches = objects.map((branch, index) =>
@@ -66,24 +74,20 @@ function requiredFieldsOf(branch: Shape, shapeOf: ShapeOf, side: Side): Readonly
 const areDistinct = (values: Tag['values']): boolean =>
   values.every((own) => own.length > 0) && new Set(values.flat()).size === values.flat().length;
 
-/** A field for which each branch lists strings of its own, as with `const`. The declared name is tried first. */
-function listedTag(
-  declared: string,
-  fields: readonly ReadonlyMap<string, Shape>[],
-  shapeOf: ShapeOf,
-): Tag | undefined {
+/** The first of the fields for which each branch lists strings of its own, as with `const`. */
+function listedTag(names: readonly string[], fields: FieldsByBranch, shapeOf: ShapeOf): Tag | undefined {
   const valuesOf = (field: Shape | undefined): string[] => {
     const found = field && resolve(field, shapeOf);
     const values = (found?.kind === 'value' && found.values) || [];
     return values.every((value) => typeof value === 'string') ? [...values] : [];
   };
-  return [declared, ...(fields[0]?.keys() ?? [])]
+  return names
     .map((name) => ({ name, values: fields.map((own) => valuesOf(own.get(name))), isExclusive: true }))
     .find(({ values }) => areDistinct(values));
 }
 
-/** For branches that take any string: the author's `mapping`, else each branch's name, as long as no step changed the field's values. */
-function mappedTag(declared: UnionShape, fields: readonly ReadonlyMap<string, Shape>[]): Tag | undefined {
+/** For branches that list no values of their own: the author's `mapping`, else each branch's name, unless a step converts the field. */
+function mappedTag(declared: UnionShape, newest: FieldsByBranch, fields: FieldsByBranch): Tag | undefined {
   const { propertyName, mapping = {} } = declared.discriminator!;
   const branches = declared.branches.filter((branch) => !isNull(branch));
   const values = branches.map((branch) => {
@@ -93,9 +97,8 @@ function mappedTag(declared: UnionShape, fields: readonly ReadonlyMap<string, Sh
     return own.length > 0 ? own : [branch.target.name];
   });
   // A renamed field keeps its shape, and a converted one gets a new shape.
-  const names = branches.map((branch, index) => {
-    const newest = resolve(branch);
-    const field = newest.kind === 'value' ? fieldsOf(newest).get(propertyName) : undefined;
+  const names = newest.map((own, index) => {
+    const field = own.get(propertyName);
     const same = [...(fields[index] ?? [])].filter(([, shape]) => shape === field).map(([name]) => name);
     return same.length === 1 ? same[0] : same.find((name) => name === propertyName);
   });
