@@ -1,7 +1,7 @@
 import { open } from '../model/path.js';
 import { annotate, COMPUTED, fieldsOf, isTaken, keyOf, type Shape, type Side } from '../schema/shape.js';
 
-/** A model is published once for each way in which it is used. A form that differs from those before it adds its suffix. */
+/** A model is published once for each way in which it is used. A variant that differs from those before it adds its suffix. */
 export const SUFFIXES = { response: '', create: 'Input', replace: 'Update', patch: 'Patch' };
 export type Use = keyof typeof SUFFIXES;
 

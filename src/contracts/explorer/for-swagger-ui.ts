@@ -6,7 +6,7 @@ import { parseMediaType } from '../../versions/media-type.js';
 import type { OpenApiDocument } from '../openapi/index.js';
 import { PROBLEM_TYPE } from '../openapi/problem.js';
 import { operationsOf } from '../openapi/rewrite.js';
-import { fieldsIn } from '../openapi/schemas.js';
+import { asRecord } from '../openapi/schemas.js';
 
 const FORM = 'application/x-www-form-urlencoded';
 
@@ -17,9 +17,9 @@ const FORM = 'application/x-www-form-urlencoded';
 export function forSwaggerUi(given: OpenApiDocument, { formats, vendorTypes }: Settings): OpenApiDocument {
   const document = structuredClone(given);
   for (const { requestBody, responses } of operationsOf(document)) {
-    for (const [status, response] of Object.entries(fieldsIn(responses)))
-      addProblemExample(status, fieldsIn(response));
-    const content = fieldsIn(fieldsIn(requestBody).content);
+    for (const [status, response] of Object.entries(asRecord(responses)))
+      addProblemExample(status, asRecord(response));
+    const content = asRecord(asRecord(requestBody).content);
     for (const type of Object.keys(content)) {
       const parsed = parseMediaType(type);
       if (parsed?.essence === FORM && type !== FORM) {
@@ -34,8 +34,8 @@ export function forSwaggerUi(given: OpenApiDocument, { formats, vendorTypes }: S
 
 /** Swagger UI would make up `"status": 0`, with every optional field. */
 function addProblemExample(key: string, { content }: Fields): void {
-  const media = fieldsIn(fieldsIn(content)[PROBLEM_TYPE]);
+  const media = asRecord(asRecord(content)[PROBLEM_TYPE]);
   const status = Number(key) || 404;
-  const isOurs = /\/Problem(_\d+)?$/.test(String(fieldsIn(media.schema).$ref));
+  const isOurs = /\/Problem(_\d+)?$/.test(String(asRecord(media.schema).$ref));
   if (isOurs && !media.examples) media.example ??= { title: phraseOf(status), status };
 }

@@ -6,15 +6,15 @@ import type { ListedVersion } from '../../versions/version-list.js';
 import { sideOf, SUFFIXES, withSendableKeys, type Use } from '../uses.js';
 import { Opener } from './closed.js';
 import { finishDiscriminator, withDiscriminator } from './discriminator.js';
-import { asPatch, markUndeletable, UNDELETABLE, publishable, spelledOut } from './forms.js';
+import { asPatch, markUndeletable, UNDELETABLE, publishable, spelledOut } from './variants.js';
 import type { Samples } from './samples.js';
-import { deeply, fieldsIn, mapRecords, refsIn } from './schemas.js';
+import { deeply, asRecord, mapRecords, refsIn } from './schemas.js';
 
 export const SCHEMAS = '#/components/schemas/';
-/** A reference is written as `backcast:create/Person` until `complete` knows whether that form needs its own name. */
+/** A reference is written as `backcast:create/Person` until `complete` knows whether that variant needs its own name. */
 const PENDING = /^backcast:(\w+)(\/.*)$/;
 
-interface Form {
+interface Variant {
   readonly use: Use;
   readonly name: string;
   readonly schema: JsonSchema;
@@ -75,20 +75,20 @@ export class Components {
       if (typeof record.$ref === 'string') used.add(record.$ref);
       return record;
     });
-    const forms = this.formsOf(used);
-    const present = new Set([...forms.values()].map(({ name }) => name));
-    for (const [ref, form] of this.formsOf(this.listed.filter((each) => !present.has(parse(each).name))))
-      forms.set(ref, form);
+    const variants = this.variantsOf(used);
+    const present = new Set([...variants.values()].map(({ name }) => name));
+    for (const [ref, variant] of this.variantsOf(this.listed.filter((each) => !present.has(parse(each).name))))
+      variants.set(ref, variant);
 
-    const own = fieldsIn(fieldsIn(document.components).schemas);
-    const { names, named } = this.name(forms, Object.keys(own));
-    const published = [...named].map(([name, form]) => [name, this.present(form, name)] as const);
+    const own = asRecord(asRecord(document.components).schemas);
+    const { names, named } = this.name(variants, Object.keys(own));
+    const published = [...named].map(([name, variant]) => [name, this.present(variant, name)] as const);
     const schemas = { ...Object.fromEntries(published), ...own };
     const finish = ({ [UNDELETABLE]: mark, ...record }: Fields): Fields =>
       names.has(record.$ref)
         ? { ...record, $ref: SCHEMAS + names.get(record.$ref)! }
         : finishDiscriminator(record);
-    return mapRecords({ ...document, components: { ...fieldsIn(document.components), schemas } }, finish);
+    return mapRecords({ ...document, components: { ...asRecord(document.components), schemas } }, finish);
   }
 
   private source(use: Use): Source {
@@ -125,8 +125,8 @@ export class Components {
     return use === 'replace' ? markUndeletable(withSendableKeys(shape, this.nested.has(definition))) : shape;
   }
 
-  private formsOf(roots: Iterable<string>): Map<string, Form> {
-    const forms = new Map<string, Form>();
+  private variantsOf(roots: Iterable<string>): Map<string, Variant> {
+    const variants = new Map<string, Variant>();
     const refs = new Set([...roots].filter((ref) => PENDING.test(ref)));
     for (const ref of refs) {
       const { use, name } = parse(ref);
@@ -135,30 +135,30 @@ export class Components {
         sideOf(use),
       );
       const schema = use === 'patch' ? asPatch(whole) : whole;
-      forms.set(ref, { use, name, schema, refs: refsIn(schema) });
-      for (const inner of forms.get(ref)!.refs) refs.add(inner);
+      variants.set(ref, { use, name, schema, refs: refsIn(schema) });
+      for (const inner of variants.get(ref)!.refs) refs.add(inner);
     }
-    return forms;
+    return variants;
   }
 
   private name(
-    forms: ReadonlyMap<string, Form>,
+    variants: ReadonlyMap<string, Variant>,
     own: readonly string[],
-  ): { names: Map<unknown, string>; named: Map<string, Form> } {
+  ): { names: Map<unknown, string>; named: Map<string, Variant> } {
     const models = this.settings.codecs.catalog('response').definitions.map(({ name }) => name);
     const reserved = new Set(models);
-    const kinds = kindsOf(forms);
+    const kinds = kindsOf(variants);
     const byKind = new Map<number, string>();
     const names = new Map<unknown, string>();
-    const named = new Map<string, Form>();
+    const named = new Map<string, Variant>();
     for (const [use, suffix] of Object.entries(SUFFIXES)) {
-      for (const [ref, form] of [...forms].filter(([, each]) => each.use === use)) {
+      for (const [ref, variant] of [...variants].filter(([, each]) => each.use === use)) {
         const isTaken = (name: string): boolean =>
-          named.has(name) || own.includes(name) || (reserved.has(name) && name !== form.name);
+          named.has(name) || own.includes(name) || (reserved.has(name) && name !== variant.name);
         const name = remember(byKind, kinds.get(ref)!, () => {
-          const plain = form.name.replace(/[^\w.-]+|^__proto__$/g, '_');
+          const plain = variant.name.replace(/[^\w.-]+|^__proto__$/g, '_');
           const free = freeName(isTaken(plain) || use === 'patch' ? plain + suffix : plain, isTaken);
-          named.set(free, form);
+          named.set(free, variant);
           return free;
         });
         names.set(ref, name);
@@ -167,7 +167,7 @@ export class Components {
     return { names, named: new Map([...named].sort(([left], [right]) => (left < right ? -1 : 1))) };
   }
 
-  private present({ use, name, schema }: Form, published: string): JsonSchema {
+  private present({ use, name, schema }: Variant, published: string): JsonSchema {
     const model = this.settings.codecs.catalog(sideOf(use)).named(name);
     const examples = model ? this.samples.examplesOf(model, sideOf(use)) : [];
     return {
@@ -191,14 +191,14 @@ function parse(ref: string): { use: Use; name: string } {
 }
 
 /**
- * Gives equal forms the same number, so that `Tag` serves for responses and requests alike. Forms start out grouped
+ * Gives equal variants the same number, so that `Tag` serves for responses and requests alike. Variants start out grouped
  * by their own text, and a group is split while its members refer to different groups.
  */
-function kindsOf(forms: ReadonlyMap<string, Form>): Map<string, number> {
-  const number = (describe: (form: Form, ref: string) => string): Map<string, number> => {
+function kindsOf(variants: ReadonlyMap<string, Variant>): Map<string, number> {
+  const number = (describe: (variant: Variant, ref: string) => string): Map<string, number> => {
     const numbers = new Map<string, number>();
     return new Map(
-      [...forms].map(([ref, form]) => [ref, remember(numbers, describe(form, ref), () => numbers.size)]),
+      [...variants].map(([ref, variant]) => [ref, remember(numbers, describe(variant, ref), () => numbers.size)]),
     );
   };
   const blank = deeply((schema) => ('$ref' in schema ? { ...schema, $ref: '' } : schema));

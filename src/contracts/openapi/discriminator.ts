@@ -10,7 +10,7 @@ import {
   type UnionShape,
 } from '../../schema/shape.js';
 import { isList, type Fields } from '../../values.js';
-import { fieldsIn, recordsIn } from './schemas.js';
+import { asRecord, recordsIn } from './schemas.js';
 
 type ShapeOf = (definition: Definition) => Shape;
 type FieldsByBranch = readonly ReadonlyMap<string, Shape>[];
@@ -115,7 +115,7 @@ export function withoutDiscriminator({ [TAG]: tag, ...schema }: JsonSchema): Jso
 /** Writes the `discriminator` of a union from `withDiscriminator`, once its references are final. */
 export function finishDiscriminator(schema: Fields): Fields {
   const { [TAG]: tag, anyOf, ...rest } = schema;
-  if (!isList(fieldsIn(tag).values)) return schema;
+  if (!isList(asRecord(tag).values)) return schema;
   const { name, values, isExclusive } = tag as Tag;
   const mapping = recordsIn(anyOf).flatMap(({ $ref }, index) =>
     values[index]!.map((value) => [value, $ref] as const),

@@ -9,7 +9,7 @@ import { PROBLEM } from './problem.js';
 import { keepNotes, placeModels } from './rewrite.js';
 import { relink } from './relink.js';
 import { Samples } from './samples.js';
-import { fieldsIn } from './schemas.js';
+import { asRecord } from './schemas.js';
 import type { Scope } from './scope.js';
 import { asJson, TeamDocument } from './team-document.js';
 import { Versioning } from './versioning.js';
@@ -50,7 +50,7 @@ export function openapi(
   const listed = settings.versions.require(version);
   const catalog = settings.codecs.catalog('response');
   const team = new TeamDocument(options.document ?? {}, catalog);
-  const own = fieldsIn(team.document.components);
+  const own = asRecord(team.document.components);
   const usage = new Usage(internals);
   const samples = new Samples(settings, listed);
   const scope: Scope = {
@@ -63,12 +63,12 @@ export function openapi(
     versioning: new Versioning(settings, listed),
     problemName: freeName(
       'Problem',
-      (name) => !!catalog.named(name) || !sameValue(fieldsIn(own.schemas)[name] ?? PROBLEM, PROBLEM),
+      (name) => !!catalog.named(name) || !sameValue(asRecord(own.schemas)[name] ?? PROBLEM, PROBLEM),
     ),
   };
 
   const paths = new Paths(scope, routes);
-  const info = fieldsIn(team.document.info);
+  const info = asRecord(team.document.info);
   const head = {
     openapi: '3.1.0',
     info: {
@@ -88,7 +88,7 @@ export function openapi(
     paths: written,
     components: {
       ...own,
-      schemas: { ...fieldsIn(own.schemas), ...paths.unconverted.schemas, [scope.problemName]: PROBLEM },
+      schemas: { ...asRecord(own.schemas), ...paths.unconverted.schemas, [scope.problemName]: PROBLEM },
     },
   });
   const placed = placeModels(scope, draft);

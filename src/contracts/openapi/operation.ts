@@ -4,7 +4,7 @@ import { useOf } from '../uses.js';
 import { contentOf } from './content.js';
 import { withQuery } from './query.js';
 import { responsesOf, withContent } from './responses.js';
-import { fieldsIn, recordsIn } from './schemas.js';
+import { asRecord, recordsIn } from './schemas.js';
 import type { Scope } from './scope.js';
 
 /** A route's operation: the team's own, `given`, with the route's schemas, media types and statuses. */
@@ -17,7 +17,7 @@ export function describeRoute(scope: Scope, route: RoutePlan, method: string, gi
       ...(method === 'patch' && {
         description: 'A merge patch (RFC 7396): only what changes; null deletes.',
       }),
-      ...withContent(fieldsIn(given.requestBody), contentOf(scope, route, accepts, useOf(method))),
+      ...withContent(asRecord(given.requestBody), contentOf(scope, route, accepts, useOf(method))),
       required: true,
     };
   }

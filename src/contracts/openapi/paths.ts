@@ -3,7 +3,7 @@ import { remember, type Fields } from '../../values.js';
 import { freeName } from './components.js';
 import { describeRoute } from './operation.js';
 import { templateOf } from './router-path.js';
-import { fieldsIn, METHODS, pickFields, recordsIn } from './schemas.js';
+import { asRecord, METHODS, pickFields, recordsIn } from './schemas.js';
 import type { Scope } from './scope.js';
 import { converts, Unconverted } from './unconverted.js';
 import { describeUnrouted } from './unrouted.js';
@@ -65,7 +65,7 @@ export class Paths {
       routes.get(key)!.find(({ versions }) => versions.includes(scope.version));
 
     const written = new Set<string>();
-    const paths = Object.entries(fieldsIn(team.document.paths));
+    const paths = Object.entries(asRecord(team.document.paths));
     for (const [path, given] of paths.filter(([key]) => key.startsWith('/'))) {
       const hasQuery = METHODS.some((method) =>
         routes.get(this.keyOf(method, path))?.some(({ options }) => options.query !== undefined),

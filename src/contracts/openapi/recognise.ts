@@ -1,7 +1,7 @@
 import type { Catalog } from '../../model/catalog.js';
 import type { JsonSchema } from '../../schema/publish.js';
 import { fieldsOf, flagged, isTaken, resolve, type Shape } from '../../schema/shape.js';
-import { fieldsIn } from './schemas.js';
+import { asRecord } from './schemas.js';
 
 /** Says which model a schema of a team's document is, given its name among the components if it has one. */
 export type Recogniser = (schema: JsonSchema, name?: string) => string | undefined;
@@ -34,7 +34,7 @@ export function recogniser(catalog: Catalog): Recogniser {
     const names = [name, ...(name !== undefined || hasParts ? [schema.title, schema.$id] : [])];
     return (
       names.find((each): each is string => typeof each === 'string' && !!catalog.named(each)) ??
-      byFields.get(keyOf(Object.keys(fieldsIn(schema.properties))))
+      byFields.get(keyOf(Object.keys(asRecord(schema.properties))))
     );
   };
 }

@@ -2,7 +2,7 @@ import { isRecord, lazy, pointerOf, sameValue, valueAt, type Fields } from '../.
 import { freeName, SCHEMAS } from './components.js';
 import type { Paths } from './paths.js';
 import { operationsOf } from './rewrite.js';
-import { fieldsIn, mapFields, mapRecords, pickFields, schemasIn } from './schemas.js';
+import { asRecord, mapFields, mapRecords, pickFields, schemasIn } from './schemas.js';
 import type { Scope } from './scope.js';
 import { pointerIn } from './team-document.js';
 
@@ -11,7 +11,7 @@ import { pointerIn } from './team-document.js';
  * as `#/paths/~1me/get/responses/200/content/application~1json/schema`, and both the path and the media type change.
  */
 export function relink({ team, settings, components }: Scope, paths: Paths, draft: Fields): Fields {
-  const own = fieldsIn(fieldsIn(draft.components).schemas);
+  const own = asRecord(asRecord(draft.components).schemas);
   const schemas = lazy(() => schemasIn(team.document));
   const operationIds = new Set(operationsOf(draft).map(({ operationId }) => operationId));
   const hoisted: Fields = {};
@@ -74,8 +74,8 @@ export function relink({ team, settings, components }: Scope, paths: Paths, draf
 
   /** Whether a link leads to an operation that this version lacks. */
   const isDead = (link: unknown): boolean => {
-    const pointer = pointerIn(fieldsIn(link).$ref);
-    const { operationId, operationRef } = fieldsIn(pointer ? valueAt(team.document, pointer) : link);
+    const pointer = pointerIn(asRecord(link).$ref);
+    const { operationId, operationRef } = asRecord(pointer ? valueAt(team.document, pointer) : link);
     if (typeof operationId === 'string')
       return team.hasOperationId(operationId) && !operationIds.has(operationId);
     return newPathOf(operationRef) === false;
@@ -97,6 +97,6 @@ export function relink({ team, settings, components }: Scope, paths: Paths, draf
   };
 
   const document = mapRecords(draft, mend);
-  const sections = fieldsIn(document.components);
-  return { ...document, components: { ...sections, schemas: { ...fieldsIn(sections.schemas), ...hoisted } } };
+  const sections = asRecord(document.components);
+  return { ...document, components: { ...sections, schemas: { ...asRecord(sections.schemas), ...hoisted } } };
 }

@@ -7,7 +7,7 @@ import { hasNoBody, isDeclared, olderStatus } from '../older.js';
 import { SCHEMAS } from './components.js';
 import { contentOf } from './content.js';
 import { BODY_REFUSALS, PROBLEM_TYPE, QUERY_REFUSAL } from './problem.js';
-import { fieldsIn, isExtension, mapFields, pickFields, recordsIn } from './schemas.js';
+import { asRecord, isExtension, mapFields, pickFields, recordsIn } from './schemas.js';
 import type { Scope } from './scope.js';
 
 type Answer = [status: string, response: Fields];
@@ -16,14 +16,14 @@ export const isSuccess = (status: string): boolean => status.startsWith('2');
 
 export function answersIn(operation: Fields): Answer[] {
   return Object.entries(
-    pickFields(fieldsIn(operation.responses), (status) => !isExtension(status)),
+    pickFields(asRecord(operation.responses), (status) => !isExtension(status)),
   ) as Answer[];
 }
 
 /** A body or response of the team's with our `content`, which gets the extensions of the team's first media type. */
 export function withContent({ $ref, content: own, ...holder }: Fields, content: Fields): Fields {
-  const extensions = pickFields(fieldsIn(Object.values(fieldsIn(own))[0]), isExtension);
-  return { ...holder, content: mapFields(content, (media) => ({ ...fieldsIn(media), ...extensions })) };
+  const extensions = pickFields(asRecord(Object.values(asRecord(own))[0]), isExtension);
+  return { ...holder, content: mapFields(content, (media) => ({ ...asRecord(media), ...extensions })) };
 }
 
 /** A route's `responses`: those of the team's operation `given`, and all that the route adds. */
@@ -40,7 +40,7 @@ export function responsesOf(
   const errors = Object.entries(route.options.errors ?? {}).map(([status, schema]): Answer => {
     const content = { ...contentOf(scope, route, schema, 'response'), ...problemContent(scope) };
     const description = nameOf(scope, schema, 'An error.');
-    return [status, { description, ...withContent(fieldsIn(fieldsIn(given.responses)[status]), content) }];
+    return [status, { description, ...withContent(asRecord(asRecord(given.responses)[status]), content) }];
   });
   const answers = [
     ...successes(scope, route, method, own),
@@ -90,12 +90,12 @@ export function merge(operation: Fields, responses: Answer[]): Fields {
     const first = merged[status] ?? {};
     // Nothing can be added to a reference to another file.
     if (first.$ref !== undefined) continue;
-    const content = { ...fieldsIn(first.content) };
-    for (const [type, media] of Object.entries(fieldsIn(response.content))) {
-      const [known, added] = [fieldsIn(content[type]).schema, fieldsIn(media).schema];
+    const content = { ...asRecord(first.content) };
+    for (const [type, media] of Object.entries(asRecord(response.content))) {
+      const [known, added] = [asRecord(content[type]).schema, asRecord(media).schema];
       if (!known || !added || sameValue(known, added)) content[type] ??= media;
       else {
-        const branches = Object.keys(known).join() === 'anyOf' ? recordsIn(fieldsIn(known).anyOf) : [known];
+        const branches = Object.keys(known).join() === 'anyOf' ? recordsIn(asRecord(known).anyOf) : [known];
         if (!branches.some((branch) => sameValue(branch, added)))
           content[type] = { schema: { anyOf: [...branches, added] } };
       }
@@ -106,7 +106,7 @@ export function merge(operation: Fields, responses: Answer[]): Fields {
       content: Object.keys(content).length > 0 ? content : undefined,
     };
   }
-  return { ...merged, ...pickFields(fieldsIn(operation.responses), isExtension) };
+  return { ...merged, ...pickFields(asRecord(operation.responses), isExtension) };
 }
 
 /** `formatProblem` may answer with any JSON. The team's own document can give its schema. */
@@ -134,7 +134,7 @@ function successes(scope: Scope, route: RoutePlan, method: string, own: Answer[]
     {
       ...(content ? withContent(response, content) : { ...response, $ref: undefined }),
       description: response.description || name,
-      headers: neutral ? response.headers : { ...fieldsIn(response.headers), ...scope.versioning.headers() },
+      headers: neutral ? response.headers : { ...asRecord(response.headers), ...scope.versioning.headers() },
       ...(method === 'head' && { content: undefined }),
     },
   ]);
@@ -150,7 +150,7 @@ function newestSuccesses({ options }: RoutePlan, method: string, own: Answer[]):
   if (own.length > 0) return own;
   // The handler chooses the status. A POST's may be 200, 201 or 202, unless `older` names it.
   const named = Object.values(older).flatMap((entry) =>
-    Object.keys(fieldsIn(fieldsIn(entry).status)).filter(isSuccess),
+    Object.keys(asRecord(asRecord(entry).status)).filter(isSuccess),
   );
   const usual = method !== 'post' ? [returns === undefined ? '204' : '200'] : named.length > 0 ? [] : ['2XX'];
   return [...usual, ...named].map((each) => [each, {}]);
@@ -182,7 +182,7 @@ export function asOlder(entries: readonly OlderEntry[], answers: readonly Answer
 function withOlderHeaders(response: Fields, { headers = {} }: OlderAnswer): Fields {
   const names = Object.keys(headers).map((name) => name.toLowerCase());
   if (names.length === 0) return response;
-  const kept = pickFields(fieldsIn(response.headers), (name) => !names.includes(name.toLowerCase()));
+  const kept = pickFields(asRecord(response.headers), (name) => !names.includes(name.toLowerCase()));
   const added = mapFields(headers, (value) =>
     value === null ? undefined : { schema: { type: 'string', enum: [value] } },
   );

@@ -2,7 +2,7 @@ import { SAMPLES, type JsonSchema } from '../../schema/publish.js';
 import { getField, isList, isRecord, type Fields } from '../../values.js';
 import { useOf, type Use } from '../uses.js';
 import {
-  fieldsIn,
+  asRecord,
   isExtension,
   mapChildren,
   mapDocument,
@@ -58,9 +58,9 @@ export function placeModels(scope: Scope, given: Fields): Fields {
   const document = prune(team, withoutExamples(given, holdsModel) as Fields);
   for (const [name, { model }] of team.models)
     if (!team.uses('schemas', name)) components.list(catalog.named(model)!);
-  const originals = fieldsIn(fieldsIn(given.components).schemas);
+  const originals = asRecord(asRecord(given.components).schemas);
   return mapDocument(document, (schema, trail) =>
-    place(useAt(trail[1] === 'schemas' ? fieldsIn(originals[trail[2]!]) : schema, trail))(schema),
+    place(useAt(trail[1] === 'schemas' ? asRecord(originals[trail[2]!]) : schema, trail))(schema),
   );
 }
 
@@ -70,7 +70,7 @@ function unionOfModels(team: TeamDocument, schema: JsonSchema): JsonSchema | und
   const models = recordsIn(schema[keyword]).map((branch) => branch[MODEL]);
   if (!isRecord(schema.discriminator) || models.length === 0 || models.includes(undefined)) return undefined;
   const modelOf = (target: unknown): unknown => team.models.get(String(target).split('/').at(-1)!)?.model;
-  const given = fieldsIn(schema.discriminator.mapping);
+  const given = asRecord(schema.discriminator.mapping);
   // A branch that the mapping leaves out is known by its component's name.
   const implied = [...team.models]
     .filter(([, { model }]) => models.includes(model) && !Object.values(given).map(modelOf).includes(model))
@@ -83,9 +83,9 @@ function unionOfModels(team: TeamDocument, schema: JsonSchema): JsonSchema | und
 }
 
 export function operationsOf(document: Fields): Fields[] {
-  const items = Object.values(pickFields(fieldsIn(document.paths), (path) => !isExtension(path)));
+  const items = Object.values(pickFields(asRecord(document.paths), (path) => !isExtension(path)));
   return recordsIn(
-    items.flatMap((item) => Object.values(pickFields(fieldsIn(item), (key) => METHODS.includes(key)))),
+    items.flatMap((item) => Object.values(pickFields(asRecord(item), (key) => METHODS.includes(key)))),
   );
 }
 
@@ -102,14 +102,14 @@ function withoutExamples(value: unknown, holdsModel: (part: unknown) => boolean)
 
 /** Drops the team's copies of models, and the components that only the newest version's operations used. */
 function prune(team: TeamDocument, document: Fields): Fields {
-  const sections = fieldsIn(document.components);
+  const sections = asRecord(document.components);
   const standing = Object.entries(sections).flatMap(([section, members]) =>
-    Object.entries(fieldsIn(members)).flatMap(([name, member]) => (team.uses(section, name) ? [] : [member])),
+    Object.entries(asRecord(members)).flatMap(([name, member]) => (team.uses(section, name) ? [] : [member])),
   );
   const used = reachedFrom([without(document, ['components']), standing], document);
   const components = mapFields(sections, (members, section) => {
     if (!SHARED.includes(section)) return members;
-    const kept = Object.entries(fieldsIn(members)).filter(
+    const kept = Object.entries(asRecord(members)).filter(
       ([name, member]) =>
         (!isRecord(member) || used.has(member)) && !(section === 'schemas' && team.models.has(name)),
     );
@@ -120,18 +120,18 @@ function prune(team: TeamDocument, document: Fields): Fields {
 
 /** Copies the team's descriptions and extensions to a model, and to the fields that this version has too, where it has none. */
 export function keepNotes(team: TeamDocument, document: Fields): void {
-  const schemas = fieldsIn(fieldsIn(document.components).schemas);
+  const schemas = asRecord(asRecord(document.components).schemas);
   const copy = (from: unknown, to: unknown): void => {
-    for (const [key, note] of Object.entries(fieldsIn(from))) {
+    for (const [key, note] of Object.entries(asRecord(from))) {
       // What an extension refers to may be gone from this version.
       const isKept = isExtension(key) ? !JSON.stringify(note).includes('"$ref"') : NOTES.includes(key);
-      if (isKept) fieldsIn(to)[key] ??= note;
+      if (isKept) asRecord(to)[key] ??= note;
     }
   };
   for (const { model, schema: own } of team.models.values()) {
-    const published = fieldsIn(getField(schemas, model));
+    const published = asRecord(getField(schemas, model));
     copy(own, published);
-    for (const [name, field] of Object.entries(fieldsIn(published.properties)))
+    for (const [name, field] of Object.entries(asRecord(published.properties)))
       copy(getField(own.properties, name), field);
   }
 }

@@ -22,7 +22,7 @@ export function mapFields(object: Fields, change: (value: unknown, key: string) 
   return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
 }
 
-export function fieldsIn(value: unknown): Fields {
+export function asRecord(value: unknown): Fields {
   return isRecord(value) ? value : {};
 }
 
@@ -116,9 +116,9 @@ export function orNull(schema: JsonSchema): JsonSchema {
 export const modernise: Change = deeply((given) => {
   const { nullable, additionalItems, dependencies, ...schema } = given;
   if (isList(schema.items)) Object.assign(schema, { prefixItems: schema.items, items: additionalItems });
-  for (const [name, dependent] of Object.entries(fieldsIn(dependencies))) {
+  for (const [name, dependent] of Object.entries(asRecord(dependencies))) {
     const keyword = isList(dependent) ? 'dependentRequired' : 'dependentSchemas';
-    schema[keyword] = { ...fieldsIn(schema[keyword]), [name]: dependent };
+    schema[keyword] = { ...asRecord(schema[keyword]), [name]: dependent };
   }
   for (const [flag, bound] of [
     ['exclusiveMinimum', 'minimum'],

@@ -5,7 +5,7 @@ import type { JsonSchema } from '../../schema/publish.js';
 import { isList, isRecord, lazy, pathOf, valueAt, type Fields } from '../../values.js';
 import { recogniser } from './recognise.js';
 import {
-  fieldsIn,
+  asRecord,
   isExtension,
   schemasIn,
   mapChildren,
@@ -45,11 +45,11 @@ export class TeamDocument {
 
   constructor(given: unknown, catalog: Catalog) {
     const source = (this.source = mapDocument(checked(given), modernise));
-    this.isWhole = 'openapi' in source && Object.keys(fieldsIn(source.paths)).length > 0;
+    this.isWhole = 'openapi' in source && Object.keys(asRecord(source.paths)).length > 0;
     const recognise = recogniser(catalog);
-    for (const [name, schema] of Object.entries(fieldsIn(fieldsIn(source.components).schemas))) {
-      const model = recognise(fieldsIn(schema), name);
-      if (model !== undefined) this.models.set(name, { model, schema: fieldsIn(schema) });
+    for (const [name, schema] of Object.entries(asRecord(asRecord(source.components).schemas))) {
+      const model = recognise(asRecord(schema), name);
+      if (model !== undefined) this.models.set(name, { model, schema: asRecord(schema) });
     }
     for (const schema of schemasIn(source)) {
       const model = recognise(schema);
@@ -65,9 +65,9 @@ export class TeamDocument {
     const used = reachedFrom({ ...source, components: undefined }, source);
     this.uses = (section, name) => used.has(valueAt(source, ['components', section, name]) as Fields);
     this.operationIds = lazy(() => {
-      const items = Object.values(fieldsIn(source.paths));
+      const items = Object.values(asRecord(source.paths));
       return new Set(
-        items.flatMap((item) => Object.values(fieldsIn(item))).map((each) => fieldsIn(each).operationId),
+        items.flatMap((item) => Object.values(asRecord(item))).map((each) => asRecord(each).operationId),
       );
     });
   }
@@ -79,7 +79,7 @@ export class TeamDocument {
   /** The path item, parameter, body or response behind any references. */
   resolve(value: unknown, document = this.document): Fields {
     const seen = new Set<unknown>();
-    let found = fieldsIn(value);
+    let found = asRecord(value);
     for (let pointer; (pointer = pointerIn(found.$ref)) && !seen.has(found.$ref);) {
       const { $ref, ...beside } = found;
       const target = valueAt(document, pointer);
@@ -94,10 +94,10 @@ export class TeamDocument {
   /** An operation with its references to shared parameters, bodies and responses replaced by copies. */
   operation(value: unknown, document = this.document): Fields {
     const resolve = (part: unknown): Fields => this.resolve(part, document);
-    return mapFields(fieldsIn(value), (part, key) => {
+    return mapFields(asRecord(value), (part, key) => {
       if (key === 'parameters') return recordsIn(part).map(resolve);
       if (key === 'responses')
-        return mapFields(fieldsIn(part), (response, status) =>
+        return mapFields(asRecord(part), (response, status) =>
           isExtension(status) ? response : resolve(response),
         );
       return key === 'requestBody' ? resolve(part) : part;
@@ -112,11 +112,11 @@ export class TeamDocument {
     return mapFields(item, (part, key) => {
       if (key === 'parameters') return shared.filter((parameter) => !isQuery(parameter));
       if (!METHODS.includes(key)) return part;
-      const own = recordsIn(fieldsIn(part).parameters);
+      const own = recordsIn(asRecord(part).parameters);
       const inherited = shared.filter(
         (parameter) => isQuery(parameter) && !own.map(nameOf).includes(nameOf(parameter)),
       );
-      return { ...fieldsIn(part), parameters: [...inherited, ...own] };
+      return { ...asRecord(part), parameters: [...inherited, ...own] };
     });
   }
 
@@ -140,7 +140,7 @@ export class TeamDocument {
       // It points at a field of a model, which an older version may lack, so the field's schema is copied here.
       if (named !== undefined && !inlining.has($ref)) {
         inlining.add($ref);
-        const inlined = mark({ ...fieldsIn(valueAt(source, pointer)), ...beside });
+        const inlined = mark({ ...asRecord(valueAt(source, pointer)), ...beside });
         inlining.delete($ref);
         return inlined;
       }
@@ -165,7 +165,7 @@ export function reachedFrom(part: unknown, document: Fields): Set<Fields> {
     for (const member of Object.values(value)) if (typeof member === 'object') values.add(member);
     if (!isRecord(value)) continue;
     found.add(value);
-    const mapped = Object.values(fieldsIn(fieldsIn(value.discriminator).mapping));
+    const mapped = Object.values(asRecord(asRecord(value.discriminator).mapping));
     for (const pointer of [value.$ref, ...mapped].map(pointerIn)) {
       // A reference into a component needs the whole of it.
       if (pointer) values.add(valueAt(document, pointer[0] === 'components' ? pointer.slice(0, 3) : pointer));

@@ -3,7 +3,7 @@ import { reaches, refTo, type Shape } from '../../schema/shape.js';
 import { isRecord, valueAt, type Fields } from '../../values.js';
 import { freeName, SCHEMAS } from './components.js';
 import { isSuccess } from './responses.js';
-import { deeply, fieldsIn, isExtension, mapDocument, mapFields, type Change } from './schemas.js';
+import { deeply, asRecord, isExtension, mapDocument, mapFields, type Change } from './schemas.js';
 import type { Scope } from './scope.js';
 import { pointerIn } from './team-document.js';
 
@@ -35,15 +35,15 @@ export class Unconverted {
     const item = team.resolve(valueAt(team.source, ['paths', path]), team.source);
     const own = team.operation(item[method], team.source);
     const restored = (holder: unknown, original: unknown, part: string): unknown => {
-      const { content } = fieldsIn(holder);
+      const { content } = asRecord(holder);
       if (isExtension(part) || converts(routes, part) || !this.differsFromNewest(content)) return holder;
-      return { ...fieldsIn(holder), ...mapDocument({ content: fieldsIn(original).content }, this.detach) };
+      return { ...asRecord(holder), ...mapDocument({ content: asRecord(original).content }, this.detach) };
     };
     return mapFields(operation, (part, key) => {
       if (key === 'requestBody') return restored(part, own.requestBody, key);
       if (key !== 'responses') return part;
-      return mapFields(fieldsIn(part), (response, status) =>
-        restored(response, fieldsIn(own.responses)[status], status),
+      return mapFields(asRecord(part), (response, status) =>
+        restored(response, asRecord(own.responses)[status], status),
       );
     });
   }
@@ -76,7 +76,7 @@ export class Unconverted {
     const known = this.names.get(schema);
     if (known !== undefined) return known;
     const { settings, team } = this.scope;
-    const own = fieldsIn(fieldsIn(team.source.components).schemas);
+    const own = asRecord(asRecord(team.source.components).schemas);
     const name = freeName(
       `${pointer[0] === 'components' ? pointer[2]! : 'Schema'}Newest`,
       (each) =>

@@ -3,7 +3,7 @@ import type { Fields } from '../../values.js';
 import { parseMediaType } from '../../versions/media-type.js';
 import { inVersion } from './operation.js';
 import { answersIn, asOlder, inputProblems, isSuccess, merge, refusals } from './responses.js';
-import { fieldsIn } from './schemas.js';
+import { asRecord } from './schemas.js';
 import type { Scope } from './scope.js';
 
 /** A team's operation that holds models but matches no route. It keeps its formats, under this version's media types. */
@@ -17,7 +17,7 @@ export function describeUnrouted(
   const respell = (holder: Fields, other: unknown, isPatch: boolean): Fields => {
     if (!holder.content) return holder;
     const vendorTypes = settings.vendorTypes.forModel([...team.modelsIn(holder), ...team.modelsIn(other)][0]);
-    const entries = Object.entries(fieldsIn(holder.content)).flatMap(([type, media]) => {
+    const entries = Object.entries(asRecord(holder.content)).flatMap(([type, media]) => {
       const parsed = parseMediaType(type.replace('merge-patch+', ''));
       const format = parsed && readMediaType(parsed, settings.formats, vendorTypes)?.meanings[0]!.format;
       const types = format ? versioning.mediaTypes(format, vendorTypes, false, isPatch) : [type];
@@ -27,12 +27,12 @@ export function describeUnrouted(
   };
 
   const older = settings.older.in(scope.version);
-  const body = fieldsIn(given.requestBody);
+  const body = asRecord(given.requestBody);
   const hasBody = team.modelsIn(body).length > 0;
   const responses = answersIn(given).map(([status, response]): [string, Fields] => {
     const isOurs = isSuccess(status) || (isConverted(status) && team.modelsIn(response).length > 0);
     if (!isOurs || '$ref' in response) return [status, response];
-    const headers = { ...fieldsIn(response.headers), ...versioning.headers() };
+    const headers = { ...asRecord(response.headers), ...versioning.headers() };
     return [status, { ...respell(response, body, false), headers }];
   });
   return inVersion(scope, {

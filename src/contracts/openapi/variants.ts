@@ -12,7 +12,7 @@ import {
 import { isList, isRecord } from '../../values.js';
 import { mapShapes } from '../uses.js';
 import { withoutDiscriminator } from './discriminator.js';
-import { deeply, fieldsIn, mapFields, modernise, orNull } from './schemas.js';
+import { deeply, asRecord, mapFields, modernise, orNull } from './schemas.js';
 
 type FinishUnion = (union: UnionShape) => Shape;
 
@@ -34,13 +34,13 @@ export function spelledOut(shape: Shape, hasXml: boolean, finishUnion: FinishUni
     shape.types?.includes('array') && !shape.tuple && !shape.keywords.xml && !shape.items?.keywords.xml;
   if (!hasXml || !isPlainList) return spelled;
   const items = spelled.items ?? ANYTHING;
-  const own = items.kind === 'ref' && fieldsIn(resolve(items).keywords.xml).name;
+  const own = items.kind === 'ref' && asRecord(resolve(items).keywords.xml).name;
   const name = own || (items.kind === 'ref' && items.target.isModel ? items.target.name : 'item');
-  const xml = { ...fieldsIn(items.keywords.xml), name };
+  const xml = { ...asRecord(items.keywords.xml), name };
   return annotate({ ...spelled, items: annotate(items, { xml }) }, { xml: { wrapped: true } });
 }
 
-/** Marks a required `writeOnly` field in a PUT's form, which does not list it as required. A patch may not delete it. */
+/** Marks a required `writeOnly` field in a PUT's variant, which does not list it as required. A patch may not delete it. */
 export const UNDELETABLE = 'x-pending-undeletable';
 
 export function markUndeletable(given: Shape): Shape {
@@ -56,7 +56,7 @@ export function markUndeletable(given: Shape): Shape {
 
 const withoutSecrets = deeply((schema) => {
   if (!isRecord(schema.properties)) return schema;
-  const sent = Object.entries(schema.properties).filter(([, field]) => fieldsIn(field).writeOnly !== true);
+  const sent = Object.entries(schema.properties).filter(([, field]) => asRecord(field).writeOnly !== true);
   return { ...schema, properties: Object.fromEntries(sent) };
 });
 
@@ -68,7 +68,7 @@ export function publishable(schema: JsonSchema, side: Side): JsonSchema {
 export function asPatch(whole: JsonSchema): JsonSchema {
   if (typeof whole.$ref === 'string') return { ...whole, $ref: whole.$ref.replace(':replace/', ':patch/') };
   const { oneOf, anyOf = oneOf, ...rest } = withoutDiscriminator(whole);
-  if (isList(anyOf)) return { anyOf: anyOf.map((branch) => asPatch(fieldsIn(branch))), ...rest };
+  if (isList(anyOf)) return { anyOf: anyOf.map((branch) => asPatch(asRecord(branch))), ...rest };
   if (![whole.type].flat().includes('object') && !whole.properties) return whole;
 
   const required = isList(whole.required) ? whole.required : [];
@@ -83,7 +83,7 @@ export function asPatch(whole: JsonSchema): JsonSchema {
   );
   return mapFields(Object.fromEntries(kept), (value, keyword) => {
     if (keyword === 'properties' || keyword === 'patternProperties')
-      return mapFields(fieldsIn(value), member);
+      return mapFields(asRecord(value), member);
     return keyword === 'additionalProperties' ? member(value) : value;
   });
 }
