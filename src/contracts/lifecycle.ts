@@ -12,7 +12,7 @@ const dateOf = (time: number): string =>
     .replace('T00:00:00.000Z', '')
     .replace(/T(.*?)(?::00)?(?:\.000)?Z/, ' $1 UTC');
 
-/** A version's dates in words that hold before and after them; empty if it has none. */
+/** A version's dates, as in `Deprecated as of 2025-01-01.` Empty if it has none. */
 export function lifecycleOf({ deprecated, sunset }: ListedVersion): string {
   return [
     deprecated !== undefined && `Deprecated as of ${dateOf(deprecated)}.`,
@@ -22,7 +22,7 @@ export function lifecycleOf({ deprecated, sunset }: ListedVersion): string {
     .join(' ');
 }
 
-/** The version's page about those dates, unless its address could run a script. */
+/** The version's `link`, unless it could run a script, as a `javascript:` URL does. */
 export function linkOf({ link }: ListedVersion): string | undefined {
   return link !== undefined && /^(https?:|[^:]*([/?#]|$))/i.test(link) ? link : undefined;
 }

@@ -25,11 +25,11 @@ export interface PublishOptions {
   readonly shapeOf: (definition: Definition) => Shape;
   /** Whether steps change the definition in that version. */
   readonly isStepped: (definition: Definition) => boolean;
-  /** For an update, where a stored value stands in for a required `writeOnly` field. */
+  /** For a PUT, which may leave out a required `writeOnly` field, such as a password: the stored one stays. */
   readonly writeOnlyOptional?: boolean;
-  /** For a merged value, which may carry stored fields that nothing declares. */
+  /** For the result of an update, which keeps stored fields that the schema does not declare. */
   readonly allowsUndeclared?: boolean;
-  /** For validating: a field that is not taken may hold anything. */
+  /** For Ajv, and not for people: a request's `readOnly` field, which is ignored, may hold anything. */
   readonly forAjv?: boolean;
   /** What to write for a reference, in place of a `$ref` and its definition. */
   readonly refer?: (target: Definition) => JsonSchema;
@@ -56,7 +56,7 @@ export class Publisher {
       const cases =
         this.options.forAjv && dispatch(shape, this.options.shapeOf, (branch) => this.write(branch));
       if (cases) return { ...cases, ...keywords };
-      // A step, or a field that one side leaves out, may erase what told the branches apart.
+      // `oneOf` fails a value that fits two branches, as one may if the field that differs is hidden or `writeOnly`.
       const erased = (inner: Shape): boolean =>
         this.isStepped(inner) || flagged(inner, 'readOnly') || flagged(inner, 'writeOnly');
       const exclusive =
@@ -144,7 +144,7 @@ export class Publisher {
   private keywordsOf(shape: Shape): Keywords {
     const kept = Object.entries(shape.keywords).filter(([keyword, value]) => {
       if (keyword === 'format' && this.options.forAjv) return !shape.keywords[OWN_FORMAT];
-      // An extension's references would dangle here, and a sample of the newest shape would mislead.
+      // Leaves out an extension with a `$ref`, whose target is not published, and an example that steps have outdated.
       if (keyword.startsWith('x-'))
         return (
           !keyword.startsWith(PRIVATE_PREFIX) &&
@@ -164,14 +164,14 @@ export class Publisher {
   }
 }
 
-/** Keywords that hold values of the shape they stand on. */
+/** Keywords that hold a whole value, which no longer fits once a step changes the shape. */
 export const SAMPLES: readonly string[] = ['default', 'examples', 'example'];
 
 function openOr(schema: JsonSchema | boolean): JsonSchema | boolean {
   return isRecord(schema) && Object.keys(schema).length === 0 ? true : schema;
 }
 
-/** A self-contained draft-07 document. A model stands at the root, so that its fields are at hand. */
+/** A self-contained draft-07 document. A model is written at the root, and not behind a `$ref`. */
 export function publish(shape: Shape, options: PublishOptions): JsonSchema {
   let root: Definition | undefined;
   let top = shape;

@@ -45,7 +45,7 @@ export function refusal(status: number, detail?: string, headers?: Record<string
   );
 }
 
-/** Answers by the query alone, so the explorer is one URL that can stand anywhere. */
+/** Picks the page from the query string, so that the explorer needs one route, at any path. */
 export class Site {
   private readonly made = new Map<string, unknown>();
   private madeFor = '';
@@ -90,7 +90,7 @@ export class Site {
     return this.cached(`version ${version.label}`, now, () => this.write(version.label));
   }
 
-  /** What was made holds until a route is added or a version's status changes. */
+  /** The cache is cleared when a route is added, or a version becomes deprecated or retired. */
   private cached<Value>(key: string, now: number, make: () => Value): Value {
     const { routes, settings } = this.api;
     const state = [routes.length, ...settings.versions.all.map((version) => statusOf(version, now))].join();

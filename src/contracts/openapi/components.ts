@@ -45,7 +45,7 @@ export class Components {
     this.opener = new Opener(settings, version);
   }
 
-  /** A model, a list of one or any schema, to stand in the document until `complete` names its references. */
+  /** The JSON Schema of a model, a list of one or any schema. Its references get their real names in `complete`. */
   schema(given: unknown, use: Use): JsonSchema {
     if (use === 'patch') return asPatch(this.schema(given, 'replace'));
     const subject = this.settings.codecs.catalog(sideOf(use)).subject(given);
@@ -77,7 +77,9 @@ export class Components {
     });
     const variants = this.variantsOf(used);
     const present = new Set([...variants.values()].map(({ name }) => name));
-    for (const [ref, variant] of this.variantsOf(this.listed.filter((each) => !present.has(parse(each).name))))
+    for (const [ref, variant] of this.variantsOf(
+      this.listed.filter((each) => !present.has(parse(each).name)),
+    ))
       variants.set(ref, variant);
 
     const own = asRecord(asRecord(document.components).schemas);
@@ -198,7 +200,10 @@ function kindsOf(variants: ReadonlyMap<string, Variant>): Map<string, number> {
   const number = (describe: (variant: Variant, ref: string) => string): Map<string, number> => {
     const numbers = new Map<string, number>();
     return new Map(
-      [...variants].map(([ref, variant]) => [ref, remember(numbers, describe(variant, ref), () => numbers.size)]),
+      [...variants].map(([ref, variant]) => [
+        ref,
+        remember(numbers, describe(variant, ref), () => numbers.size),
+      ]),
     );
   };
   const blank = deeply((schema) => ('$ref' in schema ? { ...schema, $ref: '' } : schema));

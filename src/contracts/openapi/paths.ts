@@ -85,7 +85,7 @@ export class Paths {
     }
     for (const [key, alike] of routes) {
       const route = served(key);
-      // A whole document that leaves out a route of the newest version means to hide it.
+      // If the team's full document lacks a route that the newest version has, the team has hidden it.
       const isHidden =
         team.isWhole && alike.some(({ versions }) => versions.includes(scope.settings.versions.newest));
       if (route && !written.has(key) && !isHidden) this.addRoute(route, this.pathOf(route), {}, {});

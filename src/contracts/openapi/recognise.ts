@@ -29,7 +29,7 @@ export function recogniser(catalog: Catalog): Recogniser {
   }
 
   return (schema, name) => {
-    // Pydantic and others title every field, so a title counts only on something with parts.
+    // Pydantic and others title every field, so a title counts only on an object, a union or an enum.
     const hasParts = ['properties', 'allOf', 'anyOf', 'oneOf', 'enum'].some((keyword) => keyword in schema);
     const names = [name, ...(name !== undefined || hasParts ? [schema.title, schema.$id] : [])];
     return (

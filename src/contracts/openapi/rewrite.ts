@@ -21,7 +21,7 @@ const SHARED = ['schemas', 'responses', 'requestBodies', 'parameters', 'headers'
 const without = (object: Fields, keys: readonly string[]): Fields =>
   pickFields(object, (key) => !keys.includes(key));
 
-/** Puts this version's models where the team's document had the newest, and drops what described only those. */
+/** Replaces each model in the team's document by this version's, and drops the examples and components that no longer fit. */
 export function placeModels(scope: Scope, given: Fields): Fields {
   const { components, settings, team } = scope;
   const catalog = settings.codecs.catalog('response');
@@ -46,7 +46,7 @@ export function placeModels(scope: Scope, given: Fields): Fields {
       const placed = mapChildren(schema, place(use));
       if (!['oneOf', 'discriminator', ...SAMPLES].some((keyword) => keyword in schema) || !holdsModel(schema))
         return placed;
-      // A step may erase what told the branches apart, and a model need not keep its component's name.
+      // An older value may fit two branches, so `oneOf` becomes `anyOf`. The discriminator names fields of the newest version.
       const { oneOf, ...others } = without(placed, ['discriminator', ...SAMPLES]);
       return oneOf && !others.anyOf ? { anyOf: oneOf, ...others } : { oneOf, ...others };
     };
