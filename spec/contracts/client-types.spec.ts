@@ -4,6 +4,7 @@ import { expect } from 'chai';
 import acme from '../../examples/acme/api.js';
 import { clientTypes } from 'backcast/contracts';
 import { apiOf, integer, list, object, refusal, text } from '../support/models.js';
+import { forAllScenarios } from '../support/oracle/scenario.js';
 import { declarationErrors } from './client-types-support.js';
 
 describe('clientTypes', () => {
@@ -157,6 +158,24 @@ export interface Thing {
     const declared = [...types.matchAll(/^export interface (\S+)/gm)].map((match) => match[1]);
     expect(new Set(declared).size).to.equal(2 * names.length + 1);
     expect(declarationErrors(`${types}\nexport const injected = 2;`)).to.eql([]);
+  });
+
+  it('describes what is sent, for random models and steps', () => {
+    const clients: string[] = [];
+    forAllScenarios('update', 20, (scenario) => {
+      const { schema, shape, label } = scenario;
+      const api = scenario.api();
+      for (const method of ['PUT', 'PATCH'])
+        api.route({ method, path: '/', accepts: schema, returns: schema });
+      const sent = api.stringify(schema, scenario.values('stored').value(shape), label);
+      // TypeScript finds these names on every object, whatever its type says.
+      const client = `${clientTypes(api, label)} const sent: Routes['PUT /']['response'] = ${sent};`.replace(
+        /\b(constructor|toString|hasOwnProperty)\b/g,
+        '_$1',
+      );
+      clients.push(`namespace Scenario${clients.length} {\n${client}\n}`);
+    });
+    expect(declarationErrors(clients.join('\n'))).to.eql([]);
   });
 
   it('leaves out a model whose routes the version lacks', () => {

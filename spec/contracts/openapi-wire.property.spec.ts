@@ -1,8 +1,12 @@
 import { Validator } from '@cfworker/json-schema';
+import { toStandardJsonSchema } from '@valibot/to-json-schema';
+import { type } from 'arktype';
 import { problem, reply } from 'backcast';
 import { openapi } from 'backcast/contracts';
 import { handler } from 'backcast/fetch';
 import { expect } from 'chai';
+import * as v from 'valibot';
+import { z } from 'zod';
 import { object, refusal, text, thing } from '../support/models.js';
 import { validDocument } from '../support/openapi.js';
 import { getAt, isPlain, setAt, show, type Path } from '../support/oracle/plain.js';
@@ -68,6 +72,75 @@ describe('a required field whose name is empty', () => {
   it('is required on the wire, as it is in the document', () => {
     refusal(() => thing(object({ '': text })).up({}), 'InvalidBody', 'is required');
   });
+});
+
+describe("a version's OpenAPI document, for a schema library's model", () => {
+  const libraries = {
+    zod: z.object({
+      name: z.string(),
+      size: z.number().default(1),
+      at: z.date(),
+      note: z.string().nullable().optional(),
+      pay: z.discriminatedUnion('by', [
+        z.object({ by: z.literal('cash') }),
+        z.strictObject({ by: z.literal('card'), last: z.string() }),
+      ]),
+    }),
+    valibot: toStandardJsonSchema(
+      v.object({
+        name: v.string(),
+        size: v.optional(v.number(), 1),
+        at: v.date(),
+        note: v.nullish(v.string()),
+        pay: v.variant('by', [
+          v.object({ by: v.literal('cash') }),
+          v.strictObject({ by: v.literal('card'), last: v.string() }),
+        ]),
+      }),
+    ),
+    arktype: type({
+      name: 'string',
+      size: 'number = 1',
+      at: 'Date',
+      'note?': 'string | null',
+      pay: type({ by: "'cash'" }).or({ by: "'card'", last: 'string' }),
+    }),
+  };
+  const least = { title: 'a', at: '2025-01-31T12:00:00.000Z', pay: { by: 'cash' } };
+  const bodies = [
+    least,
+    { ...least, size: 2, note: null, more: 1 },
+    { ...least, pay: { by: 'card', last: '1' } },
+    { ...least, pay: { by: 'card', last: '1', more: 1 } },
+    { ...least, pay: { by: 'card' } },
+    { ...least, size: null },
+    { ...least, at: 'soon' },
+    { ...least, title: undefined, name: 'a' },
+  ].map((body) => JSON.stringify(body));
+
+  for (const [name, schema] of Object.entries(libraries)) {
+    it(`takes just the bodies that the server takes, and describes its answers, with ${name}`, async () => {
+      const { api, Thing } = thing(schema, (step) => step.rename('name', 'title'));
+      const echo = handler(
+        api.route({ path: '/', accepts: Thing, returns: Thing, status: 201 }),
+        ({ body }: any) => body,
+      );
+      const document = await validDocument(api, '1');
+      const { requestBody, responses } = document.paths['/'].post;
+      const [faultsOf, accept] = [judgeOf(document), 'application/vnd.acme.v1+json'];
+      for (const body of bodies) {
+        const answer = await callFetch(echo, {
+          method: 'POST',
+          headers: { accept, 'content-type': accept },
+          body,
+        });
+        const isValid = faultsOf(requestBody.content[accept].schema, body, true).length === 0;
+        expect(answer.status, body).to.equal(isValid ? 201 : 422);
+        const { schema: promised } = responses[answer.status].content[answer.headers['content-type']!];
+        expect(faultsOf(promised, answer.text, false), body).to.eql([]);
+      }
+    });
+  }
 });
 
 describe("a version's OpenAPI document, for random models and steps", () => {
