@@ -86,6 +86,33 @@ To mend Person, add this step, above those for older versions:
     expect(readdirSync(folder).filter((name) => !name.endsWith('.mjs'))).to.eql(['backcast.lock.json']);
   });
 
+  it('passes a lock of format 1 as it is, and rewrites it on --update', async () => {
+    const [module, old] = ['api.ts', 'backcast.lock.json'].map((name) =>
+      urlOf(`spec/contracts/check-format-1/${name}`),
+    );
+    writeFileSync(lock, readFileSync(old));
+    const source = `export { default } from ${JSON.stringify(module.href)};`;
+    const { text, exitCode } = await check(source);
+    expect([exitCode, readFileSync(lock, 'utf8')]).to.eql([0, readFileSync(old, 'utf8')]);
+    expect(text).to.match(/^Nothing breaks a client.* has format 1.*--update/);
+    expect((await check(source, '--update')).text).to.equal(`Recorded ${lock}. Commit it.\n`);
+    expect(JSON.parse(readFileSync(lock, 'utf8'))).to.include({ lockFormat: 2 });
+    expect((await check(source)).text).to.include('Every version is as');
+  });
+
+  it('lists warnings, which fail nothing', async () => {
+    const source = `import { createApi, model } from ${CORE};
+      const Person = model('Person', { type: 'object', properties: { email: { type: 'string' } } });
+      const api = createApi({ vendor: 'acme', versions: ['1', '2'], models: [Person], onWarning() {} });
+      api.route({ returns: Person.version('1', (v) => v.without('email')) });
+      export default api;`;
+    for (const options of [['--update'], []]) {
+      const { text, json, exitCode } = await check(source, ...options);
+      const [{ message }] = (json as any).warnings;
+      expect([exitCode, text.startsWith(`Warnings:\n  ${message}\n`)]).to.eql([0, true]);
+    }
+  });
+
   it('never overwrites a lock that it cannot read', async () => {
     for (const [text, part] of [
       ['{ "lockFormat": 3 }', 'has format 3'],

@@ -1,4 +1,5 @@
-import { fromHeader, json, listOf, model, type Format } from 'backcast';
+import { fromHeader, json, listOf, model, reply, type Format } from 'backcast';
+import { form } from 'backcast/form';
 import { xml } from 'backcast/xml';
 import { expect } from 'chai';
 import { apiOf, integer, object, text } from '../support/models.js';
@@ -7,6 +8,7 @@ import { between, messages } from './check-support.js';
 const Person = model('Person', object({ id: integer, name: text })).version('1', (v: any) =>
   v.rename('name', 'called'),
 );
+const ownError = (name: string) => ({ formatProblem: ({ title }: any) => reply({ [name]: title }) });
 const plain: Format = { name: 'text', mediaTypes: ['text/plain'], writer: () => ({ write: String }) };
 const [PAST, SOON, LATER] = ['2001-01-01', '2998-01-01', '2999-01-01'];
 const until = (sunset: string) => ({ versions: [{ label: '1', sunset }, '2', '3'] });
@@ -37,6 +39,9 @@ describe('check, of versions and settings', () => {
     ['a reader is gone', { readers: [fromHeader('API-Version')] }, {}, 'by the header API-Version'],
     ['the fallback is gone', { fallback: 'nearest-lower' }, {}, 'by the fallback nearest-lower'],
     ['the version header changes', {}, { versionHeader: 'V' }, 'API-Version is now V'],
+    ['forms are no longer read', { formats: [json(), form()] }, {}, 'the format form was removed'],
+    ['errors get a form of their own', {}, ownError('error'), 'as RFC 9457, and now as a 404 with error'],
+    ['errors lose a field', ownError('error'), ownError('message'), 'and now as a 404 with message'],
     ['a limit falls', {}, { limits: { bytes: 10 } }, 'limits.bytes fell from 1048576 to 10'],
   ];
   for (const [title, before, after, message] of BREAKS) {
@@ -49,6 +54,7 @@ describe('check, of versions and settings', () => {
   }
 
   const PASSES: [string, object, object][] = [
+    ['forms, wherever they are listed', {}, { formats: [form(), json()] }],
     ['a new version', {}, { versions: ['1', '2', '3', '4'] }],
     ['a label spelled otherwise', {}, { versions: ['v1', '2.0', '3'] }],
     ['a sunset that is announced', {}, until(SOON)],
@@ -98,6 +104,11 @@ describe('check, of versions and settings', () => {
 describe('check, of routes', () => {
   const get = { method: 'GET', path: '/people/{id}', returns: Person };
   const put = { ...get, method: 'PUT', accepts: Person };
+  const query = (fields: Record<string, unknown>) => ({ ...get, query: object(fields) });
+  const from422 =
+    (older: number) =>
+    ({ status }: any) =>
+      status === 422 ? { status: older } : undefined;
   const BREAKS: [object[], object[], string][] = [
     [[get, put], [put], 'GET /people/{id}, versions 1, 2, 3: the route was removed.'],
     [[get], [{ ...get, path: '/persons/{id}' }], 'the route was removed'],
@@ -117,6 +128,48 @@ describe('check, of routes', () => {
       [{ ...get, errors: { 409: object({}) } }],
       '(error 409), versions 1, 2, 3: why was removed',
     ],
+    [[get], [{ ...get, status: 201 }], 'the status of a success moved from 200 to 201'],
+    [
+      [{ ...get, status: 201 }],
+      [{ ...get, status: 202, older: { 2: { status: 201 } } }],
+      'version 3: the status of a success moved from 201 to 202',
+    ],
+    [
+      [get],
+      [{ ...get, older: { 1: from422(400) } }],
+      'version 1: the status of the error 422 moved from 422 to 400',
+    ],
+    [
+      [{ ...get, older: { 1: from422(400) } }],
+      [{ ...get, older: { 1: from422(409) } }],
+      'moved from 400 to 409',
+    ],
+    [
+      [
+        {
+          ...get,
+          older: {
+            1: ({ status }: any) => (status < 300 ? { headers: { 'X-Id': String(Math.random()) } } : {}),
+          },
+        },
+      ],
+      [get],
+      'a success no longer has the header x-id',
+    ],
+    [[query({ 'q?': text })], [get], 'no longer reads its query'],
+    [
+      [query({ 'q?': text })],
+      [query({ 'search?': text })],
+      '(query), versions 1, 2, 3: q was removed, or renamed to search (requests)',
+    ],
+    [[query({ 'n?': integer })], [query({ 'n?': { ...integer, maximum: 9 } })], 'n changed its maximum'],
+    [[get], [query({ q: text })], 'q is new, and required'],
+    [
+      [{ ...query({ 'n?': { ...integer, default: 20 } }), useDefaults: true }],
+      [{ ...query({ 'n?': { ...integer, default: 50 } }), useDefaults: true }],
+      'n changed its default from 20 to 50',
+    ],
+    [[{ ...put, coerceTypes: true }], [put], 'coerceTypes is now off'],
     [[{ returns: Person }, { returns: listOf(Person) }], [{ returns: Person }], '(returns PersonList)'],
     [
       [{ returns: object({ a: text }) }, { returns: object({ b: text }) }],
@@ -147,8 +200,24 @@ describe('check, of routes', () => {
         ],
       ],
       [[{ returns: Person }], [get]],
+      [[get], [{ ...get, status: 201, older: { 3: { status: 200 } } }]],
+      [[{ ...get, status: 201, older: { 3: { status: 200 } } }], [{ ...get, status: 200 }]],
     ])
       expect(between(routed(...before), routed(...after))).to.deep.include({ breaks: [], notices: [] });
+  });
+
+  it("prints a step for a query's model, and judges that step", () => {
+    const withQuery = (Query: any) => {
+      const api = apiOf([Query]);
+      api.route({ path: '/people', query: Query });
+      return api;
+    };
+    const named = (name: string) => model('Query', object({ [`${name}?`]: { enum: ['a', 'b'] } }));
+    expect(between(withQuery(named('q')), withQuery(named('sort'))).steps[0].code).to.include(
+      "rename('sort', 'q')",
+    );
+    const swapped = named('q').version('1', (v: any) => v.mapValues('q', { a: 'b', b: 'a' }));
+    expect(between(withQuery(named('q')), withQuery(swapped)).breaks[0].message).to.include('q was read as');
   });
 
   it('passes a new route with a notice', () => {

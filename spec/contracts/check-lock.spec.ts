@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { model } from 'backcast';
 import { expect } from 'chai';
+import { z } from 'zod';
 import { check } from 'backcast/contracts';
 import { apiOf, integer, object, refusal, text } from '../support/models.js';
 import api from './check-format-1/api.js';
@@ -14,6 +15,14 @@ describe('the lock file', () => {
 
   it('opens format 1 whole, and gives it in the current format', () => {
     expect(check(api, FORMAT_1)).to.eql({ ok: true, breaks: [], notices: [], steps: [], lock: current });
+  });
+
+  it('takes an object of format 1 for closed only if its author closed it', () => {
+    const lock = JSON.parse(check(apiOf([model('A', z.strictObject({ a: z.string() }))])).lock);
+    const format1 = JSON.stringify({ ...lock, lockFormat: 1, steps: undefined });
+    const isOk = (schema: object) => check(apiOf([model('A', schema)]), format1).ok;
+    const fields = { a: z.string(), b: z.string() };
+    expect([isOk(z.object(fields)), isOk(z.strictObject(fields))]).to.eql([true, false]);
   });
 
   it('heeds each part of format 1', () => {

@@ -31,7 +31,7 @@ const EDITS: [string, unknown, unknown, string, string][] = [
   ['adds a required field', object({ id: integer }), one(text), '', 'required'],
   ['adds an optional field', object({ id: integer }), one(text, 'a?'), '', ''],
   ['adds a required readOnly field', object({ id: integer }), one({ ...text, readOnly: true }), '', ''],
-  ['adds a field to a closed object', object({}, closed), object({ 'a?': text }, closed), '', ''],
+  ['adds a field to a closed object', object({}, closed), object({ 'a?': text }, closed), 'added', ''],
   ['makes a field readOnly', one(text), one({ ...text, readOnly: true }), '', 'removed'],
   ['makes a field writeOnly', one(text), one({ ...text, writeOnly: true }), 'removed', ''],
   ['adds an enum value', one(oneOf('x')), one(oneOf('x', 'y')), 'enum-value-added', ''],

@@ -1,3 +1,4 @@
+import { internalsOf } from '../api.js';
 import { check, type Change, type CheckResult, type MendingStep } from '../contracts/check/index.js';
 import type { Invocation } from './arguments.js';
 import { BROKEN, Failure, isBackcastError } from './failure.js';
@@ -8,7 +9,11 @@ import type { Outcome } from './outcome.js';
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 const indent = (text: string): string => text.replace(/^/gm, '  ');
 
-function listed(title: string, changes: readonly Change[], withRemedies = false): string[] {
+function listed(
+  title: string,
+  changes: readonly Pick<Change, 'message' | 'remedy'>[],
+  withRemedies = false,
+): string[] {
   const lines = changes.flatMap(({ message, remedy }) => [
     message,
     ...(withRemedies && remedy ? [indent(remedy)] : []),
@@ -50,19 +55,19 @@ export function runCheck(
   }
   const { breaks, notices, steps, lock } = result;
   const isCurrent = lock === before;
+  const warnings = internalsOf(api).warnings.map(({ code, message }) => ({ code, message }));
+  const remarks = [...listed('Warnings', warnings), ...listed('Notices', notices)];
 
   if (!update) {
     const verdict = isCurrent
       ? `Every version is as ${path} has it.`
-      : `Nothing breaks a client. Run with --update to record the changes in ${path}.`;
-    const parts = [
-      ...listed('Notices', notices),
-      ...listed('Breaking changes', breaks, true),
-      ...steps.map(showStep),
-    ];
+      : /"lockFormat":\s*1\b/.test(before!)
+        ? `Nothing breaks a client. ${path} has format 1, which does not guard what steps do: run with --update to rewrite it.`
+        : `Nothing breaks a client. Run with --update to record the changes in ${path}.`;
+    const parts = [...remarks, ...listed('Breaking changes', breaks, true), ...steps.map(showStep)];
     return {
       text: `${[...parts, result.ok ? verdict : adviceOn(result)].join('\n\n')}\n`,
-      json: { ok: result.ok, updated: false, breaks, notices, steps },
+      json: { ok: result.ok, updated: false, breaks, notices, warnings, steps },
       exitCode: result.ok ? 0 : BROKEN,
     };
   }
@@ -71,7 +76,7 @@ export function runCheck(
   // Recording accepts a change, but a converter that fails on an example fails the next check too.
   const faults = breaks.filter(({ kind }) => kind === 'example-failed');
   const parts = [
-    ...listed('Notices', notices),
+    ...remarks,
     ...listed(
       'Breaking changes, now accepted',
       breaks.filter((change) => !faults.includes(change)),
@@ -81,7 +86,7 @@ export function runCheck(
   ];
   return {
     text: `${parts.join('\n\n')}\n`,
-    json: { ok: faults.length === 0, updated: !isCurrent, breaks, notices, steps },
+    json: { ok: faults.length === 0, updated: !isCurrent, breaks, notices, warnings, steps },
     exitCode: faults.length === 0 ? 0 : BROKEN,
   };
 }

@@ -100,7 +100,7 @@ export class Core {
     return remember(
       this.recorders,
       side,
-      () => new SchemaRecorder(this.settings.codecs.catalog(side), { forSamples: true }),
+      () => new SchemaRecorder(this.settings, side, { forSamples: true }),
     );
   }
 

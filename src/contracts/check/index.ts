@@ -12,6 +12,7 @@ import {
   defaultChanges,
   findVersion,
   liveVersions,
+  problemChanges,
   settingChanges,
   versionListChanges,
 } from './compare/settings.js';
@@ -109,6 +110,7 @@ function compareLocks(
     ...versionListChanges(was, now, time),
     ...defaultChanges(was, now, time, (locked, current) => between(locked, current).isBroken),
     ...settingChanges(was, now),
+    ...problemChanges(was, now, time),
     ...versions.flatMap((version) => version.changes),
     ...models.flatMap((model) =>
       sides.of(model).includes('response') ? drift.published(model, newest) : [],

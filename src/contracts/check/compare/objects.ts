@@ -16,6 +16,8 @@ import { ANY, extrasOf, isCarried, propertiesOf } from '../lock/schema-reader.js
 /** What the comparison of one object or list needs of the whole. */
 export interface Comparing {
   readonly side: Side;
+  /** Whether the author had closed an object of a response, so that a client may refuse a new field. */
+  wasClosed(was: LockedNode, now: LockedNode): boolean;
   compare(was: Locked, now: Locked, place: SchemaPath): void;
   report(change: SchemaChange): void;
 }
@@ -25,6 +27,7 @@ function compareField(
   place: SchemaPath,
   [was, wasRequired]: readonly [LockedNode | undefined, boolean],
   [now, isRequired]: readonly [LockedNode | undefined, boolean],
+  isClosed: boolean,
 ): void {
   const { side } = comparing;
   const report = (kind: SchemaChange['kind'], breaks: boolean, detail: string): void =>
@@ -33,6 +36,7 @@ function compareField(
   if (!was || !isCarried(was, side)) {
     if (!isCarried(now, side)) return;
     if (side === 'request' && isRequired) report('required', true, `is ${was ? 'now' : 'new, and'} required`);
+    else if (isClosed && !was) report('added', true, 'was added to an object that was published as closed');
     else report('added', false, 'was added');
   } else if (!now) report('removed', true, 'was removed');
   else if (side === 'request' && now.computed)
@@ -138,6 +142,7 @@ export function compareObjects(
       at,
       [older, !!was.required?.includes(name)],
       [newer, !!now.required?.includes(newName)],
+      comparing.wasClosed(was, now),
     );
     // If the object was a map, a client may already use the new field's name as a key.
     if (!older && extras && !sameValue(extras, ANY) && newer && isCarried(newer, comparing.side))

@@ -3,7 +3,7 @@ import { canonical, remember, sameValue } from '../../../values.js';
 import { compareLists, compareObjects, type Comparing } from './objects.js';
 import { takesValue, unmetKeywords } from './constraints.js';
 import { beyondReach, type SchemaChange, type SchemaPath } from './schema-change.js';
-import type { Locked, LockedNode, Schemas } from '../lock/lock.js';
+import type { Contract, Locked, LockedNode } from '../lock/lock.js';
 import { ANY, SchemaReader, takesType, type Option } from '../lock/schema-reader.js';
 
 /** A changed definition is reported in full at this many of its uses in a model, and in one line at the others. */
@@ -43,13 +43,19 @@ export class SchemaComparison implements Comparing {
   private breakCount = 0;
 
   constructor(
-    locked: Schemas,
-    current: Schemas,
+    private readonly locked: Contract,
+    private readonly current: Contract,
     readonly side: Side,
     private depthLeft = Infinity,
   ) {
     this.was = new SchemaReader(locked, side);
     this.now = new SchemaReader(current, side);
+  }
+
+  wasClosed(was: LockedNode, now: LockedNode): boolean {
+    if (this.side === 'request' || was.additionalProperties !== false) return false;
+    // Format 1 has every Zod object as closed, so today's schema must say whether its author meant that.
+    return this.locked.lock.lockFormat > 1 || now.additionalProperties === false;
   }
 
   report(change: SchemaChange): void {
@@ -226,7 +232,7 @@ export class SchemaComparison implements Comparing {
 
   /** How much two branches differ: under 1 if nothing breaks, and over 100 if their tags, such as `kind`, differ. */
   private trial(narrow: Option, wide: Option, depth: number): number {
-    const trial = new SchemaComparison(this.was.schemas, this.now.schemas, this.side, depth);
+    const trial = new SchemaComparison(this.locked, this.current, this.side, depth);
     trial.compareLimits(narrow, [wide], { path: [] });
     trial.visit(...this.inOrder(narrow, wide), { path: [] });
     const weightOf = ({ breaks, kind, path }: SchemaChange): number =>

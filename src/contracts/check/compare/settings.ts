@@ -50,7 +50,7 @@ export function versionListChanges(was: Lock, now: Lock, time: number): VersionC
   ];
 }
 
-/** The label that a client gets by naming none, if the lock can tell and it is served. */
+/** The version of a client that names none. Undefined if a function decides, or if that client is refused. */
 function defaultOf(lock: Lock, time: number): string | undefined {
   const live = liveVersions(lock, time);
   const setting = lock.defaultVersion ?? 'required';
@@ -80,6 +80,28 @@ export function defaultChanges(
       (after === undefined || breaksBetween(before, after)));
   const remedy = before === undefined ? 'Restore the function.' : `Set defaultVersion: '${before}'.`;
   return [breaks ? change('default-moved', detail, remedy) : change('changed', detail)];
+}
+
+/** Where `formatProblem` no longer gives a version the errors that it had. */
+export function problemChanges(was: Lock, now: Lock, time: number): VersionChange[] {
+  const show = ({ problem }: LockedVersion): string =>
+    problem ? `a ${problem.status} with ${problem.fields.join(', ') || 'no fields'}` : 'RFC 9457';
+  return liveVersions(was, time).flatMap((locked) => {
+    const current = findVersion(now, locked.label) ?? locked;
+    const [before, after] = [locked.problem, current.problem];
+    if (
+      before?.status === after?.status &&
+      (before?.fields ?? []).every((name) => after!.fields.includes(name))
+    )
+      return [];
+    const detail = `formatProblem gave a 404 as ${show(locked)}, and now as ${show(current)}`;
+    return change(
+      'setting-changed',
+      detail,
+      'Make formatProblem give this version what it gave before.',
+      locked.label,
+    );
+  });
 }
 
 export function settingChanges(was: Lock, now: Lock): VersionChange[] {

@@ -131,7 +131,7 @@ export class VersionComparison {
 
   private compareModelLists(unrouted: readonly string[]): void {
     const { was, now } = this;
-    const tell = (model: string, kind: VersionChange['kind'], detail: string, remedy?: string): void =>
+    const reportModel = (model: string, kind: VersionChange['kind'], detail: string, remedy?: string): void =>
       void this.changes.push({
         kind,
         model,
@@ -142,24 +142,30 @@ export class VersionComparison {
       });
     const came = [...now.models.keys()].filter((name) => !was.models.has(name));
     const renamed = new Set<string>();
+    const textOf = (contract: Contract, name: string, side: Side): string => {
+      const text = canonical(contract.schema(name, side));
+      // Format 1 has every Zod object as closed.
+      return was.lock.lockFormat > 1 ? text : text.replaceAll('"additionalProperties":false,', '');
+    };
 
-    for (const [name, { schema }] of was.models) {
+    for (const name of was.models.keys()) {
       if (now.models.has(name)) {
-        const isUntold = this.found.get(name)?.changes.length === 0;
-        if (isUntold && !sameValue(was.models.get(name), now.models.get(name)))
-          tell(name, 'changed', 'the schema changed in a way that breaks no client');
+        const isUnreported = this.found.get(name)?.changes.length === 0;
+        if (isUnreported && SIDES.some((side) => textOf(was, name, side) !== textOf(now, name, side)))
+          reportModel(name, 'changed', 'the schema changed in a way that breaks no client');
         continue;
       }
       const isTwin = (other: string): boolean =>
-        canonical(now.models.get(other)!.schema).replaceAll(JSON.stringify(other), JSON.stringify(name)) ===
-        canonical(schema);
+        textOf(now, other, 'response').replaceAll(JSON.stringify(other), JSON.stringify(name)) ===
+        textOf(was, name, 'response');
       const newName = came.find((other) => this.found.get(other)?.lockedName === name) ?? came.find(isTwin);
       if (newName !== undefined) {
         renamed.add(newName);
-        tell(name, 'changed', `the model is now named ${newName}`);
-      } else if (!unrouted.includes(name)) tell(name, 'changed', 'the model is no longer listed');
-      else tell(name, 'model-removed', 'the model was removed', "List it in createApi's models again.");
+        reportModel(name, 'changed', `the model is now named ${newName}`);
+      } else if (!unrouted.includes(name)) reportModel(name, 'changed', 'the model is no longer listed');
+      else
+        reportModel(name, 'model-removed', 'the model was removed', "List it in createApi's models again.");
     }
-    for (const name of came) if (!renamed.has(name)) tell(name, 'added', 'the model was added');
+    for (const name of came) if (!renamed.has(name)) reportModel(name, 'added', 'the model was added');
   }
 }

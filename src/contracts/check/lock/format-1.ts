@@ -30,7 +30,7 @@ function routeInFormat1(history: History<LockedRoute>): History<LockedRoute> {
   }));
 }
 
-/** Today's lock without what format 1 did not record. Against a lock of format 1, those parts would all look new. */
+/** Today's lock without the defaults, rules and steps that format 1 did not record. Against a lock of format 1, those parts would all look new. */
 export function inFormat1({ steps, ...lock }: Lock): Lock {
   return {
     ...lock,

@@ -1,3 +1,4 @@
+import type { OlderAnswer } from '../../../http/response/older.js';
 import type { FieldPath } from '../../../model/path.js';
 import type { JsonType, Side } from '../../../schema/shape.js';
 import { sameValue } from '../../../values.js';
@@ -46,12 +47,30 @@ export interface LockedSchema {
 export interface LockedRoute {
   readonly returns?: Locked;
   readonly accepts?: Locked;
+  readonly query?: Locked;
+  readonly status?: number;
   readonly errors?: Table<Locked>;
   readonly formats: readonly string[];
   readonly bodyFormats?: readonly string[];
   /** Only where media types name the model. */
   readonly mediaTypes?: readonly string[];
-  readonly older?: readonly unknown[];
+  /** The entries of `older` that are data. */
+  readonly older?: readonly OlderAnswer[];
+  /** What `older` gives, if it has functions: under `success`, and under the status of each error. */
+  readonly answers?: Table<LockedAnswer>;
+  /** Which of `coerceTypes` and `omitNulls` are on. */
+  readonly lenient?: readonly string[];
+}
+
+export interface LockedAnswer {
+  readonly status: number;
+  readonly headers?: readonly string[];
+}
+
+/** What `formatProblem` makes of a 404. */
+export interface LockedProblem {
+  readonly status: number;
+  readonly fields: readonly string[];
 }
 
 export interface LockedOutput {
@@ -99,6 +118,7 @@ export interface LockedStep {
 export interface LockedVersion {
   readonly label: string;
   readonly sunset?: string;
+  readonly problem?: LockedProblem;
 }
 
 /** backcast.lock.json. Every later release must read both of its formats. */
@@ -191,8 +211,8 @@ export class Contract implements Schemas {
 
   /** The names that the routes lead to on one side. */
   onRoutes(side: Side): Set<string> {
-    const roots = [...this.routes.values()].flatMap(({ returns, accepts, errors = {} }) =>
-      side === 'request' ? [accepts] : [returns, ...Object.values(errors)],
+    const roots = [...this.routes.values()].flatMap(({ returns, accepts, query, errors = {} }) =>
+      side === 'request' ? [accepts, query] : [returns, ...Object.values(errors)],
     );
     return this.reachedFrom(roots, side);
   }

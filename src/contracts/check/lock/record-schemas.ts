@@ -1,3 +1,4 @@
+import type { Settings } from '../../../http/settings.js';
 import type { Catalog } from '../../../model/catalog.js';
 import { CONSTRAINTS } from '../../../schema/keywords.js';
 import {
@@ -10,12 +11,14 @@ import {
   restOf,
   type Definition,
   type Shape,
+  type Side,
   type ValueShape,
 } from '../../../schema/shape.js';
 import { embeddedIn, type StandardSchema } from '../../../schema/standard.js';
 import { toJsonSchema } from '../../../schema/vendors.js';
 import { canonical, getField, remember, type Fields } from '../../../values.js';
 import type { ListedVersion } from '../../../versions/version-list.js';
+import { Opener } from '../../openapi/closed.js';
 import { withFixedClock } from '../fixed-clock.js';
 import { sortedBy, tableOf, type Locked, type LockedNode, type Schemas, type Table } from './lock.js';
 
@@ -29,6 +32,8 @@ function basesOf(definition: Definition): Definition[] {
 interface RecorderOptions {
   /** The `xml` keyword reaches the wire. */
   readonly hasXml?: boolean;
+  /** Some route fills in the defaults of plain JSON Schema. */
+  readonly usesDefaults?: boolean;
   /** The schemas are not for the lock but for making up values, so they keep `examples` and `native`. */
   readonly forSamples?: boolean;
 }
@@ -44,6 +49,7 @@ function steadyDefaults(library: StandardSchema): Set<string> {
 
 /** Writes the shapes of one side in the lock's notation, in an order that does not depend on the source's. */
 export class SchemaRecorder {
+  readonly catalog: Catalog;
   /** The schemas of the models before any step. */
   readonly domain: Schemas = {
     isModel: (name) => !!this.catalog.named(name),
@@ -57,6 +63,7 @@ export class SchemaRecorder {
   private readonly written = new WeakMap<Shape, { schema: Locked; targets: Set<Definition> }>();
   private readonly libraries = new Map<Definition, StandardSchema | undefined>();
   private readonly defaults = new Map<StandardSchema, Set<string>>();
+  private readonly openers = new Map<ListedVersion, Opener>();
   private readonly keywords: readonly (readonly [inShape: string, inLock: string])[];
   private owner = '';
   private targets = new Set<Definition>();
@@ -64,9 +71,12 @@ export class SchemaRecorder {
   private library?: StandardSchema;
 
   constructor(
-    readonly catalog: Catalog,
-    { hasXml, forSamples }: RecorderOptions,
+    private readonly settings: Settings,
+    side: Side,
+    private readonly options: RecorderOptions,
   ) {
+    const { hasXml, forSamples } = options;
+    this.catalog = settings.codecs.catalog(side);
     const kept = [
       ...CONSTRAINTS,
       'dependencies',
@@ -75,7 +85,7 @@ export class SchemaRecorder {
     ];
     this.keywords = [
       ...kept.map((name) => [name, name] as const),
-      ...(catalog.side === 'request' ? [[OWN_RULES, 'rules'] as const] : []),
+      ...(side === 'request' ? [[OWN_RULES, 'rules'] as const] : []),
       ...(forSamples ? [[NATIVE, 'native'] as const] : []),
     ];
   }
@@ -88,6 +98,7 @@ export class SchemaRecorder {
   /** What a route's `returns` or `accepts` is. Adds the definitions that it refers to to `reached`. */
   subject(schema: unknown, route: string, version: ListedVersion, reached: Set<Definition>): Locked {
     const definition = this.catalog.subject(schema);
+    this.opener(version)?.noteSubject(definition, schema);
     if (definition.kind !== 'model') return this.definition(definition, route, version, reached);
     reached.add(definition);
     return { $ref: definition.name };
@@ -110,26 +121,31 @@ export class SchemaRecorder {
     version: ListedVersion | undefined,
     reached: Set<Definition>,
   ): Locked {
-    const { schema, targets } = this.root(
-      this.catalog.publishing(version).shapeOf(definition),
-      owner,
-      definition,
-    );
+    const shape = this.catalog.publishing(version).shapeOf(definition);
+    const published = (version && this.opener(version))?.open(definition, shape);
+    const { schema, targets } = this.root(shape, owner, definition, published);
     const bases = basesOf(definition);
     for (const target of [...targets, ...bases]) reached.add(target);
     return schema && bases.length > 0 ? { refines: bases.map(({ name }) => name).sort(), ...schema } : schema;
+  }
+
+  /** The lock holds a response as OpenAPI publishes it: closed only where its author closed it. */
+  private opener(version: ListedVersion): Opener | undefined {
+    if (this.catalog.side === 'request') return undefined;
+    return remember(this.openers, version, () => new Opener(this.settings, version));
   }
 
   private root(
     shape: Shape,
     owner: string,
     definition: Definition,
+    published = shape,
   ): { schema: Locked; targets: Set<Definition> } {
     return remember(this.written, shape, () => {
       this.owner = owner;
       this.targets = new Set();
       this.library = this.catalog.libraryOf(definition) ?? this.libraries.get(definition);
-      return { schema: this.write(shape), targets: this.targets };
+      return { schema: this.write(published), targets: this.targets };
     });
   }
 
@@ -158,10 +174,11 @@ export class SchemaRecorder {
     return node;
   };
 
-  /** A schema library fills in its defaults. In plain JSON Schema, `default` is only an annotation. */
+  /** A schema library fills in its defaults. In plain JSON Schema, `default` is only an annotation, but for `useDefaults`. */
   private appliedDefault({ keywords: { default: value } }: Shape): Fields {
     const { library } = this;
-    if (value === undefined || !library || this.catalog.side !== 'request') return {};
+    if (value === undefined || this.catalog.side !== 'request') return {};
+    if (!library) return this.options.usesDefaults ? { default: value } : {};
     const isSteady = remember(this.defaults, library, () => steadyDefaults(library)).has(canonical(value));
     return isSteady ? { default: value } : {};
   }

@@ -15,6 +15,7 @@ import {
   type LockedSchema,
   type Table,
 } from './lock.js';
+import { recordAnswers, recordProblem } from './record-answers.js';
 import { SchemaRecorder } from './record-schemas.js';
 
 type Recorders = Readonly<Record<Side, SchemaRecorder>>;
@@ -37,15 +38,19 @@ function recordRoute(
   recorders: Recorders,
   reached: Reached,
 ): LockedRoute {
-  const { returns, accepts, errors } = route.options;
+  const { returns, accepts, query, status, errors } = route.options;
   const subject = (schema: unknown, side: Side): ReturnType<SchemaRecorder['subject']> =>
     recorders[side].subject(schema, nameOf(route).replaceAll('/', ' ').trim(), version, reached[side]);
+  const answers = recordAnswers(route, version);
+  const lenient = (['coerceTypes', 'omitNulls'] as const).filter((name) => route.codecs.options[name]);
   const formats = (side: Side): string[] => route.formatsIn(version, side).map(({ name }) => name);
   const older = route.olderAnswers(version);
   const mediaTypes = Object.values(route.vendorTypes).map((types) => types.spell('{format}', '{version}'));
   return {
     ...(returns !== undefined && { returns: subject(returns, 'response') }),
     ...(accepts !== undefined && { accepts: subject(accepts, 'request') }),
+    ...(query !== undefined && { query: subject(query, 'request') }),
+    ...(status !== undefined && { status }),
     ...(errors && {
       errors: tableOf(Object.entries(errors).map(([status, error]) => [status, subject(error, 'response')])),
     }),
@@ -53,6 +58,8 @@ function recordRoute(
     ...(accepts !== undefined && { bodyFormats: formats('request') }),
     ...(route.settings.vendorTypes.namesModel && { mediaTypes: [...new Set(mediaTypes)] }),
     ...(older.length > 0 && { older }),
+    ...(Object.keys(answers).length > 0 && { answers }),
+    ...(lenient.length > 0 && { lenient }),
   };
 }
 
@@ -82,7 +89,11 @@ function recordVersion(
   const models = sortedBy(recorders.response.catalog.definitions, ({ name }) => name);
   const reached = { response: new Set(models), request: new Set<Definition>() };
   // A route with no path and no model has nothing to record.
-  const served = routes.filter((route) => route.versions.includes(version) && nameOf(route) !== '(no model)');
+  const served = routes.filter(
+    (route) =>
+      route.versions.includes(version) &&
+      (nameOf(route) !== '(no model)' || route.options.query !== undefined),
+  );
   const locked = recordRoutes(served, (route) => recordRoute(route, version, recorders, reached));
 
   const schemas = new Map<string, LockedSchema>();
@@ -110,9 +121,10 @@ function waysToNameVersion({ vendorTypes, readers, versions }: Settings): string
 export function recordApi({ settings, routes }: ApiInternals): Lock {
   const { versions, formats, codecs, defaultVersion } = settings;
   const hasXml = formats.some(({ name }) => name === 'xml');
+  const usesDefaults = routes.some((route) => route.codecs.options.useDefaults);
   const recorders = {
-    response: new SchemaRecorder(codecs.catalog('response'), { hasXml }),
-    request: new SchemaRecorder(codecs.catalog('request'), { hasXml }),
+    response: new SchemaRecorder(settings, 'response', { hasXml }),
+    request: new SchemaRecorder(settings, 'request', { hasXml, usesDefaults }),
   };
   const recorded = new Map(
     versions.all.map((version) => [version.label, recordVersion(routes, version, recorders)]),
@@ -135,14 +147,21 @@ export function recordApi({ settings, routes }: ApiInternals): Lock {
 
   return {
     lockFormat: LOCK_FORMAT,
-    versions: versions.all.map(({ label, sunset }) => ({
-      label,
-      ...(sunset !== undefined && { sunset: new Date(sunset).toISOString() }),
-    })),
+    versions: versions.all.map((version) => {
+      const { label, sunset } = version;
+      const problem = recordProblem(settings, version);
+      return {
+        label,
+        ...(sunset !== undefined && { sunset: new Date(sunset).toISOString() }),
+        ...(problem && { problem }),
+      };
+    }),
     defaultVersion: typeof defaultVersion === 'string' ? defaultVersion : null,
     versionNamedBy: waysToNameVersion(settings),
     versionHeader: settings.versionHeader,
-    formats: formats.map(({ name, mediaTypes }) => ({ name, mediaTypes })),
+    formats: formats
+      .toSorted((left, right) => Number(!!left.isBodyOnly) - Number(!!right.isBodyOnly))
+      .map(({ name, mediaTypes }) => ({ name, mediaTypes })),
     limits: settings.limits,
     routes: histories((version) => version.routes),
     models: histories((version) => version.schemas, isModel),

@@ -22,7 +22,7 @@ export const takesType = (type: JsonType, given: JsonType | undefined): boolean 
 /** Reads the schemas of one version and side. */
 export class SchemaReader {
   constructor(
-    readonly schemas: Schemas,
+    private readonly schemas: Schemas,
     readonly side: Side,
   ) {}
 

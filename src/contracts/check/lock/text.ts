@@ -82,7 +82,15 @@ const LOCK_SCHEMA = {
   then: object({ steps: table(table(object({ verbs: list(verb) }, { down: samples, up: samples }))) }),
   ...object({
     versions: {
-      ...list(object({ label: text }, { sunset: { ...text, pattern: '^[\\d+-]+T[\\d:.]+Z$' } })),
+      ...list(
+        object(
+          { label: text },
+          {
+            problem: object({ status: { type: 'integer' }, fields: list(text) }),
+            sunset: { ...text, pattern: '^[\\d+-]+T[\\d:.]+Z$' },
+          },
+        ),
+      ),
       minItems: 1,
     },
     defaultVersion: { type: ['string', 'null'] },
@@ -96,10 +104,14 @@ const LOCK_SCHEMA = {
         {
           returns: node,
           accepts: node,
+          query: node,
+          status: { type: 'integer' },
           errors: table(node),
           bodyFormats: list(text),
           mediaTypes: list(text),
-          older: list({}),
+          older: list({ type: 'object' }),
+          answers: table(object({ status: { type: 'integer' } }, { headers: list(text) })),
+          lenient: list(text),
         },
       ),
     ),

@@ -123,13 +123,21 @@ export class Mender {
         !this.was.declares(newPath) && !hasBoth && !(isMove && isInUnion && this.now.declares(path));
       return isSafe ? `rename(${pathCode(newPath)}, ${pathCode(path)})` : undefined;
     }
-    if (!was && now) {
-      const isSafe = !this.was.declares(path) && this.now.isUniform(path);
-      return isSafe
-        ? `without(${pathCode(path)}, { default: ${placeholder(now, new SchemaReader(this.current, 'request'))} })`
-        : undefined;
-    }
+    if (!was && now) return this.without(path, now);
     return was && !now ? this.had(change) : undefined;
+  }
+
+  private without(path: Keys, field: Locked): string | undefined {
+    if (this.was.declares(path)) return undefined;
+    const body = new ModelSchema(new SchemaReader(this.current, 'request'), this.names.now);
+    const isNeeded =
+      this.sides.includes('request') &&
+      isCarried(field, 'request') &&
+      body.holders(path).some(({ required }) => required?.includes(path.at(-1)!));
+    if (!isNeeded) return `without(${pathCode(path)})`;
+    return body.isUniform(path)
+      ? `without(${pathCode(path)}, { default: ${placeholder(body.at(path)[0]!, body.reader)} })`
+      : undefined;
   }
 
   private had({ path, was }: SidedChange): string | undefined {
@@ -158,8 +166,11 @@ export class Mender {
   }
 
   private schema(schema: Locked): string {
-    // Zod describes every response as closed. Printing that would refuse the bodies that it took.
-    const isClosed = this.sides.length === 1 || this.locked.models.get(this.names.was)?.request === undefined;
+    // Format 1 has every Zod response as closed. Printing that would refuse bodies that were taken.
+    const isClosed =
+      this.locked.lock.lockFormat > 1 ||
+      this.sides.length === 1 ||
+      this.locked.models.get(this.names.was)?.request === undefined;
     return schemaCode(schema, this.was.reader, this.now.reader, isClosed);
   }
 
