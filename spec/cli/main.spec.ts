@@ -104,11 +104,12 @@ To mend Person, add this step, above those for older versions:
     const source = `import { createApi, model } from ${CORE};
       const Person = model('Person', { type: 'object', properties: { email: { type: 'string' } } });
       const api = createApi({ vendor: 'acme', versions: ['1', '2'], models: [Person], onWarning() {} });
-      api.route({ returns: Person.version('1', (v) => v.without('email')) });
+      api.route({ returns: Person }).warn('The route is mounted twice.');
       export default api;`;
     for (const options of [['--update'], []]) {
       const { text, json, exitCode } = await check(source, ...options);
-      const [{ message }] = (json as any).warnings;
+      const message = 'The route is mounted twice.';
+      expect(json).to.deep.include({ warnings: [{ code: 'InvalidConfiguration', message }] });
       expect([exitCode, text.startsWith(`Warnings:\n  ${message}\n`)]).to.eql([0, true]);
     }
   });

@@ -105,7 +105,7 @@ export const MODEL_EDITS: ModelEdit[] = [
   {
     title: 'add an optional field',
     schema: (holder, name) => (holder.properties[`${name}New`] = { type: 'integer' }),
-    forth: (holder, name) => (holder[`${name}New`] = 7),
+    novel: (holder, name) => (holder[`${name}New`] = 7),
   },
 ];
 
@@ -131,10 +131,10 @@ export class History {
 
   /** Version 1's step, one verb for each kind of mistake that leaves the schemas as they were. */
   step(): (v: any) => any {
-    const { pick, shuffle } = this.dice;
+    const { pick } = this.dice;
     const [blue, [first, second], divisor, rounding, fallback] = [
       pick(['red', 'green']),
-      shuffle(['a', 'b']),
+      this.dice.shuffle(['a', 'b']),
       pick([10, 100]),
       pick([Math.round, (n: number) => 1 + Math.round(n)]),
       pick([1, 2]),

@@ -85,6 +85,21 @@ export class Mender {
         remember(this.retypes, canonical(path), () => ({ path, changes: [] })).changes.push(change);
       }
     }
+    this.leaveNewFieldsToRetypes();
+  }
+
+  /** A converter that must make up a removed field may need the new fields beside it, so no `without` hides them first. */
+  private leaveNewFieldsToRetypes(): void {
+    for (const { changes } of this.retypes.values()) {
+      const holders = changes
+        .filter(({ isPresence, now, newPath }) => isPresence && !now && !newPath)
+        .map(({ path }) => canonical(path.slice(0, -1)));
+      for (const [key, { change }] of this.fieldVerbs) {
+        if (change.was || !holders.includes(canonical(change.path.slice(0, -1)))) continue;
+        this.fieldVerbs.delete(key);
+        changes.push(change);
+      }
+    }
   }
 
   /** A `convert` replaces the whole value, and with it the fields that an `allOf` adds elsewhere. */
@@ -92,10 +107,11 @@ export class Mender {
     return this.retypes.has(canonical([]));
   }
 
-  /** Renames come first, since the other verbs use the locked names. The deepest retype comes before those around it. */
+  /** Renames come first, since the other verbs use the locked names. `had` comes before `without`, so that it can read
+   * the new fields. The deepest retype comes before those around it. */
   verbs(): string[] {
-    const rank = ({ path, newPath }: SidedChange): number =>
-      newPath ? Math.min(path.length, newPath.length) : Number.MAX_SAFE_INTEGER;
+    const rank = ({ path, newPath, was }: SidedChange): number =>
+      newPath ? -1 / Math.min(path.length, newPath.length) : was ? 0 : 1;
     return [
       ...[...this.fieldVerbs.values()]
         .sort((left, right) => rank(left.change) - rank(right.change))
