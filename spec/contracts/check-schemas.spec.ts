@@ -124,6 +124,47 @@ describe('check, of schemas', () => {
     }
   });
 
+  it('prints converters that reach into unions, maps, tuples and recursive definitions', () => {
+    const tree = (inner: any) => ({
+      $defs: { node: object({ ...inner.properties, 'kids?': list({ $ref: '#/$defs/node' }) }) },
+      ...object({ root: { $ref: '#/$defs/node' } }),
+    });
+    // A place for a schema, and a value that holds another at that place.
+    const places: [(schema: any) => object, (value: any) => unknown][] = [
+      [
+        (schema) => ({ oneOf: [tagged('x', schema.properties), tagged('y', { a: { type: 'boolean' } })] }),
+        (value) => ({ kind: 'x', ...value }),
+      ],
+      [
+        (schema) => ({ oneOf: [tagged('x', schema.properties), tagged('y', { a: { type: 'boolean' } })] }),
+        () => ({ kind: 'y', a: true }),
+      ],
+      [(schema) => list({ anyOf: [text, { ...schema, nullable: true }] }), (value) => ['text', null, value]],
+      [
+        (schema) => object({ in: { type: 'object', additionalProperties: list(schema) } }),
+        (value) => ({ in: { some: [value] } }),
+      ],
+      [
+        (schema) => ({ type: 'array', prefixItems: [text, schema], items: false }),
+        (value) => ['text', value],
+      ],
+      [tree, (value) => ({ root: { ...value, kids: [{ ...value, kids: [value] }] } })],
+    ];
+    for (const [place, holding] of places) {
+      for (const [after, newest] of [
+        [one(integer, 'b'), { id: 1, b: 7 }],
+        [one(text), { id: 1, a: '7' }],
+        [one(object({ a: integer }), 'b'), { id: 1, b: { a: 7 } }],
+      ]) {
+        const { mended, steps } = judge({ Thing: place(one(integer)) }, { Thing: place(after) }, 'both');
+        const [older, newer] = [{ id: 1, a: 7 }, newest].map(holding);
+        expect(mended.convert({ $ref: 'Thing' }, newer, '1'), steps[0].code).to.eql(older);
+        const read = mended.upgrade({ $ref: 'Thing' }, older, '1');
+        expect(JSON.parse(JSON.stringify(read)), steps[0].code).to.eql(newer);
+      }
+    }
+  });
+
   it('mends every use of a shared definition', () => {
     const place = (address: unknown) => ({
       Thing: object(

@@ -326,6 +326,19 @@ describe('check, of what steps do to values', () => {
       });
     }
 
+    it('fails a converter that cannot take a null which the nested model has gained', () => {
+      const { lock } = check(shop(customer('name'), ({ name }) => name.trim()));
+      const Nullable = model(
+        'Customer',
+        object({ id: integer, name: { type: ['string', 'null'] }, city: text }),
+      ).version('3', (v: any) => v.retype('name', text, { down: (name: unknown) => name ?? '', up: same }));
+      const after = (read: Step) => messages(check(shop(Nullable, read, RELEASED), lock).breaks).join();
+      expect(after(({ name }) => name.trim())).to.include(
+        "x is made from Customer's name, which may now be null; then its converter throws",
+      );
+      expect(after(({ name }) => name?.trim())).to.equal('');
+    });
+
     it('fails a converter that reads a field whose unit changed', () => {
       const Customer = model('Customer', object({ debt: integer }));
       const InMills = Customer.version('3', (v: any) =>

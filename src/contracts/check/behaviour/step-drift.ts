@@ -1,23 +1,24 @@
 import { keysOf } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
-import { getField, isList, sameValue, setField, type Fields, type Path } from '../../../values.js';
+import { getField, sameValue, setField, valueAt, type Fields, type Path } from '../../../values.js';
 import type { VersionChange } from '../change.js';
 import type { VersionComparison } from '../compare/version.js';
-import type { Contract, Lock, Locked, LockedSample, LockedStep, Table } from '../lock/lock.js';
+import {
+  Contract,
+  type Lock,
+  type Locked,
+  type LockedSample,
+  type LockedStep,
+  type Table,
+} from '../lock/lock.js';
 import { isCarried, SchemaReader } from '../lock/schema-reader.js';
 import { messageOf } from './examples.js';
+import { NestedModels } from './nested-models.js';
 import type { StepRecorder } from './record-steps.js';
 import { fromLocked } from './sample-text.js';
 import { MODEL, modelOf } from './samples.js';
 import { Gone, LOOKED_UP, Trial, Unknown, unknownsIn } from './trial.js';
-import {
-  fieldOfChange,
-  isPlainObject,
-  lostValues,
-  showValue,
-  valueChanges,
-  type ValueChange,
-} from './value-changes.js';
+import { fieldOfChange, isPlainObject, showValue, valueChanges, type ValueChange } from './value-changes.js';
 import { callOf, lockedVerb, type Verb } from './verbs.js';
 
 /** The verbs that lead to one locked version from the next, as locked and as they are today. */
@@ -35,6 +36,7 @@ const RESTORE = 'Make the step convert as it did before.';
 /** Finds the steps that no longer do to a value what they did when the lock was recorded. */
 export class StepDrift {
   private readonly domain: SchemaReader;
+  private readonly nested: NestedModels;
 
   /** @param versions Oldest first. */
   constructor(
@@ -43,6 +45,8 @@ export class StepDrift {
     private readonly versions: readonly VersionComparison[],
   ) {
     this.domain = today.core.domain('response');
+    const newest = new SchemaReader(new Contract(lock, lock.versions.at(-1)!.label), 'response');
+    this.nested = new NestedModels(this.domain, newest, (model) => this.addedVerbs(model), today.context);
   }
 
   of(model: string, sides: readonly Side[]): VersionChange[] {
@@ -174,7 +178,7 @@ export class StepDrift {
 
     return samples.flatMap((sample) => {
       const given = fromLocked(sample.given);
-      const { value, isExact } = this.followed(
+      const { value, isExact } = this.nested.updated(
         hasMoved && isPlainObject(given) ? { ...given, [MODEL]: model } : given,
       );
       const trial = new Trial(this.today.context);
@@ -183,10 +187,11 @@ export class StepDrift {
           (change) => !target.isInModel(root, change.path) && modelOf(change.was) === undefined,
         );
       const changes = side === 'response' ? changesUnder(span.verbs) : this.changesBy(span, changesUnder);
-      if (trial.goneReads.length === 0)
-        return isExact && fits(value)
-          ? changes.flatMap((change) => this.judge(span, side, change, given))
-          : [];
+      if (trial.goneReads.length === 0) {
+        if (!isExact || !fits(value)) return [];
+        const widened = side === 'response' ? this.tryWidened(span, value, sample) : [];
+        return [...changes.flatMap((change) => this.judge(span, side, change, given)), ...widened];
+      }
       return trial.goneReads.map(({ verb, field }) => ({
         ...{ kind: 'conversion-changed', breaks: true, model, version: version.was.label, side },
         detail: `${callOf(verb)} reads ${field}, which is gone`,
@@ -207,34 +212,42 @@ export class StepDrift {
     return expected;
   }
 
-  /**
-   * A locked sample in today's terms. If a model's `name` has since become `displayName`, with a step that says
-   * so, the sample's does too. `isExact` is false if the new verbs cannot be undone.
-   */
-  private followed(sample: unknown): { value: unknown; isExact: boolean } {
-    let isExact = true;
-    const follow = (value: unknown): unknown => {
-      if (isList(value)) return value.map(follow);
-      if (!isPlainObject(value)) return value;
-      const fields: Fields = { ...value };
-      for (const name of Object.keys(fields)) setField(fields, name, follow(getField(fields, name)));
-      const model = modelOf(value);
-      if (model === undefined || !this.domain.isModel(model)) return fields;
-
-      const trial = new Trial(this.today.context);
-      const added = this.addedVerbs(model);
-      const lifted = trial.run(added, fields, 'request');
-      const isLifted = isPlainObject(lifted) && unknownsIn(Object.values(lifted)).length === 0;
-      const result: Fields = { ...(isLifted ? lifted : fields), [MODEL]: model };
-      isExact &&= isLifted && lostValues(fields, trial.run(added, lifted, 'response')).length === 0;
-      for (const name of Object.keys(fields)) {
-        if (this.domain.at([{ $ref: model }], [name]).length === 0)
-          setField(result, name, new Gone(`${model}'s ${name}`));
-      }
-      return result;
-    };
-    const value = follow(sample);
-    return { value, isExact };
+  /** Where a value that a nested model has gained makes a converter throw, or give what the version forbids. */
+  private tryWidened(
+    { model, version, verbs }: Span,
+    sample: unknown,
+    { gives }: LockedSample,
+  ): VersionChange[] {
+    const was = new SchemaReader(version.was, 'response');
+    return this.nested.widened(sample).flatMap((widened) => {
+      const output = new Trial(this.today.context).run(verbs, widened.sample, 'response');
+      const converted = fromLocked(gives);
+      const paths = isPlainObject(converted) ? Object.keys(converted).map((name) => [name]) : [[]];
+      return paths.flatMap((path) => {
+        const now = valueAt(output, path);
+        const [unknown] = unknownsIn(now);
+        const isAllowed =
+          was.allowsAt(was.get(model), path, now) ||
+          was.at([was.get(model)], path).length === 0 ||
+          getField(now, LOOKED_UP) !== undefined;
+        if (unknown ? !unknown.failure || unknown.failure.lacksContext : isAllowed) return [];
+        const result = unknown
+          ? `its converter throws ${messageOf(unknown.failure!.thrown)}`
+          : `it would be sent as ${showValue(now)}`;
+        return {
+          ...{
+            kind: 'conversion-changed',
+            breaks: true,
+            model,
+            version: version.was.label,
+            side: 'response',
+          },
+          field: fieldOfChange({ path }),
+          detail: `is made from ${widened.model}'s ${widened.field}, which may now be ${widened.value === undefined ? 'absent' : showValue(widened.value)}; then ${result}`,
+          remedy: 'A converter sees the newest shape of a nested model. Make it handle that value.',
+        };
+      });
+    });
   }
 
   /** The schema of what a span's verbs make of a request. */

@@ -41,6 +41,8 @@ export interface SchemaChange extends SchemaPath {
   readonly newPath?: readonly string[];
   /** The branch of a union that the other schema has nothing like. */
   readonly branch?: Option;
+  /** The value is of a changed definition whose changes are reported elsewhere: at `depth`, if it contains itself. */
+  readonly repeats?: { readonly depth?: number };
 }
 
 export interface SidedChange extends SchemaChange {

@@ -7,7 +7,7 @@ import type { Contract, Locked, LockedNode } from '../lock/lock.js';
 import { ANY, SchemaReader, takesType, type Option } from '../lock/schema-reader.js';
 
 /** A changed definition is reported in full at this many of its uses in a model, and in one line at the others. */
-const MAX_FULL_REPORTS = 8;
+const MAX_FULL_REPORTS = 32;
 /** How many objects deep a trial looks to tell which branch of a union became which. */
 const TRIAL_DEPTH = 3;
 const MAX_SHOWN_VALUES = 5;
@@ -248,12 +248,13 @@ export class SchemaComparison implements Comparing {
       now.node,
       (): Visit => ({ state: 'broken', times: 0, repeats: [] }),
     );
-    const repeat = (at: SchemaPath): void =>
+    const repeat = (at: SchemaPath, depth?: number): void =>
       this.report({
         ...beyondReach(at),
         kind: 'retyped',
         breaks: true,
         detail: 'holds a schema that changed',
+        repeats: { depth },
       });
     if (visit.state === 'clean') return;
     if (visit.state === 'open') return void visit.repeats.push(place);
@@ -265,6 +266,6 @@ export class SchemaComparison implements Comparing {
     (was.type === 'object' ? compareObjects : compareLists)(this, was.node, now.node, place);
     this.depthLeft++;
     visit.state = this.breakCount > before ? 'broken' : 'clean';
-    for (const at of visit.repeats.splice(0)) if (visit.state === 'broken') repeat(at);
+    for (const at of visit.repeats.splice(0)) if (visit.state === 'broken') repeat(at, place.path.length);
   }
 }

@@ -41,7 +41,7 @@ export function recordAnswers(route: RoutePlan, version: ListedVersion): Table<L
         ],
       ];
     }),
-  ) as Table<LockedAnswer>;
+  );
 }
 
 function fieldsIn(value: unknown): string[] {

@@ -18,6 +18,9 @@ function choice(cases: readonly Case[], otherwise: string): string {
     : `(${cases.map(([test, result]) => `${test} ? ${result} : `).join('')}${otherwise})`;
 }
 
+/** False if a whole element of a tuple, or all the values of a map, came or went. */
+const isConvertible = ({ was, now, repeats }: SidedChange): boolean => !!(was ?? now ?? repeats);
+
 const isNumeric = ({ type }: Option): boolean => type === 'integer' || type === 'number';
 const isDate = ({ format }: LockedNode): boolean => format === 'date' || format === 'date-time';
 const oneOf = (value: string, values: readonly unknown[]): string =>
@@ -61,6 +64,7 @@ function fitted(value: string, { node: from }: Option, target: Option, isTighter
 export class ConverterWriter {
   private readonly from: SchemaReader;
   private readonly to: SchemaReader;
+  private depth = 0;
 
   /** @param side `response` for `down`, and `request` for `up`. */
   constructor(
@@ -71,9 +75,16 @@ export class ConverterWriter {
     [this.from, this.to] = this.ordered(was, now);
   }
 
-  /** @param depth How many keys of each change's path the verb's own path has. */
-  write(changes: readonly SidedChange[], depth: number): string {
-    const body = this.convert('value', changes, depth);
+  /**
+   * @param depth How many keys of each change's path the verb's own path has.
+   * @param references Whether the value is behind a `$ref`, or holds one. TypeScript then takes it for `unknown`.
+   */
+  write(changes: readonly SidedChange[], depth: number, references: 'none' | 'objects' | 'any'): string {
+    this.depth = depth;
+    const plain = this.convert(references === 'any' ? 'Object([value])[0]' : 'value', changes, depth);
+    const body = references === 'objects' ? plain.replace(/(?<=^|: )value(?=\)?$)/, 'Object(value)') : plain;
+    if (changes.some(({ repeats }) => repeats?.depth === depth))
+      return `function convert(value) { return ${body}; }`;
     return `(value) => ${body.startsWith('{') ? `(${body})` : body}`;
   }
 
@@ -82,7 +93,9 @@ export class ConverterWriter {
   }
 
   private convert(value: string, changes: readonly SidedChange[], depth: number): string {
-    const own = changes.filter(({ path, isPresence }) => path.length === depth && !isPresence);
+    const own = changes.filter(
+      ({ path, isPresence, repeats }) => path.length === depth && !isPresence && !repeats,
+    );
     const inner = new Map<string, { holder: Holder; changes: SidedChange[] }>();
     for (const change of changes.filter((each) => !own.includes(each))) {
       const holder = change.holders!.find((each) => each.depth === depth)!;
@@ -139,7 +152,13 @@ export class ConverterWriter {
       const allowed = fitting.flatMap(({ values }) => values!);
       if (!source.values) return [test, choice([[oneOf(value, allowed), value]], sample)];
       const unknown = source.values.filter((each) => !allowed.includes(each));
-      return [test, unknown.length > 0 ? choice([[oneOf(value, unknown), sample]], value) : value];
+      // Each value that the target lacks is paired with one that the source lacks, while there are any.
+      const unused = allowed.filter((each) => !source.values!.includes(each));
+      const pairs = unknown
+        .slice(0, unused.length)
+        .map((each, index): Case => [oneOf(value, [each]), `${literal(unused[index])} ${TODO}`]);
+      const rest = unknown.slice(unused.length);
+      return [test, choice(rest.length > 0 ? [...pairs, [oneOf(value, rest), sample]] : pairs, value)];
     });
     // Null is tested first, and the last case needs no test.
     const ordered = results.toSorted(
@@ -173,6 +192,9 @@ export class ConverterWriter {
   /** Converts an object or a list by converting the parts of it that changed. */
   private inside(value: string, holder: Holder, changes: readonly SidedChange[]): string {
     const { depth } = holder;
+    const { repeats } = changes.find(({ path }) => path.length === depth) ?? {};
+    if (repeats)
+      return repeats.depth === this.depth ? `Object(convert)(${value})` : `Object(${value}) ${TODO}`;
     const byKey = new Map<string, SidedChange[]>();
     for (const change of changes) remember(byKey, change.path[depth]!, () => []).push(change);
     const [{ node: from }, { node: to }] = this.ordered(holder.was, holder.now);
@@ -180,19 +202,17 @@ export class ConverterWriter {
 
     const object = untyped(value);
     const members = new Map<string, string>();
+    const moves = changes.filter(({ newPath, holders }) => newPath && holders!.at(-1)!.depth === depth);
     let extras = '';
     for (const [name, inner] of byKey) {
-      const deeper = inner.filter(
-        ({ path, isPresence, newPath }) =>
-          !newPath || (!isPresence && path.length > depth) || inner[0]!.holders!.at(-1)!.depth > depth,
-      );
+      const deeper = inner.filter((change) => !moves.includes(change));
       const values = deeper.filter(({ path, isPresence }) => path.length > depth + 1 || !isPresence);
       const field = memberCode(object, name);
       if (name === EXTRAS && !propertiesOf(holder.was.node).has(name)) {
         const key = `key${depth || ''}`;
         const declared = [...propertiesOf(from).keys()];
         const keys = `Object.keys(${object})${declared.length > 0 ? `.filter((${key}) => !${literal(declared)}.includes(${key}))` : ''}`;
-        const converted = values.every(({ was }) => was !== undefined)
+        const converted = values.every(isConvertible)
           ? this.convert(`${object}[${key}]`, values, depth + 1)
           : undefined;
         extras = converted
@@ -210,7 +230,7 @@ export class ConverterWriter {
       } else if (converted !== field || isNeeded)
         members.set(name, choice([[`${field} === undefined`, absent]], converted));
     }
-    const moves = changes.filter(({ newPath, holders }) => newPath && holders!.at(-1)!.depth === depth);
+
     for (const [name, code] of this.moved(object, moves, depth)) members.set(name, code);
     const listed = [...members].map(([name, code]) => `, ${keyCode(name)}: ${code}`).join('');
     return `{ ...${object}${extras}${listed} }`;
@@ -239,7 +259,7 @@ export class ConverterWriter {
   ): string {
     const [item, index] = [`item${depth || ''}`, `index${depth || ''}`];
     const convert = (key: string): string => {
-      const changes = (byKey.get(key) ?? []).filter(({ was }) => was !== undefined);
+      const changes = (byKey.get(key) ?? []).filter(isConvertible);
       return changes.length > 0 ? this.convert(item, changes, depth + 1) : item;
     };
     const items = `[...${untyped(value)}]`;

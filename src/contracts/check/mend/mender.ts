@@ -35,6 +35,16 @@ class ModelSchema {
     return new Set(this.at(path).map(canonical)).size <= 1;
   }
 
+  /** Whether a `$ref` stands on the way to a path, or in the schema there. */
+  hasReference(path: Keys): boolean {
+    const isReference = (node: LockedNode): boolean =>
+      node.$ref !== undefined || !!node.anyOf?.some((branch) => branch && isReference(branch));
+    return (
+      path.some((_, depth) => this.at(path.slice(0, depth)).some(isReference)) ||
+      canonical(this.at(path)).includes('"$ref":')
+    );
+  }
+
   /** Whether a union on the way holds a model that has the path too, which a verb would then refuse to enter. */
   meetsModel(path: Keys): boolean {
     return path.some((_, depth) =>
@@ -77,11 +87,19 @@ export class Mender {
       breaks.some(
         (other) => other.newPath && [other.path, other.newPath].some((each) => sameValue(each, path)),
       );
+    // A path reaches only the first level of a definition that contains itself, so one recursive converter does all.
+    const recursions = breaks
+      .flatMap(({ path, repeats }) => (repeats?.depth === undefined ? [] : [path.slice(0, repeats.depth)]))
+      .sort((left, right) => left.length - right.length);
     for (const change of breaks.filter((each) => !isPartOfRename(each))) {
-      const verb = change.isPresence && change.reach === undefined ? this.fieldVerb(change) : undefined;
+      const recursive = recursions.find(
+        (path) => sameValue(path, change.path.slice(0, path.length)) && change.path.length > path.length,
+      );
+      const verb =
+        !recursive && change.isPresence && change.reach === undefined ? this.fieldVerb(change) : undefined;
       if (verb !== undefined) remember(this.fieldVerbs, canonical(change.path), () => ({ verb, change }));
       else {
-        const path = this.retypePath(change);
+        const path = this.retypePath(change, recursive?.length);
         remember(this.retypes, canonical(path), () => ({ path, changes: [] })).changes.push(change);
       }
     }
@@ -127,16 +145,10 @@ export class Mender {
     const { path, newPath, was, now } = change;
     if (this.now.meetsModel(newPath ?? path)) return undefined;
     if (newPath) {
-      const hasBoth = this.now
-        .holders(newPath)
-        .some((holder) => [path, newPath].every((each) => propertiesOf(holder).has(each.at(-1)!)));
-      const isMove = path.length !== newPath.length;
-      const isInUnion = change.holders!.some(
-        ({ within }) =>
-          this.now.reader.options(within.now ?? false).filter(({ type }) => type === 'object').length > 1,
-      );
-      const isSafe =
-        !this.was.declares(newPath) && !hasBoth && !(isMove && isInUnion && this.now.declares(path));
+      // The older name may be that of a new object, if this is the only field in it.
+      const isFree =
+        !this.now.declares(path) || (newPath.length > path.length && sameValue(path, newPath.slice(0, -1)));
+      const isSafe = isFree && !this.was.declares(newPath);
       return isSafe ? `rename(${pathCode(newPath)}, ${pathCode(path)})` : undefined;
     }
     if (!was && now) return this.without(path, now);
@@ -171,8 +183,8 @@ export class Mender {
   }
 
   /** The deepest path around a change at which one schema can stand for all branches. */
-  private retypePath({ path, reach, isPresence, holders = [] }: SidedChange): Keys {
-    const start = Math.min(reach ?? Infinity, isPresence ? holders.at(-1)!.depth : path.length);
+  private retypePath({ path, reach, isPresence, holders = [] }: SidedChange, most = Infinity): Keys {
+    const start = Math.min(most, reach ?? Infinity, isPresence ? holders.at(-1)!.depth : path.length);
     const paths = Array.from({ length: start }, (_, shorter) => path.slice(0, start - shorter));
     return (
       paths.find(
@@ -213,6 +225,11 @@ export class Mender {
   }
 
   private retype(path: Keys, changes: readonly SidedChange[]): string {
+    const isUntyped = [this.was, this.now].some((schema) => schema.hasReference(path));
+    const isNested = [this.was, this.now].every((schema) =>
+      schema.reader.options({ anyOf: schema.at(path) }).every(({ type }) => /object|array|null/.test(type)),
+    );
+    const references = isUntyped ? (isNested ? 'objects' : 'any') : 'none';
     const converter = (side: Side): string => {
       const read = this.sides.includes(side) ? side : this.sides[0]!;
       const writer = new ConverterWriter(
@@ -220,7 +237,7 @@ export class Mender {
         new SchemaReader(this.current, read),
         side,
       );
-      return writer.write(changes, path.length);
+      return writer.write(changes, path.length, references);
     };
     const rest = `${this.schema(this.was.at(path)[0]!)}, { down: ${converter('response')}, up: ${converter('request')} }`;
     return path.length === 0 ? `convert(${rest})` : `retype(${pathCode(path)}, ${rest})`;
