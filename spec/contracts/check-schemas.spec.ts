@@ -114,7 +114,7 @@ describe('check, of schemas', () => {
       [text, { ...text, maxLength: 2 }, 'ab', 'ab', 'abc', 'ab'],
       [integer, { ...integer, minimum: 1, maximum: 5 }, 1, 1, 9, 5],
       [nullable(text), { ...text, maxLength: 2 }, 'ab', 'ab', null, ''],
-      [oneOf(1, 2, 3), oneOf(1, 4), 4, 1, 3, 1],
+      [oneOf(1, 2, 3), oneOf(1, 4), 4, 2, 3, 1],
       [object({ b: integer }), object({}), {}, { b: 0 }, { b: 1 }, {}],
       [object({ 'b?': integer }), object({ b: integer }), { b: 1 }, { b: 1 }, {}, { b: 0 }],
     ]) {
