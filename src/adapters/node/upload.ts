@@ -39,7 +39,8 @@ export class Upload {
 
   private async *read(): AsyncIterable<Uint8Array> {
     const { chunks, stream } = this;
-    yield* chunks;
+    // Not `yield*`, which waits. Another listener may set the stream flowing, so this must join it in the same tick.
+    for (const chunk of chunks) yield chunk;
     if (this.fault) throw this.fault;
     if (stream.readableEnded) return;
     // Stopping early must leave the socket open for the refusal.
