@@ -161,7 +161,10 @@ describe('Fastify', () => {
       for (const plugin of plugins) await server.register(plugin as any);
       const body = JSON.stringify(adaV1);
       let signed;
-      server.addHook('onRequest', (_request, _reply, done) => (setTimeout(() => outgoing.end(body.slice(9)), 20), done()));
+      server.addHook(
+        'onRequest',
+        (_request, _reply, done) => (setTimeout(() => outgoing.end(body.slice(9)), 20), done()),
+      );
       server.addHook('preValidation', async (request) => void (signed = request.rawBody));
       server.post('/', create, (request: any) => ({ id: 1, ...request.body }));
       const outgoing = httpRequest(await server.listen({ host: '127.0.0.1', port: 0 }), {

@@ -1,4 +1,4 @@
 import { nestjs } from './conformance/nestjs.js';
 import * as nest from './targets/nestjs.js';
 
-nestjs('NestJS 12', nest);
+nestjs('NestJS', nest);

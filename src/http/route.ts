@@ -28,7 +28,7 @@ export function createRoute(plan: RoutePlan): Route {
   const open: Route['open'] = (request) => new OpenExchange(plan, request).open(negotiation);
   return {
     acceptsBody: plan.options.accepts !== undefined,
-    returnsList: plan.returnsList,
+    returns: plan.options.returns === undefined ? 'nothing' : plan.returnsList ? 'list' : 'value',
     maxBodyBytes: plan.settings.limits.bytes,
     status: plan.options.status,
     runs: (schema) => schema === (declarationOf(plan.options.accepts)?.source.schema ?? plan.options.accepts),

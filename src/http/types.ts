@@ -149,8 +149,8 @@ export interface Route<Types extends RouteTypes = RouteTypes> {
   readonly '~types'?: Types;
   /** Whether the route has `accepts`, so that the framework need not parse the body. */
   readonly acceptsBody: boolean;
-  /** Whether it returns a list, which may come from a cursor. */
-  readonly returnsList: boolean;
+  /** What the route's `returns` is. A list may come from a cursor. */
+  readonly returns: 'nothing' | 'value' | 'list';
   /** The API's `limits.bytes`, for a framework that reads a body before `open`. */
   readonly maxBodyBytes: number;
   /** The route's `status`. Start the framework's response with it, so that a handler can still choose 200. */

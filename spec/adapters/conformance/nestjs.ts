@@ -185,7 +185,7 @@ export function nestjs(
       });
 
       it('refuses @Sse on a route with returns, and leaves it alone on one without', async () => {
-        expectProblem(await ask('/events'), 500);
+        expect((await ask('/events')).json.filtered).to.include('People.events is @Sse');
         expect((await ask('/ticks')).text).to.include('data: tick');
       });
 

@@ -12,5 +12,5 @@ export const targets = [
   ...fastifyTargets,
   koa,
   hono,
-  ...nestTargets('NestJS 12'),
+  ...nestTargets('NestJS'),
 ];

@@ -18,7 +18,7 @@ export function bodyOf(request: Request): BodySource {
 
 /** @hono/node-server makes a request's signal when it is first asked for, and that one never hears of an earlier abort. */
 export function listenForAbort(route: Route, request: Request): void {
-  if (route.returnsList) void request.signal;
+  if (route.returns === 'list') void request.signal;
 }
 
 export function isResponse(value: unknown): value is Response {

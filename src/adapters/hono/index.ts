@@ -32,6 +32,7 @@ export function handler<Types extends RouteTypes, C extends Context = Context>(
     const statusOf = (): number => c.newResponse(null).status;
     const success = route.status ?? 200;
     if (success !== 200 && statusOf() === 200) c.status(success as StatusCode);
+    let isUntagged = false;
     try {
       const result = await resultOf(c, exchange, () => handle(exchange.input, c));
       const status = statusOf();
@@ -39,6 +40,7 @@ export function handler<Types extends RouteTypes, C extends Context = Context>(
       const isTagged = response.body && !response.headers.etag && usesEtag(c);
       const answer = isTagged ? exchange.tag(response, await tagOf(response.body)) : response;
       exchange.report(answer.status);
+      isUntagged = !!answer.omit?.includes('etag');
       return send(c, answer);
     } catch (error) {
       // Hono 4 hands only instances of Error to onError.
@@ -48,7 +50,8 @@ export function handler<Types extends RouteTypes, C extends Context = Context>(
       exchange.report((error as { status?: number }).status ?? 500);
       throw error;
     } finally {
-      watchResponse(c, () => exchange.lastHeaders());
+      // Older versions of Hono's etag middleware tag the answer to any method.
+      watchResponse(c, () => ({ ...exchange.lastHeaders(), ...(isUntagged && { etag: null }) }));
     }
   };
 }
@@ -148,6 +151,8 @@ function setHeaders(c: Context, headers: ExchangeResponse['headers']): void {
 }
 
 function send(c: Context, { status, headers, omit = [], body }: ExchangeResponse): Response {
+  // Hono copies `c.res` to change a header, which it cannot do once the body has been read.
+  if (c.finalized) c.res = new Response(null, c.res);
   for (const name of omit) c.header(name, undefined);
   setHeaders(c, headers);
   const response = c.newResponse(toBody(body, c.req.raw), status as StatusCode);

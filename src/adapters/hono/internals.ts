@@ -3,7 +3,6 @@
 import type { Context } from 'hono';
 import { matchedRoutes } from 'hono/route';
 import { findTargetHandler } from 'hono/utils/handler';
-import type { ExchangeResponse } from '../../index.js';
 
 /** Returns what undoes it. `c.json` is a field in Hono 4, and a getter in Hono 5. */
 export function replaceJson(c: Context, json: (value: unknown) => Response): () => void {
@@ -20,7 +19,7 @@ export function usesEtag(c: Context): boolean {
 }
 
 /** A handler has no turn after the middleware, but Hono itself reads `c.res` last. So each read mends the headers. */
-export function watchResponse(c: Context, lastHeaders: () => ExchangeResponse['headers'] | undefined): void {
+export function watchResponse(c: Context, lastHeaders: () => Record<string, string | string[] | null>): void {
   if (matchedRoutes(c).length === 1) return;
   const honos = Object.getPrototypeOf(c) as object;
   const current = (): Response => Reflect.get(honos, 'res', c) as Response;
@@ -30,8 +29,8 @@ export function watchResponse(c: Context, lastHeaders: () => ExchangeResponse['h
     get() {
       if (isMending) return current();
       isMending = true;
-      for (const [name, value] of Object.entries(lastHeaders() ?? {}))
-        if (current().headers.get(name) !== value) c.header(name, String(value));
+      for (const [name, value] of Object.entries(lastHeaders()))
+        if (current().headers.get(name) !== value) c.header(name, value?.toString());
       isMending = false;
       return current();
     },

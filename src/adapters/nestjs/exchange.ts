@@ -7,14 +7,7 @@ import {
 } from '@nestjs/common';
 import type { Response } from 'express';
 import { Observable } from 'rxjs';
-import {
-  BackcastError,
-  reply,
-  type Exchange,
-  type ExchangeResponse,
-  type Route,
-  type RouteTypes,
-} from '../../index.js';
+import { BackcastError, reply, type Exchange, type Route, type RouteTypes } from '../../index.js';
 import { CALL, FastifyCall, type CalledRequest } from '../fastify/call.js';
 import { exposeBody, versioningOf } from '../versioning.js';
 import { hasHttpCode, sendsEvents } from './internals.js';
@@ -66,14 +59,20 @@ export const moduleGuard: CanActivate = {
   },
 };
 
-/** Without the module, a versioned method would send the newest shape to all. */
-export const moduleCheck: CanActivate = {
+/** Stops a versioned method that would send the newest shape to all. Not an interceptor, which NestJS 11 runs after an event stream's head. */
+export const methodCheck: CanActivate = {
   canActivate(context) {
-    if (guarded.has(context) || context.getType() !== 'http') return true;
-    const method = `${context.getClass().name}.${context.getHandler().name}`;
+    const method = methodOf(context);
+    if (!method) return true;
+    const mistake = !guarded.has(context)
+      ? "is @Versioned. Add BackcastModule to the root module's imports."
+      : method.sendsEvents && method.route.returns !== 'nothing'
+        ? 'is @Sse, and Backcast cannot convert events. Take returns off its route, and send api.convert(Model, data, version.label).'
+        : undefined;
+    if (!mistake) return true;
     throw new BackcastError(
       'InvalidConfiguration',
-      `${method} is @Versioned. Add BackcastModule to the root module's imports.`,
+      `${context.getClass().name}.${context.getHandler().name} ${mistake}`,
     );
   },
 };
@@ -111,12 +110,6 @@ function proceed(method: Method, call: NestCall, opened: Opened, next: CallHandl
   request.backcast = versioningOf(opened.input);
   exposeBody(request, opened.input, route);
   keepRawBody(call);
-  if (method.sendsEvents) {
-    // Before the method runs, since nothing would end its subscription.
-    const event = Buffer.from('data:');
-    response.header('content-type', 'text/event-stream');
-    if (call.takes(event)) throw new Refusal(opened.respond(event) as ExchangeResponse, call);
-  }
 
   /** Nest hands only plain objects to `res.json` or `reply.send`, where the call awaits them. */
   const forNest = (value: unknown): unknown => {

@@ -20,7 +20,7 @@ import {
 import type { FastifyInstance } from 'fastify';
 import { BackcastError, type HandlerOptions, type Route } from '../../index.js';
 import { addHooks, afterOtherPlugins, keepHooksLast } from '../fastify/hooks.js';
-import { ExchangeInterceptor, moduleCheck, moduleGuard, ROUTE, routeOf } from './exchange.js';
+import { ExchangeInterceptor, methodCheck, moduleGuard, ROUTE, routeOf } from './exchange.js';
 import { addFastifyConfig } from './internals.js';
 import { RefusalFilter } from './refusal.js';
 import type { Versioning } from '../versioning.js';
@@ -42,7 +42,7 @@ const OPTIONS = Symbol('backcast.options');
 export function Versioned(route: Route): MethodDecorator {
   return applyDecorators(
     SetMetadata(ROUTE, route),
-    UseGuards(moduleCheck),
+    UseGuards(methodCheck),
     UseFilters(new RefusalFilter(route)),
   );
 }
