@@ -7,12 +7,15 @@ import { swaggerUiFiles } from '../src/contracts/explorer/swagger-ui.cjs';
 import { completeExports, entries } from './entries.js';
 
 const COMMAND = 'cli/main';
+/** Only the command uses it, and installed it would take several times the disk. */
+const BUNDLED = 'yaml';
 const sources = Object.fromEntries(entries.map(({ name, source }) => [name, source]));
 
-/** Packages stay outside the bundle. So do the source's CommonJS files, which both builds share. */
+/** Other packages stay outside the bundle. So do the source's CommonJS files, which both builds share. */
 const outside = {
   name: 'outside',
   resolveId(id, importer) {
+    if (id === BUNDLED) return null;
     if (id.endsWith('.cjs')) return { id: `./${basename(id)}`, external: true };
     return importer && !id.startsWith('.') && !isAbsolute(id) ? { id, external: true } : null;
   },
@@ -96,4 +99,5 @@ for (const entry of entries)
 dropUnreachedDeclarations();
 chmodSync(`dist/${COMMAND}.js`, 0o755);
 cpSync('src/on-demand.cjs', 'dist/on-demand.cjs');
+cpSync(`node_modules/${BUNDLED}/LICENSE`, `dist/cli/${BUNDLED}.LICENSE`);
 takeSwaggerUi();

@@ -94,6 +94,12 @@ describe('the package', () => {
           run(install(), 'node_modules/.bin/backcast', parameters);
         expect(backcast('--version')).to.include(manifest.version);
         expect(JSON.parse(backcast('openapi', 'acme/api.ts', '1')).paths).to.have.property('/people/{id}');
+        write(install(), {
+          'document.yaml': 'openapi: 3.1.0\ninfo: { title: From YAML, version: x }\npaths: {}',
+        });
+        expect(backcast('openapi', 'acme/api.ts', '1', '--document', 'document.yaml')).to.include(
+          'From YAML',
+        );
         backcast('check', 'acme/api.ts', '--update');
         expect(JSON.parse(backcast('check', 'acme/api.ts', '--json'))).to.include({ ok: true });
       });
