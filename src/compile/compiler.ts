@@ -1,6 +1,6 @@
 import type { Catalog } from '../model/catalog.js';
 import type { Stage } from '../model/chain.js';
-import type { Converter } from '../model/edit.js';
+import type { Converter } from '../edits/edit.js';
 import type { Definition, Shape } from '../schema/shape.js';
 import { remember } from '../values.js';
 import type { ListedVersion } from '../versions/version-list.js';
@@ -8,7 +8,7 @@ import { ByteSink } from './byte-sink.js';
 import type { ByteBuffer } from './byte-writer.js';
 import { js, Program, type Code } from './code.js';
 import { Picker } from './picker.js';
-import { fuse, inputPlan, type Plan } from './plan.js';
+import { fuse, inputPlan, type Plan } from '../edits/plan.js';
 import { Sources } from './sources.js';
 import { ValueSink } from './value-sink.js';
 import { Walker, type Linker } from './walker.js';

@@ -2,7 +2,7 @@ import type { Shape } from '../schema/shape.js';
 import { getField, type Path } from '../values.js';
 import { join, js, member, type Code, type Program } from './code.js';
 import { converterFault, type Site } from './fault.js';
-import type { Call, Dynamic, Place, Plan, Source } from './plan.js';
+import type { Call, Dynamic, Place, Plan, Source } from '../edits/plan.js';
 import { checkResult, fieldsIn } from './runtime.js';
 import { TYPE_TESTS } from './type-tests.js';
 

@@ -17,7 +17,7 @@ import {
 import { join, js, type Code, type Program } from './code.js';
 import { fault, locate } from './fault.js';
 import type { Picker } from './picker.js';
-import { fieldPlan, isUntouched, itemOf, type Place, type Plan } from './plan.js';
+import { fieldPlan, isUntouched, itemOf, type Place, type Plan } from '../edits/plan.js';
 import { admit, ownKeys, plain, settle } from './runtime.js';
 import type { Fill, ObjectSink, Sink } from './sink.js';
 import type { Sources } from './sources.js';

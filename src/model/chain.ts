@@ -2,7 +2,7 @@ import { blame, BackcastError, Mistake } from '../errors.js';
 import type { Shape } from '../schema/shape.js';
 import { remember } from '../values.js';
 import type { ListedVersion } from '../versions/version-list.js';
-import type { Edit } from './edit.js';
+import type { Edit } from '../edits/edit.js';
 import { NothingThere, PathFinder } from './path.js';
 import type { Verb } from './verbs/verb.js';
 

@@ -2,7 +2,7 @@ import { Mistake } from '../errors.js';
 import { SAMPLES } from '../schema/publish.js';
 import { allows, annotate, ANYTHING, fieldsOf, type Shape, type ValueShape } from '../schema/shape.js';
 import { isList } from '../values.js';
-import type { Edit } from './edit.js';
+import type { Edit } from '../edits/edit.js';
 import { changed, hasWholeValueConstraints, omitKeywords, withField } from './reshape.js';
 
 /** Dotted, with `[]` entering each element; or an array of keys, for names with dots. */

@@ -15,7 +15,7 @@ import {
 } from '../schema/shape.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import type { Catalog } from './catalog.js';
-import { flatten, type Edit } from './edit.js';
+import { flatten, type Edit } from '../edits/edit.js';
 import { open } from './path.js';
 
 /** What it takes to read a body of one version. */

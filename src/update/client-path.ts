@@ -1,4 +1,4 @@
-import { olderPath } from '../model/edit.js';
+import { olderPath } from '../edits/edit.js';
 import { fieldOf, itemOf, type Definition, type Shape } from '../schema/shape.js';
 import type { Path } from '../values.js';
 import type { Compiler } from '../compile/compiler.js';

@@ -1,5 +1,5 @@
 import type { Context } from '../model/types/model.js';
-import type { Converter, Edit } from '../model/edit.js';
+import type { Converter, Edit } from '../edits/edit.js';
 import {
   fieldOf,
   fieldsOf,
@@ -12,7 +12,7 @@ import {
 import { getField, isList, isRecord, remember, setField, unwrap, type Fields, type Path } from '../values.js';
 import type { Compiler } from '../compile/compiler.js';
 import { converterFault } from '../compile/fault.js';
-import { narrowed } from '../compile/plan.js';
+import { narrowed } from '../edits/plan.js';
 import { checkResult } from '../compile/runtime.js';
 
 /** What is known of an object or a list, and of every copy of it along the chain. */

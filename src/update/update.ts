@@ -6,10 +6,10 @@ import {
   type MapEdit,
   type MoveEdit,
   type ReplaceEdit,
-} from '../model/edit.js';
+} from '../edits/edit.js';
 import { allows, fieldsOf, resolve, type Definition, type Shape, type ValueShape } from '../schema/shape.js';
 import { getField, isList, sameValue, type Path } from '../values.js';
-import { narrowed, optionalHolders } from '../compile/plan.js';
+import { narrowed, optionalHolders } from '../edits/plan.js';
 import type { Cleared } from './merge-patch.js';
 import type { Origin } from './origin.js';
 import { Reconciler, type Pair } from './reconcile.js';

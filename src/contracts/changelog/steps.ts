@@ -1,6 +1,6 @@
 // All that the changelog reads of a model's steps. The rest it learns by comparing shapes.
 import type { Chain } from '../../model/chain.js';
-import type { Converter, Edit } from '../../model/edit.js';
+import type { Converter, Edit } from '../../edits/edit.js';
 import { EACH } from '../../model/path.js';
 import type { Verb } from '../../model/verbs/verb.js';
 import { canonical } from '../../values.js';

@@ -1,7 +1,7 @@
 import { Mistake } from '../../errors.js';
 import { annotate, COMPUTED, fieldsOf } from '../../schema/shape.js';
 import { isOptional } from '../../schema/standard.js';
-import type { Converter } from '../edit.js';
+import type { Converter } from '../../edits/edit.js';
 import { keysOf, NothingThere } from '../path.js';
 import { hasWholeValueConstraints, swapFields } from '../reshape.js';
 import { checkFunction, type Verb } from './verb.js';

@@ -2,7 +2,7 @@ import { InvalidValueError } from '../../errors.js';
 import { fieldOf, flagged, itemOf, LIBRARY, NATIVE, reaches, type Shape } from '../../schema/shape.js';
 import { embeddedIn, runStandard } from '../../schema/standard.js';
 import { isList, isRecord, pointerOf } from '../../values.js';
-import type { Converter } from '../edit.js';
+import type { Converter } from '../../edits/edit.js';
 import { open } from '../path.js';
 
 type Visit = (shape: Shape, value: unknown) => unknown;

@@ -2,7 +2,7 @@ import { Mistake } from '../../errors.js';
 import { CONSTRAINTS } from '../../schema/keywords.js';
 import { SAMPLES } from '../../schema/publish.js';
 import { allows, typeOf, type Shape, type UnionShape, type ValueShape } from '../../schema/shape.js';
-import type { MapEdit } from '../edit.js';
+import type { MapEdit } from '../../edits/edit.js';
 import { intoModel, keysOf, open, showPath, type FieldPath } from '../path.js';
 import { omitKeywords } from '../reshape.js';
 import type { Verb } from './verb.js';

@@ -8,7 +8,7 @@ import {
   type Shape,
   type ValueShape,
 } from '../../schema/shape.js';
-import type { MoveEdit } from '../edit.js';
+import type { MoveEdit } from '../../edits/edit.js';
 import { EACH, intoModel, keysOf, open, showPath, type FieldPath, type PathFinder } from '../path.js';
 import { hasWholeValueConstraints, inheritAccess, swapFields, withField, type NewField } from '../reshape.js';
 import type { Verb } from './verb.js';

@@ -1,6 +1,6 @@
 import { Mistake } from '../../errors.js';
 import type { Shape } from '../../schema/shape.js';
-import type { Converter, Edit } from '../edit.js';
+import type { Converter, Edit } from '../../edits/edit.js';
 import type { PathFinder } from '../path.js';
 import { throughLibraries } from './library-input.js';
 

@@ -1,5 +1,5 @@
 import { allows, fieldsOf, isRequired, restOf, type Shape, type ValueShape } from '../../schema/shape.js';
-import type { DropEdit } from '../edit.js';
+import type { DropEdit } from '../../edits/edit.js';
 import { keysOf, open, showPath, type FieldPath } from '../path.js';
 import { hasWholeValueConstraints, swapFields } from '../reshape.js';
 import type { Verb } from './verb.js';

@@ -1,8 +1,8 @@
-import type { Converter, Edit, MoveEdit } from '../model/edit.js';
+import type { Converter, Edit, MoveEdit } from './edit.js';
 import { open } from '../model/path.js';
 import { allows, ANYTHING, fieldsOf, type Shape, type UnionShape, type ValueShape } from '../schema/shape.js';
 import { remember } from '../values.js';
-import { holding } from './runtime.js';
+import { holding } from '../compile/runtime.js';
 
 // Fusing runs a chain's edits on a description of the value instead of the value. What is left says
 // where each field of the result comes from, and nothing of the versions in between.
