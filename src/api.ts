@@ -64,6 +64,27 @@ export interface Api<Versions = VersionsOption, Models = AnyModel> {
     target: string,
     options?: ConvertOptions,
   ): Uint8Array<ArrayBuffer>;
+  /** As `convert`, for a version with a `lookUp`. */
+  convertAsync<const S extends Schema, const Label extends string>(
+    model: S,
+    value: NoInfer<Given<S>>,
+    target: Label,
+    options?: ConvertOptions,
+  ): Promise<InVersion<Versions, Models, S, Label>>;
+  /** As `stringify`, for a version with a `lookUp`. */
+  stringifyAsync<const S extends Schema>(
+    model: S,
+    value: NoInfer<Given<S>>,
+    target: string,
+    options?: ConvertOptions,
+  ): Promise<string>;
+  /** As `serialize`, for a version with a `lookUp`. */
+  serializeAsync<const S extends Schema>(
+    model: S,
+    value: NoInfer<Given<S>>,
+    target: string,
+    options?: ConvertOptions,
+  ): Promise<Uint8Array<ArrayBuffer>>;
   /** What to label those bytes. `model` is needed only if the media type template has `{model}`. */
   contentType(target: string, model?: Schema): string;
   /** An older value, validated and in the newest shape. With `current`, what its version cannot see is kept from that. */
@@ -152,7 +173,17 @@ export function createApi<const Versions extends VersionsOption, const Models ex
     return encoder;
   };
 
+  const waiting =
+    (method: 'convert' | 'stringify' | 'serialize') =>
+    async (model: Schema, value: unknown, target: string, given?: ConvertOptions): Promise<never> =>
+      encoderOf(model, target).whenLoaded(value, given?.context, () =>
+        (api[method] as (...all: unknown[]) => never)(model, value, target, given),
+      );
+
   const api: Api<Versions, Models[number]> = {
+    convertAsync: waiting('convert'),
+    stringifyAsync: waiting('stringify'),
+    serializeAsync: waiting('serialize'),
     exposedHeaders: [settings.versionHeader, ...LIFECYCLE_HEADERS, 'ETag'],
     convert: (model, value, target, given) =>
       encoderOf(model, target).convert(value, given?.context) as never,
@@ -178,7 +209,7 @@ export function createApi<const Versions extends VersionsOption, const Models ex
     },
     upgrade(model: Schema, older: unknown, target: string, given?: ConvertOptions & { current?: unknown }) {
       const upgrader = codecs.upgrader(model, targetOf(target).version);
-      return upgrader.replace(upgrader.receive(older), given?.current, given?.context) as never;
+      return upgrader.replace(upgrader.receive(older), given?.current, given?.context).value as never;
     },
     schema: (model, target) =>
       codecs.catalog('response').schema(codecs.catalog('response').subject(model), targetOf(target).version),

@@ -97,3 +97,39 @@ export class BoundedCache<V> implements Store<string, V> {
     this.entries.set(key, value);
   }
 }
+
+/** An object made by a literal or by `JSON.parse`, in this realm or another, such as Jest's. */
+export function isPlainObject(value: unknown): value is Fields {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** An object's fields as a response shows them; undefined for what is written as text, such as a Date or a Decimal. */
+export function recordOf(value: unknown): Fields | undefined {
+  if (!isRecord(value) || ArrayBuffer.isView(value)) return undefined;
+  const shown = unwrap(value);
+  return isRecord(shown) && !(shown instanceof Date) ? shown : undefined;
+}
+
+/** The same for a list. */
+export function elementsOf(value: unknown): readonly unknown[] | undefined {
+  const shown = unwrap(value);
+  return isList(shown) ? shown : undefined;
+}
+
+/** The result, or undefined if it throws. */
+export function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+export function base64Of({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
+  if (typeof Buffer === 'function') return Buffer.from(buffer, byteOffset, byteLength).toString('base64');
+  return btoa(
+    Array.from(new Uint8Array(buffer, byteOffset, byteLength), (byte) => String.fromCharCode(byte)).join(''),
+  );
+}

@@ -132,11 +132,6 @@ describe('had', () => {
     expect(schema().required).to.eql(['b', 'c']);
   });
 
-  it('refuses a path, which would silently become a name with a dot', () => {
-    const step = (v) => v.had('a.b', text, () => '');
-    refusal(() => thing(object({ a: object({ c: text }) }), step), 'InvalidStep', 'not a path');
-  });
-
   it('is optional in a body, and dropped', () => {
     expect([up({ b: 'x' }), up({ b: 'x', c: 'y' })]).to.eql([{ a: 'x' }, { a: 'x' }]);
   });

@@ -3,7 +3,7 @@ import { fullFormats } from 'ajv-formats/dist/formats.js';
 import { formatChecks, formatFault, isDate, isDateTime } from '../../src/schema/formats.js';
 
 describe('the format keyword', () => {
-  it('takes a date-time only as RFC 3339 writes it', () => {
+  it('tells RFC 3339 from the spellings that the text formats rewrite', () => {
     const valid = ['0001-01-01T00:00:00Z', '2024-02-29t09:30:00.123456789z', '2016-12-31T15:59:60-08:00'];
     const invalid = [
       '2024-01-31 09:30:00Z',

@@ -63,8 +63,13 @@ describe('elements that a converter does not show', () => {
     expect(only(0).up({ card }, { cards }).cards).to.eql([card, cards[1], cards[2]]);
   });
 
-  it('go if the client would otherwise not read back what it wrote', () => {
-    expect(only(0).up({ card: null }, { cards }).cards).to.eql([]);
+  it('make a 422 of a removal that would only show the next one', () => {
+    refusal(
+      () => only(0).up({ card: null }, { cards }),
+      'InvalidBody',
+      '/card cannot be stored without removing',
+    );
+    expect(only(0).up({ card: null }, { cards: cards.slice(0, 1) }).cards).to.eql([]);
   });
 
   it('stay when the one that it shows has no key, and comes back in part', () => {

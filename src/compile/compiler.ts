@@ -1,17 +1,18 @@
 import type { Catalog } from '../model/catalog.js';
 import type { Stage } from '../model/chain.js';
 import type { Converter } from '../edits/edit.js';
-import type { Definition, Shape } from '../schema/shape.js';
+import { reaches, type Definition, type Shape } from '../schema/shape.js';
 import { remember } from '../values.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import { ByteSink } from './byte-sink.js';
 import type { ByteBuffer } from './byte-writer.js';
 import { js, Program, type Code } from './code.js';
 import { Picker } from './picker.js';
-import { fuse, inputPlan, type Plan } from '../edits/plan.js';
+import { lookUpsIn, type LookUp } from '../edits/look-up.js';
+import { fuse, type Plan } from '../edits/plan.js';
 import { Sources } from './sources.js';
 import { ValueSink } from './value-sink.js';
-import { Walker, type Linker } from './walker.js';
+import { Walker, type Linker, type Mode } from './walker.js';
 
 interface Products {
   /** The older value, plain. */
@@ -22,9 +23,22 @@ interface Products {
   bytes: (value: unknown, context: unknown, out: ByteBuffer, at: number) => number;
   /** A validated older value in the newest shape. */
   up: Converter;
+  /** What a client's body is compared with: the older value with its secrets, as far as it can be made. */
+  seen: Converter;
+  /** Converts only as much as it takes to meet the keys of every look-up. */
+  keys: Converter;
 }
 
 export type Product = keyof Products;
+
+const MODES: Readonly<Record<Product, Mode>> = {
+  value: 'send',
+  sparse: 'send',
+  bytes: 'send',
+  up: 'take',
+  seen: 'see',
+  keys: 'see',
+};
 
 /** Holds a function that is compiled when it is first run, so that a response compiles only what it reaches. */
 export interface Slot<P extends Product> {
@@ -37,6 +51,8 @@ export class Compiler {
   readonly newestPicker: Picker;
   /** For values that are wholly in this version. */
   readonly versionPicker: Picker;
+  private readonly lookUps = new WeakMap<Shape, ReadonlySet<LookUp>>();
+  private readonly ownLookUps = new WeakMap<Definition, ReadonlySet<LookUp>>();
   private readonly slots = new WeakMap<object, Map<Product, Slot<Product>>>();
 
   constructor(
@@ -45,8 +61,10 @@ export class Compiler {
     readonly omitsNulls = false,
   ) {
     this.newestPicker = new Picker((definition) => definition.shape, catalog.side);
-    this.versionPicker = new Picker((definition) => this.stage(definition).shape, catalog.side);
+    this.versionPicker = new Picker(this.shapeOf, catalog.side);
   }
+
+  readonly shapeOf = (definition: Definition): Shape => this.stage(definition).shape;
 
   stage(definition: Definition): Stage {
     return this.catalog.stage(definition, this.version);
@@ -66,9 +84,19 @@ export class Compiler {
     });
   }
 
-  /** For a part of a model whose own steps have run, which leaves the models nested in it. */
-  nestedSlot<P extends Product>(shape: Shape, product: P): Slot<P> {
-    return this.lazily(shape, product, () => this.compile('nested', inputPlan(), shape, product));
+  /** The look-ups of the models that a shape reaches, in this version. */
+  lookUpsBelow(shape: Shape): ReadonlySet<LookUp> {
+    return remember(this.lookUps, shape, () => {
+      const found = new Set<LookUp>();
+      const visit = (definition: Definition): Shape => {
+        const { shape: own, edits } = this.stage(definition);
+        for (const lookUp of remember(this.ownLookUps, definition, () => lookUpsIn(fuse(edits, 'down'))))
+          found.add(lookUp);
+        return own;
+      };
+      if (this.catalog.hasVerb(({ method }) => method === 'lookUp')) reaches(shape, visit, () => false);
+      return found;
+    });
   }
 
   private lazily<P extends Product>(key: object, product: P, compile: () => unknown): Slot<P> {
@@ -89,25 +117,29 @@ export class Compiler {
     const linker: Linker = {
       slot: (definition) => this.slot(definition, product),
       omitsNulls: this.omitsNulls,
+      skips: (part, partShape) =>
+        product === 'keys' && lookUpsIn(part).size === 0 && this.lookUpsBelow(partShape).size === 0,
       picker: (isNewest) => (isNewest ? this.newestPicker : this.versionPicker),
     };
     const values = new ValueSink(program);
-    const sources: Sources = new Sources(program, (input, inputShape): Code => {
-      const walker = new Walker(product === 'up' ? 'take' : 'show', program, sources, values, linker);
-      return values.variable('input', (result) =>
-        walker.walk(input, inputShape, input.source.place, result, true),
-      );
-    });
-    const sink = product === 'bytes' ? new ByteSink(program) : new ValueSink(program, product === 'sparse');
+    const sources: Sources = new Sources(
+      program,
+      product === 'seen' ? 'update' : product === 'keys' ? 'keys' : 'strict',
+      (input, inputShape): Code => {
+        const walker = new Walker(product === 'up' ? 'take' : 'show', program, sources, values, linker);
+        return values.variable('input', (result) =>
+          walker.walk(input, inputShape, input.source.place, result, true),
+        );
+      },
+    );
+    const sink =
+      product === 'bytes'
+        ? new ByteSink(program)
+        : new ValueSink(program, product !== 'value' && product !== 'up');
     const result = product === 'bytes' ? js`at` : js`result`;
 
     if (product !== 'bytes') program.line(js`let result;`);
-    new Walker(product === 'up' ? 'take' : 'send', program, sources, sink, linker).walk(
-      plan,
-      shape,
-      [],
-      result,
-    );
+    new Walker(MODES[product], program, sources, sink, linker).walk(plan, shape, [], result);
     program.line(js`return ${result};`);
     return program.finish(
       `${name}_${this.version.label}`,

@@ -2,7 +2,6 @@ import {
   allows,
   fieldOf,
   fieldsOf,
-  isRequired,
   itemOf,
   JSON_TYPES,
   resolve,
@@ -14,6 +13,7 @@ import {
   type UnionShape,
   type ValueShape,
 } from '../schema/shape.js';
+import { isRequired } from '../schema/marks.js';
 import { getField, isList, remember, sameValue, unwrap, type Fields } from '../values.js';
 import { toWire } from './runtime.js';
 
@@ -42,7 +42,7 @@ export class Picker {
   private readonly needed = new WeakMap<ValueShape, ReadonlySet<string>>();
 
   constructor(
-    private readonly shapeOf: (definition: Definition) => Shape,
+    readonly shapeOf: (definition: Definition) => Shape,
     private readonly side: Side,
   ) {}
 
@@ -62,6 +62,12 @@ export class Picker {
         [best, fewest] = [index, dropped];
     }
     return best;
+  }
+
+  /** The only branch that takes a value of this type, or -1. */
+  onlyBranch(union: UnionShape, value: unknown): number {
+    const candidates = this.byType(union).get(typeOf(value));
+    return candidates?.length === 1 ? candidates[0]!.index : -1;
   }
 
   /** The picks that need no counting, in an order in which generated code can try them before it calls `pick`. */
@@ -146,8 +152,8 @@ export class Picker {
       shape,
       () =>
         new Set(
-          [...(shape.required ?? [])].filter(
-            (name) => isRequired(shape, name, 'response') && isRequired(shape, name, this.side),
+          [...(shape.required ?? [])].filter((name) =>
+            isRequired(shape, name, this.side === 'request' ? 'update' : 'response'),
           ),
         ),
     );

@@ -1,8 +1,18 @@
 // What generated code calls, mostly off its fast path.
-import { allows, ANYTHING, typeOf, type ValueShape } from '../schema/shape.js';
-import { isList, isRecord, setField, unwrap, type Fields, type Path } from '../values.js';
+import {
+  allows,
+  ANYTHING,
+  ENCODE,
+  isBase64,
+  NATIVE,
+  typeOf,
+  type Encode,
+  type Shape,
+  type ValueShape,
+} from '../schema/shape.js';
+import { attempt, base64Of, isList, isRecord, setField, unwrap, type Fields, type Path } from '../values.js';
 import { formatDate } from './dates.js';
-import { CHILD, fault, Fault, locate, type Site } from './fault.js';
+import { CHILD, converterFault, fault, Fault, locate, type Site } from './fault.js';
 
 /** Counts the bigints that no number can hold, so that a writer can tell whether a value has any. */
 export const tally = { bigints: 0 };
@@ -33,20 +43,63 @@ function mismatch(value: unknown, shape: ValueShape): string | undefined {
   return `must be ${shape.types?.join(' or ') ?? 'JSON'}, not ${found === 'number' && shape.types?.includes('integer') ? 'a fraction' : found}`;
 }
 
+/** As `toWire`, and with what only a shape can say: that a bigint is text, or that bytes are base64. */
+export function wireOf(given: unknown, shape: Shape): unknown {
+  return toWire(textOf(given, shape) ?? given, shape.keywords.format);
+}
+
+function textOf(value: unknown, shape: Shape): string | undefined {
+  if (shape.kind !== 'value') return undefined;
+  if (typeof value === 'bigint')
+    return allows(shape, 'string') && !allows(shape, 'integer') ? String(value) : undefined;
+  return ArrayBuffer.isView(value) && isBase64(shape) ? base64Of(value) : undefined;
+}
+
 /** The wire form of a value that is not plainly of its type. Throws if it has none. */
 export function settle(given: unknown, shape: ValueShape, site: Site, ...dynamic: Path): unknown {
-  const value = toWire(given, shape.keywords.format);
+  const value = wireOf(given, shape);
   const detail = mismatch(value, shape);
   if (detail) throw fault(detail, site, ...dynamic);
   return value;
 }
 
-/** As `settle`, for a converter's input: a Date and a bigint stay what they are. */
+/** What a converter is given for a value: what its type says. So a Date, a bigint and an instance stay what they are. */
+export function argumentOf(given: unknown, shape: Shape): unknown {
+  const isAsStored =
+    shape.kind === 'value' && (!shape.types || !!(shape.keywords[ENCODE] ?? shape.keywords[NATIVE]));
+  return isAsStored && !shape.fields ? given : (textOf(given, shape) ?? unwrap(given));
+}
+
+/** As `settle`, for a converter's argument. */
 export function admit(given: unknown, shape: ValueShape, site: Site, ...dynamic: Path): unknown {
-  const value = unwrap(given);
-  const detail = mismatch(value, shape);
+  const value = argumentOf(given, shape);
+  const isUnchecked =
+    value !== undefined && !!(shape.keywords[ENCODE] ?? (shape.keywords[NATIVE] === 'instance' || undefined));
+  const detail = isUnchecked ? undefined : mismatch(value, shape);
   if (detail) throw fault(detail, site, ...dynamic);
   return value;
+}
+
+export function encodeValue(encode: Encode, value: unknown, site: Site, ...dynamic: Path): unknown {
+  try {
+    return value === undefined ? value : encode(value);
+  } catch (error) {
+    throw converterFault(error, { ...site, name: "A codec's encode" }, ...dynamic);
+  }
+}
+
+// A stored value may be one that no response could hold, and a client's update may be what mends it.
+
+export function encodeIfAble(encode: Encode, value: unknown): unknown {
+  return attempt(() => encode(value));
+}
+
+export function wireIfAble(given: unknown, shape: Shape): unknown {
+  return attempt(() => wireOf(given, shape));
+}
+
+export function plainIfAble(given: unknown): unknown {
+  return attempt(() => plain(given));
 }
 
 /** These keep their contents out of their keys, and would be written as `{}`. */
@@ -98,9 +151,4 @@ export function checkResult(result: unknown, mustBeObject: boolean): void {
     throw new Fault('Converters are synchronous, but this one returned a promise.');
   }
   if (mustBeObject && !isRecord(result)) throw new Fault('This converter must return an object of fields.');
-}
-
-/** An object exists if a field has been moved into it. */
-export function holding(object: unknown, moved: unknown): unknown {
-  return object ?? (moved === undefined ? object : NO_FIELDS);
 }

@@ -3,14 +3,19 @@ import { getField, type Path } from '../values.js';
 import { join, js, member, type Code, type Program } from './code.js';
 import { converterFault, type Site } from './fault.js';
 import type { Call, Dynamic, Place, Plan, Source } from '../edits/plan.js';
+import { loaded } from './loads.js';
 import { checkResult, fieldsIn } from './runtime.js';
 import { TYPE_TESTS } from './type-tests.js';
 
 /** Emits the code that reads each source: once in a block, and only if something needs it. */
 export class Sources {
-  /** @param buildInput Emits the code that builds a converter's argument. */
+  /**
+   * @param purpose Unless it is `strict`, a converter that fails gives nothing.
+   * @param buildInput Emits the code that builds a converter's argument.
+   */
   constructor(
     private readonly program: Program,
+    private readonly purpose: 'strict' | 'update' | 'keys',
     private readonly buildInput: (plan: Plan, shape: Shape) => Code,
   ) {}
 
@@ -75,7 +80,9 @@ export class Sources {
   }
 
   private call(source: Source & Call): Code {
-    const { program } = this;
+    const { program, purpose } = this;
+    // An update never loads: a looked-up field is no part of what a client writes.
+    if (source.lookUp && purpose === 'update') return js`undefined`;
     const present = join(
       source.needs.map((need) => js`${this.read(need)} !== undefined`),
       ' || ',
@@ -83,22 +90,32 @@ export class Sources {
     const result = program.name('converted');
     program.line(js`let ${result};`);
     program.when(present, () => {
-      const input = this.buildInput(source.input, source.inputShape);
-      program.block(js`try`, () => {
-        program.line(js`${result} = ${program.use(source.converter)}(${input}, context);`);
-        const check = program.use(checkResult);
-        program.line(
-          source.givesFields
-            ? js`if (!(${TYPE_TESTS.object(result)}) || ${result}.then) ${check}(${result}, true);`
-            : js`if (${result}?.then) ${check}(${result}, false);`,
+      const build = (): Code => this.buildInput(source.input, source.inputShape);
+      if (purpose === 'strict') {
+        const input = build();
+        program.block(js`try`, () => this.convert(source, input, result));
+        const site = this.site(source.place, source.place, source.where);
+        program.block(js`catch (error)`, () =>
+          program.line(js`throw ${program.use(converterFault)}(error, ${site});`),
         );
-      });
-      program.block(js`catch (error)`, () => {
-        program.line(
-          js`throw ${program.use(converterFault)}(error, ${this.site(source.place, source.place, source.where)});`,
-        );
-      });
+      } else {
+        program.block(js`try`, () => this.convert(source, build(), result));
+        program.block(js`catch`, () => program.line(js`${result} = undefined;`));
+      }
     });
     return result;
+  }
+
+  private convert({ converter, givesFields, lookUp }: Call, input: Code, result: Code): void {
+    const { program } = this;
+    program.line(js`${result} = ${program.use(converter)}(${input}, context);`);
+    const check = program.use(checkResult);
+    program.line(
+      givesFields
+        ? js`if (!(${TYPE_TESTS.object(result)}) || ${result}.then) ${check}(${result}, true);`
+        : js`if (${result}?.then) ${check}(${result}, false);`,
+    );
+    if (lookUp)
+      program.line(js`${result} = ${program.use(loaded)}(${program.use(lookUp, 'lookUp')}, ${result});`);
   }
 }

@@ -1,11 +1,13 @@
-import { open } from '../model/path.js';
+import { open } from '../schema/walk.js';
 import {
   allows,
   ANYTHING,
+  COMPUTED,
+  ENCODE,
   fieldsOf,
-  flagged,
+  keyOf,
+  type Encode,
   isNothing,
-  isRequired,
   regExpOf,
   restOf,
   type Definition,
@@ -18,16 +20,27 @@ import { join, js, type Code, type Program } from './code.js';
 import { fault, locate } from './fault.js';
 import type { Picker } from './picker.js';
 import { fieldPlan, isUntouched, itemOf, type Place, type Plan } from '../edits/plan.js';
-import { admit, ownKeys, plain, settle } from './runtime.js';
+import { isSent, flagged, isRequired } from '../schema/marks.js';
+import {
+  admit,
+  encodeIfAble,
+  encodeValue,
+  ownKeys,
+  plain,
+  plainIfAble,
+  settle,
+  wireIfAble,
+} from './runtime.js';
 import type { Fill, ObjectSink, Sink } from './sink.js';
 import type { Sources } from './sources.js';
 import { pickBranch, TYPE_TESTS } from './type-tests.js';
 
 /**
  * `send`: checked, filtered and in wire form. `show`: the argument of a `down` converter, checked at
- * its top and otherwise as given. `take`: a validated body, filtered on its way up.
+ * its top and otherwise as given. `take`: a validated body, filtered on its way up. `see`: as `send`,
+ * but with `writeOnly` fields, and with whatever is wrong left as it is.
  */
-export type Mode = 'send' | 'show' | 'take';
+export type Mode = 'send' | 'show' | 'take' | 'see';
 
 /** What the walk needs from the functions around the one that it writes. */
 export interface Linker {
@@ -35,6 +48,8 @@ export interface Linker {
   slot(definition: Definition): object;
   picker(isNewest: boolean): Picker;
   readonly omitsNulls: boolean;
+  /** Whether a field is of no use to this function. */
+  skips(plan: Plan, shape: Shape): boolean;
 }
 
 const hasStructure = (shape: ValueShape): boolean =>
@@ -53,9 +68,27 @@ export class Walker {
   /** @param isArgument The value is a converter's whole argument, so even an untouched object is rebuilt. */
   walk(plan: Plan, given: Shape, at: Place, result: Code, isArgument = false): void {
     const shape = isUntouched(plan) && !isArgument ? given : open(given);
+    const encode = shape.keywords[ENCODE] as Encode | undefined;
+    // A converter is given what is stored, and gives the same.
+    const needsEncoding = this.mode === 'take' ? plan.source.converted : this.mode !== 'show';
+    if (encode && needsEncoding) return this.encoded(plan, shape, encode, at, result);
     if (shape.kind === 'ref') this.reference(plan, shape, at, result);
     else if (shape.kind === 'union') this.union(plan, shape, at, result, isArgument);
     else this.value(plan, shape, at, result, isArgument);
+  }
+
+  private encoded(plan: Plan, shape: Shape, encode: Encode, at: Place, result: Code): void {
+    const { program } = this;
+    const value = this.sources.read(plan.source);
+    const run =
+      this.mode === 'see'
+        ? js`${program.use(encodeIfAble)}(${program.use(encode)}, ${value})`
+        : js`${program.use(encodeValue)}(${program.use(encode)}, ${value}, ${this.site(plan, at)})`;
+    // A block of its own, in which the source's fields are read from the encoded value.
+    program.block(js`if (true)`, () => {
+      program.keep(plan.source, program.constant('encoded', run));
+      this.walk(plan, { ...shape, keywords: { ...shape.keywords, [ENCODE]: undefined } }, at, result);
+    });
   }
 
   private site(plan: Plan, at: Place, name?: string): Code {
@@ -100,8 +133,10 @@ export class Walker {
     }
     const picked = program.constant('branch', pickBranch(program, picker, union, value));
     const detail = js`${value} === undefined ? "is missing" : "fits no branch of its union"`;
-    program.line(js`if (${picked} < 0) throw ${program.use(fault)}(${detail}, ${this.site(plan, at)});`);
-    program.choose(shape.branches.map((_, index) => [js`${picked} === ${index}`, branch(index)]));
+    if (this.mode !== 'see')
+      program.line(js`if (${picked} < 0) throw ${program.use(fault)}(${detail}, ${this.site(plan, at)});`);
+    const cases = shape.branches.map((_, index) => [js`${picked} === ${index}`, branch(index)] as const);
+    program.choose(this.mode === 'see' ? [...cases, [js`true`, () => undefined]] : cases);
   }
 
   private value(plan: Plan, shape: ValueShape, at: Place, result: Code, isArgument: boolean): void {
@@ -118,18 +153,23 @@ export class Walker {
     if (enters && allows(shape, 'object')) {
       const isObject = js`typeof ${value} === "object" && ${value} !== null`;
       cases.push([
-        mode === 'send' ? isObject : js`${isObject} && !(${value} instanceof Date)`,
+        mode === 'send'
+          ? isObject
+          : js`${isObject} && !(${value} instanceof Date) && !ArrayBuffer.isView(${value})`,
         () => this.object(plan, shape, value, at, result),
       ]);
     }
     const leafTypes = shape.types?.filter((type) => !enters || (type !== 'array' && type !== 'object'));
     // Going up, a converter's result is checked afterwards, so it passes here whatever it is.
-    if (cases.length === 0 || leafTypes?.length !== 0 || mode === 'take') {
-      const mayNest = mode === 'send' && !enters && (allows(shape, 'object') || allows(shape, 'array'));
+    if (cases.length === 0 || leafTypes?.length !== 0 || mode === 'take' || mode === 'see') {
+      const mayNest =
+        (mode === 'send' || mode === 'see') && !enters && (allows(shape, 'object') || allows(shape, 'array'));
       const leaf = (): void =>
         this.sink.leaf(
           result,
-          mayNest ? program.constant('plain', js`${program.use(plain)}(${value})`) : value,
+          mayNest
+            ? program.constant('plain', js`${program.use(mode === 'send' ? plain : plainIfAble)}(${value})`)
+            : value,
           leafTypes,
         );
       cases.push([js`true`, mayNest ? () => this.located(this.site(plan, at), leaf) : leaf]);
@@ -142,7 +182,7 @@ export class Walker {
     const { program } = this;
     const given = this.sources.read(plan.source);
     const tests = (shape.types ?? (['string', 'object'] as const)).map((type) => TYPE_TESTS[type](given));
-    const slowly = js`${program.use(this.mode === 'send' ? settle : admit)}(${given}, ${program.use(shape, 'shape')}, ${this.site(plan, at)})`;
+    const slowly = js`${program.use(this.mode === 'send' ? settle : this.mode === 'see' ? wireIfAble : admit)}(${given}, ${program.use(shape, 'shape')}, ${this.site(plan, at)})`;
     const value = program.constant(
       'checked',
       tests.length === 0 ? slowly : js`${join(tests, ' || ')} ? ${given} : ${slowly}`,
@@ -164,7 +204,7 @@ export class Walker {
   private carries(field: Shape): boolean {
     return (
       !isNothing(field) &&
-      (this.mode === 'show' || !flagged(field, this.mode === 'send' ? 'writeOnly' : 'readOnly'))
+      (this.mode === 'send' ? isSent(field) : this.mode !== 'take' || !flagged(field, 'readOnly'))
     );
   }
 
@@ -176,9 +216,16 @@ export class Walker {
     for (const name of Object.keys(Object.fromEntries(fields))) {
       const [field, inner] = [fields.get(name)!, fieldPlan(plan, name)];
       const required =
-        isRequired(shape, name, 'response') &&
-        (this.mode !== 'take' || (isRequired(shape, name, 'request') && !inner.source.converted));
-      if (!this.carries(field) || (inner.source.kind === 'absent' && !required)) continue;
+        this.mode === 'take'
+          ? isRequired(shape, name, 'update') && !inner.source.converted
+          : this.mode !== 'see' &&
+            isRequired(shape, name, 'response') &&
+            !(this.mode === 'show' && flagged(field, COMPUTED));
+      // A converter that gives a nested object its key says which entity is meant.
+      const isGivenKey =
+        this.mode === 'take' && plan.source.converted && at.length > 0 && keyOf(shape)?.[0] === name;
+      if (!(this.carries(field) || isGivenKey) || (inner.source.kind === 'absent' && !required)) continue;
+      if (this.mode === 'see' && this.linker.skips(inner, field)) continue;
       const value = this.sources.read(inner.source);
       const place = this.mode === 'show' ? inner.source.place : [...at, name];
       const omitsNull =
@@ -229,6 +276,8 @@ export class Walker {
   private list(plan: Plan, shape: ValueShape, list: Code, at: Place, result: Code): void {
     const { program } = this;
     const sink = this.sink.list(result);
+    // Only a list that stands alone gets here with marked elements: as a field, it has their mark.
+    if (this.mode === 'send' && !isSent(shape)) return sink.end();
     const item = plan.item ?? itemOf(plan, 'index');
     const index = program.name('index');
     program.block(js`for (let ${index} = 0; ${index} < ${list}.length; ${index}++)`, () => {

@@ -1,5 +1,6 @@
-import { open } from '../model/path.js';
-import { annotate, COMPUTED, fieldsOf, isTaken, keyOf, type Shape, type Side } from '../schema/shape.js';
+import { open } from '../schema/walk.js';
+import { annotate, COMPUTED, fieldsOf, keyOf, type Shape, type Side } from '../schema/shape.js';
+import { isTaken } from '../schema/marks.js';
 
 /** A model is published once for each way in which it is used. A variant that differs from those before it adds its suffix. */
 export const SUFFIXES = { response: '', create: 'Input', replace: 'Update', patch: 'Patch' };

@@ -6,6 +6,7 @@ import { remember } from '../values.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import { Encoder, subjectOf } from './encoder.js';
 import { withExactIntegers } from './exact-integers.js';
+import { formDecoder } from './form/decode.js';
 import type { Format, FormatReader, FormatSubject } from './format.js';
 
 /** How far an API or a route bends to keep the wire that it had before Backcast. */
@@ -25,6 +26,7 @@ interface Made {
   readonly encoders: Map<Format, Encoder>;
   readonly readers: Map<Format, FormatReader>;
   upgrader?: Upgrader;
+  formDecoder?: ReturnType<typeof formDecoder>;
 }
 
 /** Makes, on first use, whatever writes or reads a model in a version and a format. */
@@ -67,8 +69,9 @@ export class Codecs {
   }
 
   queryDecoder(schema: unknown, version: ListedVersion): (text: string) => unknown {
-    this.entry(schema, version, 'request');
-    return (text) => Object.fromEntries(new URLSearchParams(text));
+    const entry = this.entry(schema, version, 'request');
+    const decode = (entry.formDecoder ??= formDecoder(entry.subject));
+    return (text) => decode(text, this.options);
   }
 
   upgrader(schema: unknown, version: ListedVersion): Upgrader {

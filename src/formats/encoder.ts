@@ -1,6 +1,7 @@
 import type { Compiler, Slot } from '../compile/compiler.js';
 import { Fault, responseError } from '../compile/fault.js';
-import { BackcastError } from '../errors.js';
+import { loadAll } from '../compile/loads.js';
+import { BackcastError, misconfigured } from '../errors.js';
 import type { Context } from '../model/types/model.js';
 import { refTo, resolve, type Definition } from '../schema/shape.js';
 import { forValidation, type Validator } from '../schema/validator.js';
@@ -25,6 +26,9 @@ export class Encoder {
   private readonly slot: Slot<'value'>;
   private readonly validator: Validator | undefined;
   private made?: FormatWriter;
+  /** Set if the version has look-ups, whose values must be loaded first. */
+  private readonly keys: Slot<'keys'> | undefined;
+  private isLoaded = false;
 
   constructor(
     private readonly subject: FormatSubject,
@@ -33,6 +37,8 @@ export class Encoder {
   ) {
     const { compiler, definition } = subject;
     this.slot = compiler.slot(definition, 'value');
+    this.keys =
+      compiler.lookUpsBelow(definition.reference).size > 0 ? compiler.slot(definition, 'keys') : undefined;
     this.validator = validates ? compiler.catalog.validator(definition, compiler.version) : undefined;
   }
 
@@ -63,7 +69,27 @@ export class Encoder {
     );
   }
 
+  /** Calls `use` once the value's look-ups are loaded, or at once if the version has none. */
+  whenLoaded<T>(value: unknown, context: Context, use: () => T): T | Promise<T> {
+    const { keys, subject } = this;
+    if (!keys) return use();
+    return loadAll(subject.compiler, subject.definition, () => keys.run(value, context), context).then(
+      (loads) => {
+        this.isLoaded = true;
+        try {
+          return loads.finish(use);
+        } finally {
+          this.isLoaded = false;
+        }
+      },
+      (error: unknown) => {
+        throw this.explain(error);
+      },
+    );
+  }
+
   convert(value: unknown, context: Context): unknown {
+    this.refuseUnloaded();
     try {
       return this.older(value, context);
     } catch (error) {
@@ -74,6 +100,7 @@ export class Encoder {
   /** @param isExclusive Gives bytes that share their memory with nothing. */
   encode(value: unknown, context: Context, isExclusive = false): Chunk {
     const { writer } = this;
+    this.refuseUnloaded();
     try {
       const fused = this.validator ? undefined : writer.fused?.(value, context, isExclusive);
       const chunk = fused ?? writer.write(this.older(value, context));
@@ -98,6 +125,13 @@ export class Encoder {
       }
       throw this.explain(error);
     }
+  }
+
+  private refuseUnloaded(): void {
+    if (this.keys && !this.isLoaded)
+      misconfigured(
+        `${this.label} has a lookUp, which has to wait for load. Use convertAsync, stringifyAsync or serializeAsync.`,
+      );
   }
 
   private older(value: unknown, context: Context): unknown {

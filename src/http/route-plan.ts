@@ -2,7 +2,8 @@ import { BackcastError, misconfigured, refuseUnknownOptions } from '../errors.js
 import type { Format, FormatSubject } from '../formats/format.js';
 import type { Schema } from '../model/types/model.js';
 import { allows, childrenOf, isBase64, refTo, resolve, type Shape, type Side } from '../schema/shape.js';
-import { remember } from '../values.js';
+import { lacksDown } from '../model/writability.js';
+import { getField, remember } from '../values.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import { LENIENCIES, type Codecs, type Leniency } from '../formats/codecs.js';
@@ -119,6 +120,7 @@ export class RoutePlan {
         [returns, accepts, query, ...Object.values(errors)].flatMap((schema) => shapeOf(schema) ?? []),
       );
     if (accepts !== undefined) this.checkWritable(accepts);
+    for (const schema of [returns ?? [], Object.values(errors)].flat()) this.checkSendable(schema);
     if (query !== undefined) this.checkQuery(query);
   }
 
@@ -221,12 +223,24 @@ export class RoutePlan {
     }
   }
 
+  private checkSendable(returned: Schema): void {
+    const catalog = this.codecs.catalog('response');
+    // The oldest version has every step.
+    const gap =
+      catalog.hasVerb(({ args }) => !!getField(args.at(-1), 'up') && !getField(args.at(-1), 'down')) &&
+      lacksDown(catalog.subject(returned), this.versions[0]!, catalog);
+    if (gap) throw new BackcastError('InvalidStep', gap);
+  }
+
   private checkWritable(accepts: Schema): void {
+    let risky: string | undefined;
     for (const version of this.versions.toReversed()) {
-      const { gap, keylessList } = this.codecs.upgrader(accepts, version).writability;
+      const { gap, keylessList, riskyList } = this.codecs.upgrader(accepts, version).writability;
       const fault = gap ?? keylessList;
       if (fault) throw new BackcastError('InvalidStep', fault);
+      risky ??= riskyList;
     }
+    if (risky) this.settings.warnings.add('InvalidStep', risky);
   }
 }
 

@@ -25,6 +25,9 @@ import type { ListedVersion, VersionList } from '../versions/version-list.js';
 import type { Warnings } from '../warnings.js';
 import { Chain, type Stage, type Step } from './chain.js';
 import { checkConditionals } from './conditionals.js';
+import { derivedChain, derivedShape } from './derived.js';
+import type { Verb } from './verbs/verb.js';
+import { resolveSteps } from './steps.js';
 import { hidesIdentity, markNested, refuseLookalikes, refuseLookalikesInSubject } from './lookalikes.js';
 import { declarationOf, type Declaration } from './model.js';
 
@@ -44,7 +47,7 @@ export class Catalog implements Models {
     models: unknown,
     readonly side: Side,
     readonly versions: VersionList,
-    vendorTypes: VendorTypes,
+    private readonly vendorTypes: VendorTypes,
     readonly generation: Generation,
     readonly warnings: Warnings,
   ) {
@@ -52,7 +55,6 @@ export class Catalog implements Models {
     for (const [index, listed] of models.entries()) {
       this.add(
         declarationOf(listed) ?? misconfigured(`models[${index}] is no model. List what model() returns.`),
-        vendorTypes,
       );
     }
     for (const definition of this.models.values()) this.verify(definition);
@@ -67,14 +69,26 @@ export class Catalog implements Models {
   }
 
   embedded(value: object): Definition | undefined {
-    const source = declarationOf(value)?.source;
-    if (!source) return undefined;
-    const definition = this.models.get(source.name);
+    const declaration = declarationOf(value);
+    if (!declaration) return undefined;
+    const { source, steps } = declaration;
+    // A model made of another follows that one's steps, so it has to be listed only for steps of its own.
+    const definition =
+      this.models.get(source.name) ??
+      (source.derivation && steps.length === 0 ? this.add(declaration) : undefined);
     if (!definition)
       throw new Mistake(`the model ${source.name} is not in createApi's models. Add it there.`);
     if (this.declarations.get(definition)!.source !== source)
       throw new Mistake(
         `two models are named ${source.name}. Rename one, or derive both from one model() call.`,
+      );
+    const listed = this.declarations.get(definition)!.steps;
+    const unlisted = steps.find((step) => !listed.includes(step));
+    if (unlisted)
+      this.warnings.add(
+        'InvalidStep',
+        `${source.name} is used with a step for ${typeof unlisted.key === 'string' ? `version ${unlisted.key}` : 'always'} that the one in createApi's models lacks, so that step never runs. ` +
+          `List the model with all its steps. For a step of one route, give it to a model of its own, as in ${source.name}.omit('Other${source.name}', []).version(…).`,
       );
     return definition;
   }
@@ -96,7 +110,10 @@ export class Catalog implements Models {
         const shape = new SchemaParser(schema, { models: this, side: this.side }).parseRoot();
         // A library's `.refine()` of a model has checks of its own to run.
         const isRefined = LIBRARY in shape.keywords && this.nameOfSchema(identityOf(schema)) === undefined;
-        if (shape.kind === 'ref' && shape.target.kind === 'model' && !isRefined) return shape.target;
+        if (shape.kind === 'ref' && shape.target.kind === 'model' && !isRefined) {
+          this.verify(shape.target);
+          return shape.target;
+        }
         const definition = new Definition(describeSubject(shape), 'local', () => shape);
         if (isStandard(schema)) this.libraries.set(definition, schema);
         if (hidesIdentity(schema)) refuseLookalikesInSubject(shape, this.steppedModels());
@@ -108,16 +125,34 @@ export class Catalog implements Models {
 
   chain(definition: Definition): Chain {
     return remember(this.chains, definition, () => {
+      const derivation = this.declarations.get(definition)?.source.derivation;
+      if (derivation) {
+        const { name, shape } = definition;
+        const original = this.chain(this.originalOf(definition)!);
+        return derivedChain(
+          name,
+          shape,
+          original,
+          derivation,
+          this.ownSteps.get(definition)!,
+          this.versions.newest,
+        );
+      }
       // A refinement keeps the steps of each model in it.
       const owners = [
         definition,
         ...definition.parts.flatMap((part) => (part.kind === 'ref' ? part.target : [])),
       ];
+      const derived = owners.filter((owner) => this.originalOf(owner)).map((owner) => this.chain(owner));
       const steps = owners.flatMap((owner) =>
-        (this.ownSteps.get(owner) ?? []).map((step) => ({ ...step, isRefined: owner !== definition })),
+        (this.originalOf(owner) ? this.chain(owner).steps : (this.ownSteps.get(owner) ?? [])).map((step) => ({
+          ...step,
+          isRefined: owner !== definition,
+        })),
       );
       const { shape } = definition;
-      if (shape.kind !== 'ref' || shape.target.kind === 'model') return new Chain(shape, steps);
+      if (shape.kind !== 'ref' || shape.target.kind === 'model')
+        return new Chain(shape, steps, derived[0]?.closing);
       const inner = this.chain(shape.target);
       const inherited = inner.steps.filter((step) => !steps.some(({ verbs }) => verbs === step.verbs));
       // Where own steps run first, an inherited verb that finds nothing has lost its field to one of them.
@@ -125,12 +160,25 @@ export class Catalog implements Models {
         ...step,
         isRefined: steps.every(({ isRefined }) => isRefined),
       }));
-      return new Chain(annotate(inner.newest.shape, shape.keywords), [...steps, ...strict]);
+      return new Chain(annotate(inner.newest.shape, shape.keywords), [...steps, ...strict], inner.closing);
     });
   }
 
   stage(definition: Definition, version: ListedVersion): Stage {
     return this.chain(definition).at(version);
+  }
+
+  /** The model that an `omit`, `pick` or `partial` was made of. */
+  originalOf(definition: Definition): Definition | undefined {
+    const derivation = this.declarations.get(definition)?.source.derivation;
+    return derivation && this.embedded(derivation.original);
+  }
+
+  /** Whether any model's step has such a verb, which spares most APIs a walk over all that a route reaches. */
+  hasVerb(test: (declared: NonNullable<Verb['declared']>) => boolean): boolean {
+    return [...this.ownSteps.values()].some((steps) =>
+      steps.some(({ verbs }) => verbs.some(({ declared }) => declared && test(declared))),
+    );
   }
 
   /** The Zod, Valibot or ArkType schema behind a definition. */
@@ -164,8 +212,8 @@ export class Catalog implements Models {
     return publish(refTo(definition), this.publishing(version));
   }
 
-  private add(declaration: Declaration, vendorTypes: VendorTypes): void {
-    const { name, schema, options } = declaration.source;
+  private add(declaration: Declaration): Definition {
+    const { name, schema, options, derivation } = declaration.source;
     if (this.models.has(name))
       throw new BackcastError(
         'InvalidSchema',
@@ -173,20 +221,26 @@ export class Catalog implements Models {
       );
     const parser = lazy(() => new SchemaParser(schema, { models: this, side: this.side, self: definition }));
     const make = (): Shape =>
-      withKey(markNested(parser().parseRoot(), options.nested ?? {}, this), options.key);
+      derivation
+        ? derivedShape(this.chain(this.originalOf(definition)!), derivation)
+        : withKey(markNested(parser().parseRoot(), options.nested ?? {}, this), options.key);
     const definition: Definition = new Definition(name, 'model', () => blame('InvalidSchema', name, make));
     // Each refinement runs the steps again, so a step's schema that refines the model must not make a new one.
     const parsed = new Map<unknown, Shape>();
     const parse = (older: unknown): Shape =>
       remember(parsed, older, () =>
-        new SchemaParser(older, { models: this, side: this.side, outer: parser() }).parseRoot(),
+        new SchemaParser(older, {
+          models: this,
+          side: this.side,
+          outer: derivation ? undefined : parser(),
+        }).parseRoot(),
       );
 
     this.models.set(name, definition);
     this.declarations.set(definition, declaration);
     this.ownSteps.set(
       definition,
-      resolveSteps(declaration, this.versions, vendorTypes).map((step) => ({ ...step, parse })),
+      resolveSteps(declaration, this.versions, this.vendorTypes).map((step) => ({ ...step, parse })),
     );
     if (isStandard(schema)) this.libraries.set(definition, schema);
     // A shared `{ type: 'string' }` is a constant, not a use of the model; and a schema that two models share is neither.
@@ -198,6 +252,7 @@ export class Catalog implements Models {
       const identity = blame('InvalidSchema', name, () => identityOf(schema));
       this.schemaNames.set(identity, this.schemaNames.has(identity) ? undefined : name);
     }
+    return definition;
   }
 
   private steppedModels(): Definition[] {
@@ -228,30 +283,6 @@ export class Catalog implements Models {
       this.verified.add(definition);
     }
   }
-}
-
-function resolveSteps(
-  { source, steps }: Declaration,
-  versions: VersionList,
-  vendorTypes: VendorTypes,
-): Omit<Step, 'parse'>[] {
-  let previous: ListedVersion | undefined;
-  return steps.map(({ key, verbs }) => {
-    const refuse = (message: string): never => {
-      throw new BackcastError('InvalidStep', `${source.name}, version ${key}: ${message}`);
-    };
-    const label = typeof key === 'string' ? vendorTypes.labelIn(key) : undefined;
-    const example = vendorTypes.forModel(source.name).spell('json', versions.all[0]!.label);
-    const version =
-      versions.find(label ?? '') ??
-      refuse(`the API has no such version. Name one of ${versions.labels}, by label or as in ${example}.`);
-    if (version === previous) refuse('it has two steps. Chain their verbs in one.');
-    if (previous && version.index > previous.index)
-      refuse(
-        `the step is out of order, after the one for version ${previous.label}. Write steps newest first.`,
-      );
-    return { model: source.name, version: (previous = version), verbs };
-  });
 }
 
 function withKey(shape: Shape, key: string | null | undefined): Shape {

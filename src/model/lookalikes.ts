@@ -12,7 +12,8 @@ import {
 } from '../schema/shape.js';
 import { isStandard } from '../schema/standard.js';
 import { isRecord } from '../values.js';
-import { EACH, open, showPath } from './path.js';
+import { EACH, showPath } from './path.js';
+import { open } from '../schema/walk.js';
 import type { ModelOptions } from './types/model.js';
 
 type Nested = NonNullable<ModelOptions['nested']>;

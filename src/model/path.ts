@@ -1,6 +1,10 @@
 import { Mistake } from '../errors.js';
 import { SAMPLES } from '../schema/publish.js';
-import { allows, annotate, ANYTHING, fieldsOf, type Shape, type ValueShape } from '../schema/shape.js';
+import { allows, ANYTHING, fieldsOf, type Shape, type ValueShape } from '../schema/shape.js';
+import { BranchesEdit } from '../edits/branches.js';
+import { FieldEdit } from '../edits/field.js';
+import { ItemsEdit } from '../edits/items.js';
+import { namesOf, open } from '../schema/walk.js';
 import { isList } from '../values.js';
 import type { Edit } from '../edits/edit.js';
 import { changed, hasWholeValueConstraints, omitKeywords, withField } from './reshape.js';
@@ -28,13 +32,6 @@ export function showPath(path: FieldPath): string {
   return isList(path) ? path.join('.').replaceAll(`.${EACH}`, EACH) : String(path);
 }
 
-/** The shape behind local references. A reference to a model stays as it is. */
-export function open(shape: Shape): Shape {
-  return shape.kind === 'ref' && !shape.target.isModel
-    ? open(annotate(shape.target.shape, shape.keywords))
-    : shape;
-}
-
 /** A verb found nothing to work on. */
 export class NothingThere extends Mistake {}
 
@@ -43,6 +40,7 @@ export function intoModel(name: string): Mistake {
 }
 
 type Make<S extends Shape> = (shape: S) => Edit | undefined;
+type MakeAt = (shape: Shape, wasRequired: boolean) => Edit | undefined;
 
 /** Leads a verb to the place that its path names, in every branch of a union that has it. */
 export class PathFinder {
@@ -51,30 +49,34 @@ export class PathFinder {
   /** @param newerName What to call the shape in a message, such as `Version 2`. */
   constructor(private readonly newerName: string) {}
 
-  /** Edits the value at `keys`. */
-  at(shape: Shape, keys: readonly string[], make: Make<Shape>): Edit | undefined {
+  /**
+   * Edits the value at `keys`.
+   *
+   * @param isOptional The field that holds it becomes optional.
+   */
+  at(
+    shape: Shape,
+    keys: readonly string[],
+    make: MakeAt,
+    isOptional = false,
+    wasRequired = true,
+  ): Edit | undefined {
     const [key, ...rest] = keys;
-    if (key === undefined) return make(shape);
+    if (key === undefined) return make(shape, wasRequired);
     return this.inEachBranch(shape, (newer) => {
       const loosens = hasWholeValueConstraints(newer);
       if (key === EACH && newer.types?.includes('array') && !newer.tuple) {
-        const inner = this.at(newer.items ?? ANYTHING, rest, make);
+        const inner = this.at(newer.items ?? ANYTHING, rest, make, isOptional);
         return (
-          inner && { kind: 'items', inner, newer, older: changed(newer, { items: inner.older }), loosens }
+          inner && new ItemsEdit({ newer, older: changed(newer, { items: inner.older }), loosens }, inner)
         );
       }
       const field = this.field(newer, key);
-      const inner = field && this.at(field, rest, make);
-      return (
-        inner && {
-          kind: 'field',
-          name: key,
-          inner,
-          newer,
-          older: withField(newer, key, inner.older),
-          loosens,
-        }
-      );
+      const required = !!newer.required?.has(key);
+      const inner = field && this.at(field, rest, make, isOptional, required);
+      if (!inner) return undefined;
+      const older = withField(newer, key, inner.older, required && !(isOptional && rest.length === 0));
+      return new FieldEdit({ newer, older, loosens }, key, inner);
     });
   }
 
@@ -116,11 +118,22 @@ export class PathFinder {
     if (!inners.some(Boolean)) return undefined;
     const branches = newer.branches.map((branch, index) => inners[index]?.older ?? branch);
     const keywords = omitKeywords(newer.keywords, SAMPLES);
-    return {
-      kind: 'branches',
-      inners,
-      newer,
-      older: { kind: 'union', keywords, branches, exclusive: false, original: newer.original ?? newer },
+    const older: Shape = {
+      kind: 'union',
+      keywords,
+      branches,
+      exclusive: false,
+      original: newer.original ?? newer,
     };
+    return new BranchesEdit({ newer, older }, inners);
   }
+}
+
+/** The object that a new or replaced field stands in, and its name. A name may have dots, if no field begins so. */
+export function placeOf(shape: Shape, path: FieldPath): { parent: readonly string[]; name: string } {
+  const keys = keysOf(path);
+  const names = namesOf(shape);
+  const isName =
+    typeof path === 'string' && (names.includes(path) || (keys[0] !== EACH && !names.includes(keys[0]!)));
+  return isName ? { parent: [], name: path } : { parent: keys.slice(0, -1), name: keys.at(-1)! };
 }

@@ -1,15 +1,21 @@
 import { Mistake } from '../errors.js';
 import { SAMPLES } from '../schema/publish.js';
 import {
+  ALIAS,
   annotate,
+  COMPUTED,
+  DEFAULTED,
+  OMITTED,
+  type Definition,
   ANYTHING,
   fieldsOf,
-  flagged,
   keyOf,
   type Keywords,
   type Shape,
   type ValueShape,
 } from '../schema/shape.js';
+import { flagged } from '../schema/marks.js';
+import { alternativesOf, elementOf, open } from '../schema/walk.js';
 
 /** They speak of an object or a list as a whole, so they stop holding once a step changes it. */
 const WHOLE_VALUE_CONSTRAINTS = ['dependencies', 'minProperties', 'maxProperties', 'uniqueItems'];
@@ -65,7 +71,7 @@ export function swapFields(
     ]),
     rest: object.rest ?? (object.fields ? undefined : ANYTHING),
     reserved: gone.length > 0 ? new Set([...(object.reserved ?? []), ...gone]) : object.reserved,
-    key: gone.some((name) => name === keyOf(object)?.[0]) ? null : object.key,
+    key: gone.some((name) => name === keyOf(object)?.[0]) ? null : object.key === null ? null : keyOf(object),
   });
 }
 
@@ -78,10 +84,38 @@ export function withField(
   return swapFields(object, [name], [{ name, shape, required }]);
 }
 
-/** What stands for secret fields is secret, and what stands only for read-only ones is read-only. */
-export function inheritAccess(shape: Shape, sources: readonly Shape[]): Shape {
-  return annotate(shape, {
-    ...(sources.some((source) => flagged(source, 'writeOnly')) && { writeOnly: true }),
-    ...(sources.every((source) => flagged(source, 'readOnly')) && { readOnly: true }),
-  });
+/**
+ * What stands for secret fields is secret, and what stands only for fields with some other mark has that mark.
+ * An older schema takes a mark off by saying so, as in `writeOnly: false`.
+ */
+export function inheritMarks(shape: Shape, sources: readonly Shape[]): Shape {
+  const marks = ['readOnly', COMPUTED, ALIAS, DEFAULTED, OMITTED].filter((mark) =>
+    sources.every((source) => flagged(source, mark)),
+  );
+  if (sources.some((source) => flagged(source, 'writeOnly'))) marks.push('writeOnly');
+  return annotate(
+    shape,
+    Object.fromEntries(marks.filter((mark) => shape.keywords[mark] !== false).map((mark) => [mark, true])),
+  );
+}
+
+/** A schema that restates a value keeps the marks and the key of each field that it restates under the same name. */
+export function restating(given: Shape, newer: Shape, entered: readonly Definition[] = []): Shape {
+  if (given.kind === 'ref' && (given.target.isModel || entered.includes(given.target))) return given;
+  if (given.kind === 'ref') return restating(open(given), newer, [...entered, given.target]);
+  if (given.kind === 'union')
+    return { ...given, branches: given.branches.map((branch) => restating(branch, newer, entered)) };
+  const objects = alternativesOf(newer).filter((object) => object.fields);
+  const field = (name: string, older: Shape): Shape => {
+    const sources = objects.flatMap((object) => object.fields!.get(name) ?? []);
+    return sources.length === 0 ? older : inheritMarks(restating(older, sources[0]!, entered), sources);
+  };
+  const element = given.items && elementOf(newer, Infinity);
+  const key = objects.find((object) => object.key && given.fields?.has(object.key[0]!))?.key;
+  return {
+    ...given,
+    fields: given.fields && new Map([...given.fields].map(([name, older]) => [name, field(name, older)])),
+    items: element ? restating(given.items, element, entered) : given.items,
+    key: given.key === undefined ? key : given.key,
+  };
 }

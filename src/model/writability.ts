@@ -1,9 +1,8 @@
 import {
   ANYTHING,
   childrenOf,
+  COMPUTED,
   fieldsOf,
-  flagged,
-  isTaken,
   KEYLESS,
   keyOf,
   LIBRARY,
@@ -14,9 +13,12 @@ import {
   type ValueShape,
 } from '../schema/shape.js';
 import type { ListedVersion } from '../versions/version-list.js';
+import { lossesOf, type Loss } from '../edits/base.js';
+import type { ShapeOf } from '../schema/walk.js';
+import { isSent, flagged, isTaken } from '../schema/marks.js';
 import type { Catalog } from './catalog.js';
 import { flatten, type Edit } from '../edits/edit.js';
-import { open } from './path.js';
+import { open } from '../schema/walk.js';
 
 /** What it takes to read a body of one version. */
 export interface Writability {
@@ -24,6 +26,10 @@ export interface Writability {
   readonly gap?: string;
   /** Why an update could lose the hidden fields of a list's element, and the remedy. */
   readonly keylessList?: string;
+  /** The same for a marked field or a blurred value. It is only a warning, since the first release took it. */
+  readonly riskyList?: string;
+  /** Generated code can convert a new value. If not, it is converted as an update of nothing. */
+  readonly isCompiled: boolean;
   /** The version's schema does not guarantee a valid newest value, so that is validated too. */
   readonly loosened: boolean;
   readonly changed: boolean;
@@ -92,7 +98,7 @@ function keyLostIn(edit: Edit): string | undefined {
         .filter((name) => !isTaken(fieldsOf(item).get(name) ?? ANYTHING)) ?? [],
   )[0];
   return key !== undefined && keyless(older) > keyless(newer)
-    ? `${edit.where} leaves the elements of an accepted list without a key, so an edited element would lose its read-only '${key}'. ${REMEDY}`
+    ? `${edit.conversion.where} leaves the elements of an accepted list without a key, so an edited element would lose its read-only '${key}'. ${REMEDY}`
     : undefined;
 }
 
@@ -107,46 +113,85 @@ export function writabilityOf(subject: Definition, version: ListedVersion, catal
     owners.flatMap((owner) => catalog.stage(owner, version).edits).flatMap(writableEdits);
   const edits = editsOf([...definitions]);
 
-  const keylessHiding = (item: Shape, holder: Definition): string | undefined => {
-    if (item.kind === 'ref')
-      return keylessHiding(shapeOf(item.target), item.target.isModel ? item.target : holder);
-    if (item.kind === 'union')
-      return item.branches.map((branch) => keylessHiding(branch, holder)).find(Boolean);
-    const key = keyOf(item);
-    if (key || flagged(holder.shape, KEYLESS)) return undefined;
-    const hidden = [...writableShapes(item, holder, shapeOf).keys()].flatMap((shape) =>
-      shape.kind === 'value' ? (shape.hidden ?? []) : [],
-    );
-    if (hidden.length === 0) return undefined;
-    return (
-      `${holder.name}, version ${version.label}: the elements of an accepted list hide '${hidden[0]}' and have no key in this version, so an edited element would lose it. ` +
-      REMEDY
-    );
-  };
   const lists = [...shapes].flatMap(([shape, holder]) =>
     shape.kind === 'value' && shape.items && !flagged(holder.shape, KEYLESS)
-      ? [[shape.items, holder] as const]
+      ? keylessIn(shape.items, holder, shapeOf)
       : [],
   );
+  const lostIn = (what: (shape: Shape) => string | undefined, verb: string): string | undefined =>
+    lists
+      .map(([element, holder]) => {
+        const lost = [...writableShapes(element, holder, shapeOf).keys()].map(what).find(Boolean);
+        return (
+          lost &&
+          `${holder.name}, version ${version.label}: the elements of an accepted list ${verb} ${lost} and have no key in this version, so an edited element would lose it. ${REMEDY}`
+        );
+      })
+      .find(Boolean);
+  const loss = (shape: Shape, kind: Loss['kind']): string | undefined =>
+    lossesOf(shape).find((each) => each.kind === kind)?.of;
 
   return {
     gap: edits.find((edit) => edit.gap)?.gap,
     keylessList:
-      edits.length === 0
-        ? undefined
-        : (lists.map(([item, holder]) => keylessHiding(item, holder)).find(Boolean) ??
-          editsOf([...definitions].filter(({ shape }) => !flagged(shape, KEYLESS)))
-            .map(keyLostIn)
-            .find(Boolean)),
+      lostIn((shape) => loss(shape, 'field')?.replace(/.*/s, "'$&'"), 'hide') ??
+      editsOf([...definitions].filter(({ shape }) => !flagged(shape, KEYLESS)))
+        .map(keyLostIn)
+        .find(Boolean),
+    riskyList:
+      lostIn((shape) => loss(shape, 'values')?.replace(/.*/s, '($&)'), 'hold a value that a step blurs') ??
+      lostIn(markedFieldIn, 'hold'),
     loosened: edits.some((edit) => edit.loosens),
     changed: edits.length > 0,
+    isCompiled: edits.every((edit) => edit.fusesUp),
     usesLibrary:
       [...shapes.keys()].some(hasLibrary) ||
       edits.some((edit) => edit.loosens && reaches(edit.newer, () => ANYTHING, hasLibrary)) ||
-      [...definitions].some(
-        (definition) =>
-          catalog.libraryOf(definition) ??
-          definition.parts.some((part) => part.kind === 'ref' && catalog.libraryOf(part.target)),
-      ),
+      [...definitions].some((definition) => usesLibrary(definition, catalog)),
   };
+}
+
+function usesLibrary(definition: Definition, catalog: Catalog): boolean {
+  const original = catalog.originalOf(definition);
+  return (
+    !!catalog.libraryOf(definition) ||
+    (!!original && usesLibrary(original, catalog)) ||
+    definition.parts.some((part) => part.kind === 'ref' && usesLibrary(part.target, catalog))
+  );
+}
+
+/** The objects and lists that an element may be, if nothing identifies them. */
+function keylessIn(item: Shape, holder: Definition, shapeOf: ShapeOf): (readonly [Shape, Definition])[] {
+  if (item.kind === 'ref')
+    return keylessIn(shapeOf(item.target), item.target.isModel ? item.target : holder, shapeOf);
+  if (item.kind === 'union') return item.branches.flatMap((branch) => keylessIn(branch, holder, shapeOf));
+  return keyOf(item) || flagged(holder.shape, KEYLESS) || childrenOf(item).length === 0
+    ? []
+    : [[item, holder]];
+}
+
+function markedFieldIn(shape: Shape): string | undefined {
+  for (const [name, field] of shape.kind === 'value' ? fieldsOf(shape) : []) {
+    const mark = ['readOnly', 'writeOnly'].find((each) => flagged(field, each));
+    if (mark && !flagged(field, COMPUTED)) return `the ${mark} '${name}'`;
+  }
+  return undefined;
+}
+
+/** Why a version of a model cannot be sent, and the remedy. */
+export function lacksDown(subject: Definition, version: ListedVersion, catalog: Catalog): string | undefined {
+  let where: string | undefined;
+  const shapeOf = (target: Definition): Shape => {
+    const { shape, edits } = catalog.stage(target, version);
+    for (const edit of edits.flatMap(flatten))
+      if (
+        (edit.kind === 'map' || edit.kind === 'replace') &&
+        !edit.conversion.down &&
+        isSent(edit.conversion.older)
+      )
+        where ??= edit.conversion.where;
+    return shape;
+  };
+  reaches(shapeOf(subject), shapeOf, () => where !== undefined);
+  return where && `${where} has no down, so this version cannot be sent. Add { down }.`;
 }

@@ -1,7 +1,6 @@
 import type { Fields } from '../values.js';
 import {
   fieldsOf,
-  isRequired,
   JSON_TYPES,
   resolve,
   type Definition,
@@ -9,6 +8,7 @@ import {
   type Shape,
   type UnionShape,
 } from './shape.js';
+import { isRequired } from './marks.js';
 
 type ShapeOf = (definition: Definition) => Shape;
 
@@ -59,8 +59,7 @@ function tagOf(
 ): { name: string; values: (readonly unknown[])[] } | undefined {
   const valuesOf = (object: Shape, name: string): readonly unknown[] => {
     const found = resolve(object, shapeOf);
-    if (found.kind !== 'value' || !isRequired(found, name, 'request') || !isRequired(found, name, 'response'))
-      return [];
+    if (found.kind !== 'value' || !isRequired(found, name, 'update')) return [];
     const field = resolve(fieldsOf(found).get(name)!, shapeOf);
     const values = field.kind === 'value' ? (field.values ?? []) : [];
     return values.some((value) => Object(value) === value) ? [] : values;

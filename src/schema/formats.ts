@@ -38,7 +38,7 @@ function isUrl(text: string): boolean {
 }
 
 export function formatChecks(): Record<string, Format> {
-  return { ...loadAjvFormats().fullFormats, time: isTime, 'date-time': isDateTime, url: isUrl };
+  return { ...loadAjvFormats().fullFormats, url: isUrl };
 }
 
 const EXPECTED: Readonly<Record<string, string>> = {

@@ -2,10 +2,7 @@ import { isRecord, remember, type Fields } from '../values.js';
 import { dispatch } from './dispatch.js';
 import {
   ANYTHING,
-  flagged,
-  isTaken,
   isNothing,
-  isRequired,
   OWN_FORMAT,
   PRIVATE_PREFIX,
   reaches,
@@ -15,6 +12,7 @@ import {
   type Side,
   type ValueShape,
 } from './shape.js';
+import { flagged, isTaken, isRequired } from './marks.js';
 
 /** A JSON Schema object. */
 export type JsonSchema = { [keyword: string]: unknown };
@@ -109,8 +107,8 @@ export class Publisher {
     const named = (members: Iterable<readonly [string, Shape]>): Fields =>
       Object.fromEntries([...members].map(([name, inner]) => [name, child(inner)]));
     const { side, writeOnlyOptional, allowsUndeclared, forAjv } = this.options;
-    const required = [...(shape.required ?? [])].filter(
-      (name) => isRequired(shape, name, side) && (!writeOnlyOptional || isRequired(shape, name, 'response')),
+    const required = [...(shape.required ?? [])].filter((name) =>
+      isRequired(shape, name, writeOnlyOptional ? 'update' : side),
     );
 
     const schema: JsonSchema = {};

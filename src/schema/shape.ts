@@ -39,12 +39,10 @@ export interface ValueShape {
   readonly tuple?: readonly Shape[];
   /** The elements after the tuple's. */
   readonly items?: Shape;
-  /** Where the field that identifies this object stands. Absent: `id`. Null: it has none. */
+  /** Where the field that identifies this object stands. Absent: `id`, else `_id`. Null: it has none. */
   readonly key?: readonly string[] | null;
   /** Names that steps took away, which therefore never pass as extra fields. */
   readonly reserved?: ReadonlySet<string>;
-  /** Fields that a step hid from this version. */
-  readonly hidden?: readonly string[];
 }
 
 export interface UnionShape {
@@ -71,6 +69,8 @@ export interface RefShape {
 export class Definition {
   private made?: Shape;
   private making = false;
+  /** One object, so that what is worked out for it can be remembered. */
+  readonly reference: RefShape = { kind: 'ref', target: this, keywords: {} };
 
   constructor(
     readonly name: string,
@@ -111,6 +111,19 @@ function aliasesOf(shape: Shape): Definition[] {
 export const PRIVATE_PREFIX = 'x-backcast-';
 /** Marks a field that `had` computes: sent, but ignored when it comes back. */
 export const COMPUTED = `${PRIVATE_PREFIX}computed`;
+/** Marks a field of `had` with `up`: a client may write it, or the newer fields that it stands for. */
+export const ALIAS = `${PRIVATE_PREFIX}alias`;
+/** Marks a field that a request may leave out, whatever a response needs. */
+export const DEFAULTED = `${PRIVATE_PREFIX}defaulted`;
+/** Marks an object that `rename` made only to hold fields. */
+export const GROUP = `${PRIVATE_PREFIX}group`;
+/** Marks a field that a model's `omit` or `pick` leaves out, while the steps still run on it. */
+export const OMITTED = `${PRIVATE_PREFIX}omitted`;
+/** Holds what steps have lost of a value: an array of `Loss`. */
+export const LOST = `${PRIVATE_PREFIX}lost`;
+export type Encode = (stored: unknown) => unknown;
+/** Holds the function that turns a stored value into what its schema describes, as a Zod codec's `encode`. */
+export const ENCODE = `${PRIVATE_PREFIX}encode`;
 /** Marks a value that its schema library wants as a `date` or a `bigint`. */
 export const NATIVE = `${PRIVATE_PREFIX}native`;
 /** Holds the library's schema that a part of a JSON Schema, or a verb's schema, was written in. */
@@ -171,17 +184,6 @@ export function typeOf(value: unknown): JsonType | undefined {
   }
 }
 
-/** Whether a flag such as `readOnly` is set on a shape, on what it refers to, or on all its branches. */
-export function flagged(shape: Shape, flag: string): boolean {
-  if (shape.keywords[flag] === true) return true;
-  if (shape.kind === 'ref') return flagged(shape.target.shape, flag);
-  if (shape.kind === 'value') return false;
-  const branches = shape.branches.filter(
-    (branch) => branch.kind !== 'value' || branch.types?.join() !== 'null',
-  );
-  return branches.length > 0 && branches.every((branch) => flagged(branch, flag));
-}
-
 const regExps = new Map<string, RegExp>();
 
 /** JSON Schema patterns are Unicode-aware, but real ones also use escapes that the `u` flag forbids. */
@@ -233,21 +235,11 @@ export function itemOf(shape: ValueShape, index: number): Shape {
   return shape.tuple?.[index] ?? shape.items ?? ANYTHING;
 }
 
+const [ID, MONGO_ID] = [['id'], ['_id']];
+
 export function keyOf(shape: ValueShape): readonly string[] | undefined {
   if (shape.key !== undefined) return shape.key ?? undefined;
-  return shape.fields?.has('id') ? ['id'] : undefined;
-}
-
-/** Whether a client's value for a field counts. */
-export function isTaken(field: Shape): boolean {
-  return !flagged(field, 'readOnly') && !flagged(field, COMPUTED);
-}
-
-/** Whether a message that travels on `side` must hold the field. */
-export function isRequired(shape: ValueShape, name: string, side: Side): boolean {
-  if (!shape.required?.has(name)) return false;
-  const field = shape.fields?.get(name) ?? ANYTHING;
-  return side === 'response' ? !flagged(field, 'writeOnly') : isTaken(field);
+  return shape.fields?.has('id') ? ID : shape.fields?.has('_id') ? MONGO_ID : undefined;
 }
 
 /** The shapes of the values directly inside a shape, or of its branches. References are not followed. */

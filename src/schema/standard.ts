@@ -67,3 +67,6 @@ export function runStandard(schema: StandardSchema, value: unknown): { value: un
     })),
   };
 }
+
+/** On an object that a library is given: the names of the fields that are stored already, and are to pass as they are. */
+export const SETTLED = Symbol('settled');

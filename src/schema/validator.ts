@@ -175,7 +175,7 @@ export class Validator {
 
   issues(value: unknown, excused?: Excuse): SchemaIssue[] {
     if (this.passes(value, excused)) return [];
-    const validate = countMembers(value) > MAX_MEMBERS_FOR_ALL_ISSUES ? this.first() : this.all();
+    const validate = listsEveryIssue(value) ? this.all() : this.first();
     excuse = excused;
     try {
       validate(value);
@@ -192,6 +192,10 @@ export class Validator {
       ).values(),
     ];
   }
+}
+
+export function listsEveryIssue(value: unknown): boolean {
+  return countMembers(value) <= MAX_MEMBERS_FOR_ALL_ISSUES;
 }
 
 function countMembers(value: unknown): number {

@@ -224,3 +224,7 @@ export function partOf(schema: StandardSchema, key: string | number): StandardSc
     return undefined;
   }
 }
+
+export function trusting(_schema: StandardSchema): StandardSchema | undefined {
+  return undefined;
+}

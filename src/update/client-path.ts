@@ -1,4 +1,3 @@
-import { olderPath } from '../edits/edit.js';
 import { fieldOf, itemOf, type Definition, type Shape } from '../schema/shape.js';
 import type { Path } from '../values.js';
 import type { Compiler } from '../compile/compiler.js';
@@ -23,5 +22,5 @@ export function clientPath(compiler: Compiler, definition: Definition, path: Pat
     ];
   };
   const inner = nested(compiler.catalog.chain(definition).newest.shape, path);
-  return compiler.stage(definition).edits.reduce((current, edit) => olderPath(edit, current), inner);
+  return compiler.stage(definition).edits.reduce((current, edit) => edit.olderPath(current), inner);
 }

@@ -1,3 +1,4 @@
+import type { Element } from '../edits/change.js';
 import { remember } from '../values.js';
 
 /** Text by which an element is recognised; undefined if it cannot be recognised that way. */
@@ -50,25 +51,18 @@ function recognised(count: number, fingerprint: Fingerprint): { index: number; t
   return found;
 }
 
-/** An element of an updated list, with the index of its stored counterpart, or -1. */
-interface Matched {
-  readonly value: unknown;
-  readonly match: number;
-}
-
-/** A converter showed only the stored elements at `shown`, as when one became many. The others keep their places. */
+/** Stored elements that the client never saw keep their places, and those that it wrote fill the others in turn. */
 export function withUnseen(
-  written: readonly Matched[],
-  stored: readonly unknown[],
-  shown: readonly number[],
-): readonly Matched[] {
-  // What was shown and is not recognised might be any of the others, and would then be there twice.
-  if (shown.includes(-1)) return written;
-  const [places, rewritten] = [new Set(shown), new Set(written.map(({ match }) => match))];
+  written: readonly Element[],
+  unseen: readonly Element[],
+  storedCount: number,
+): Element[] {
+  const kept = new Map(unseen.map((element) => [element.from, element]));
+  const all: Element[] = [];
   let next = 0;
-  const kept = stored.flatMap((value, match) => {
-    if (places.has(match)) return written.slice(next, ++next);
-    return rewritten.has(match) ? [] : [{ value, match }];
-  });
-  return [...kept, ...written.slice(next)];
+  for (let index = 0; index < storedCount; index++) {
+    const element = kept.get(index) ?? written[next++];
+    if (element) all.push(element);
+  }
+  return all.concat(written.slice(next));
 }

@@ -1,19 +1,44 @@
+import type { Picker } from '../compile/picker.js';
+import { isSent } from '../schema/marks.js';
+import { allows, ANYTHING, fieldOf, type Shape } from '../schema/shape.js';
+import { alternativesOf, memberOf } from '../schema/walk.js';
 import { getField, isRecord, setField, type Fields } from '../values.js';
+import { haveOtherKeys, shapeFor } from './keys.js';
+import { project } from './project.js';
 
-/** By object of a patched value, the names that the patch set to null. */
-export type Cleared = WeakMap<object, ReadonlySet<string>>;
-
-/** RFC 7396. A `writeOnly` field is not in the target to be deleted, so deletions are also noted in `cleared`. */
-export function mergePatch(target: unknown, patch: unknown, cleared: Cleared): unknown {
+/**
+ * RFC 7396, over what a client would read. Null on a required field that takes null sets it, since removing it
+ * could only fail. A secret that the patch clears is left as undefined, since one that is absent is kept.
+ */
+export function mergePatch(
+  shape: Shape,
+  seen: unknown,
+  patch: unknown,
+  picker: Picker,
+  isNested = false,
+): unknown {
   if (!isRecord(patch)) return patch;
-  const result: Fields = isRecord(target) ? { ...target } : {};
-  const names = Object.keys(patch);
-  for (const name of names)
-    setField(
-      result,
-      name,
-      patch[name] === null ? undefined : mergePatch(getField(result, name), patch[name], cleared),
-    );
-  cleared.set(result, new Set(names.filter((name) => patch[name] === null)));
+  const object = shapeFor(shape, isRecord(seen) ? seen : patch, picker);
+  // A patch that names another entity is all that is known of it.
+  const target = isRecord(seen) && !(isNested && object && haveOtherKeys(object, seen, patch)) ? seen : {};
+  const fieldNamed = (name: string): Shape =>
+    (object && fieldOf(object, name)) ?? memberOf(shape, name, picker.shapeOf) ?? ANYTHING;
+  const result: Fields = {};
+  for (const name of Object.keys(target)) {
+    const field = fieldNamed(name);
+    if (!Object.hasOwn(patch, name) && isSent(field))
+      setField(result, name, project(field, target[name], { picker, keeps: isSent }));
+  }
+  for (const [name, part] of Object.entries(patch)) {
+    const field = fieldNamed(name);
+    const holders = object && fieldOf(object, name) ? [object] : alternativesOf(shape, picker.shapeOf);
+    const setsNull = (): boolean =>
+      holders.some(({ required }) => required?.has(name)) &&
+      field !== ANYTHING &&
+      alternativesOf(field, picker.shapeOf).some((value) => allows(value, 'null'));
+    if (part !== null || setsNull())
+      setField(result, name, mergePatch(field, getField(target, name), part, picker, true));
+    else if (!isSent(field) && name !== '__proto__') result[name] = undefined;
+  }
   return result;
 }

@@ -1,21 +1,41 @@
-import { BackcastError, invalidBody } from '../errors.js';
-import type { Context } from '../model/types/model.js';
-import { writabilityOf, type Writability } from '../model/writability.js';
-import { refTo, type Definition } from '../schema/shape.js';
-import type { Issue } from '../schema/standard.js';
-import { forValidation, type Excuse, type Validator } from '../schema/validator.js';
-import { isList, lazy, pointerOf, type Fields } from '../values.js';
 import type { Compiler, Slot } from '../compile/compiler.js';
 import { requestError, responseError } from '../compile/fault.js';
-import { plain } from '../compile/runtime.js';
+import { plain, wireIfAble } from '../compile/runtime.js';
+import type { Change } from '../edits/change.js';
+import { BackcastError, invalidBody, MAX_ISSUES, misconfigured } from '../errors.js';
+import type { Context } from '../model/types/model.js';
+import { writabilityOf, type Writability } from '../model/writability.js';
+import { isSent } from '../schema/marks.js';
+import type { Definition } from '../schema/shape.js';
+import type { Issue } from '../schema/standard.js';
+import {
+  forValidation,
+  listsEveryIssue,
+  type Excuse,
+  type SchemaIssue,
+  type Validator,
+} from '../schema/validator.js';
+import {
+  elementsOf,
+  getField,
+  isRecord,
+  lazy,
+  pointerOf,
+  recordOf,
+  sameValue,
+  setField,
+  type Fields,
+} from '../values.js';
+import { Applier } from './apply.js';
 import { clientPath } from './client-path.js';
-import { findLeaves, isPlainJson } from './inspect.js';
-import { Libraries } from './libraries.js';
-import { mergePatch, type Cleared } from './merge-patch.js';
+import { Comparer } from './compare.js';
+import { Converters } from './converters.js';
+import { findLeaves, isPlainJson, stringsIn, TOO_LARGE } from './inspect.js';
+import { Libraries, type Edited } from './libraries.js';
+import { mergePatch } from './merge-patch.js';
 import type { Origin } from './origin.js';
-import { TOO_LARGE } from './reconcile.js';
-import { Stored } from './stored.js';
-import { Update } from './update.js';
+import { project } from './project.js';
+import { keepMasks, stateOf } from './state.js';
 
 /** A client's value in wire form. */
 export interface Received {
@@ -23,16 +43,25 @@ export interface Received {
   /** It may hold bigints, which stand for integers that no number can hold. */
   readonly isIrregular: boolean;
   readonly origin?: Origin;
+  /** Set once it is known to be valid as an update, whatever is stored. */
+  isValidUpdate?: boolean;
+}
+
+/** The newest value after an update, and what the update changed. */
+export interface Updated {
+  readonly value: unknown;
+  readonly edited: Edited;
 }
 
 const EVERY_FORMAT: Excuse = () => true;
-const isBigint = (leaf: unknown): boolean => typeof leaf === 'bigint';
+const applier = new Applier(false);
 
 /** Validates the values of one model in one version, and brings them to the newest shape. */
 export class Upgrader {
   readonly writability: Writability;
   readonly subject: string;
-  private readonly up: Slot<'up'>;
+  private readonly up: Slot<'up'> | undefined;
+  private readonly seen: Slot<'seen'>;
   private readonly forCreate: Validator;
   private readonly forUpdate: Validator;
   private readonly forNewest: Validator;
@@ -45,7 +74,8 @@ export class Upgrader {
     const { catalog, version } = compiler;
     this.writability = writabilityOf(definition, version, catalog);
     this.subject = `${definition.name}, version ${version.label}`;
-    this.up = compiler.slot(definition, 'up');
+    this.up = this.writability.isCompiled ? compiler.slot(definition, 'up') : undefined;
+    this.seen = compiler.slot(definition, 'seen');
     this.forCreate = catalog.validator(definition, version);
     this.forUpdate = catalog.validator(definition, version, 'writeOnlyOptional');
     this.forNewest = catalog.validator(definition, undefined, 'allowsUndeclared');
@@ -59,95 +89,119 @@ export class Upgrader {
 
   /** The newest shape of a value for which nothing is stored. */
   create(received: Received, context: Context): unknown {
-    if (this.writability.gap) throw new BackcastError('InvalidStep', this.writability.gap);
-    this.validate(this.forCreate, received);
+    const { up, writability } = this;
+    if (writability.gap) throw new BackcastError('InvalidStep', writability.gap);
+    this.refuse(this.forCreate.issues(judged(received)));
+    if (!up) return this.write(received, undefined, undefined, context).value;
     if (received.isIrregular)
-      this.refuse(findLeaves(received.value, isBigint).map(({ path }) => ({ path, detail: TOO_LARGE })));
-    return this.finish(
-      this.guard(() => this.up.run(received.value, context)),
-      undefined,
-      () => new Stored(this.compiler, context),
-    );
+      this.refuse(
+        findLeaves(received.value, (leaf) => typeof leaf === 'bigint').map(({ path }) => ({
+          path,
+          detail: TOO_LARGE,
+        })),
+      );
+    const newest = this.guard(() => up.run(received.value, context));
+    return this.finish(newest, 'new', undefined, writability.loosened);
   }
 
   /** Whether some stored value could make up for what `create` refuses. */
-  couldReplace({ value, isIrregular }: Received): boolean {
-    return this.forUpdate.passes(isIrregular ? forValidation(value) : value, EVERY_FORMAT);
+  couldReplace(received: Received): boolean {
+    received.isValidUpdate = this.forUpdate.passes(judged(received));
+    return received.isValidUpdate || this.forUpdate.passes(judged(received), EVERY_FORMAT);
   }
 
-  replace(received: Received, current: unknown, context: Context, cleared?: Cleared): unknown {
-    if (current === undefined || current === null) return this.create(received, context);
+  replace(received: Received, stored: unknown, context: Context): Updated {
+    if (stored === undefined || stored === null)
+      return { value: this.create(received, context), edited: 'new' };
+    const seen = this.see(stored, context);
+    if (!received.isValidUpdate) this.refuse(this.forUpdate.issues(judged(received), sentBefore(seen)));
+    return this.write(received, seen, stored, context);
+  }
+
+  patch(patch: Received, stored: unknown, context: Context): Updated {
+    const { versionPicker: picker } = this.compiler;
+    const isStored = stored !== undefined && stored !== null;
+    const seen = isStored ? this.see(stored, context) : undefined;
+    const value = mergePatch(this.definition.reference, seen, patch.value, picker);
+    const merged = { value, isIrregular: !isPlainJson(value, Infinity) };
+    if (!isStored) return this.replace(this.receive(value), stored, context);
+
+    const issues = this.forUpdate.issues(judged(merged), sentBefore(seen));
+    if (issues.length > 0 && listsEveryIssue(value)) {
+      // What was wrong already, in a field that the patch leaves alone, is not the client's doing.
+      const before = forValidation(project(this.definition.reference, seen, { picker, keeps: isSent }));
+      const known = new Set(this.forUpdate.issues(before, EVERY_FORMAT).map(({ signature }) => signature));
+      this.refuse(
+        issues.filter(({ signature, path }) => !known.has(signature) || touches(patch.value, path)),
+      );
+    } else this.refuse(issues);
+    return this.write(merged, seen, stored, context);
+  }
+
+  /** The top-level fields that an update changed, with a removed one as null. */
+  changes(stored: unknown, { value, edited }: Updated): Fields {
+    if (!isRecord(value))
+      misconfigured(`changes needs a model that is an object, which ${this.subject} is not. Use applyTo.`);
+    const before = isRecord(stored) ? stateOf(stored, this.definition.reference) : {};
+    const changes: Fields = {};
+    for (const name of edited ? Object.keys({ ...before, ...value }) : []) {
+      const [old, now] = [getField(before, name), getField(value, name)];
+      const own =
+        typeof edited === 'object' && edited.kind === 'object' ? edited.fields.get(name) : undefined;
+      // A secret may have changed where no `toJSON` shows it.
+      const isChanged =
+        old !== now &&
+        (own?.kind === 'object' || own?.kind === 'list' ? hasEdits(own) : !sameValue(old, now));
+      if (isChanged && !(old === null && now === undefined)) setField(changes, name, now ?? null);
+    }
+    return changes;
+  }
+
+  /** What the client would read, and the secrets that it may write. */
+  private see(stored: unknown, context: Context): unknown {
     // It has no fields, so all that is stored would be lost in silence.
-    if (typeof (current as Partial<PromiseLike<unknown>>).then === 'function')
+    if (typeof (stored as Partial<PromiseLike<unknown>>).then === 'function')
       throw new BackcastError('InvalidResponse', `The stored ${this.subject} is a promise. Await it.`);
-    // What we sent, a client may send back, even if it breaks its `format`.
-    const sent = lazy(
-      () =>
-        new Set(
-          findLeaves(this.send(current, context), (leaf) => typeof leaf === 'string').map(({ leaf }) => leaf),
-        ),
-    );
-    this.validate(this.forUpdate, received, (text) => sent().has(text));
-
-    const stored = new Stored(this.compiler, context);
-    const updated = this.guard(() =>
-      new Update(stored, cleared, received.origin).model(this.definition, {
-        stored: current,
-        incoming: received.value,
-        path: [],
-      }),
-    );
-    if (updated !== current) return this.finish(updated, current, () => stored);
-    // The caller may change the result, and must not change what is stored by doing so.
-    const shape = this.compiler.catalog.chain(this.definition).newest.shape;
-    return isList(current)
-      ? [...current]
-      : stored.record(current)
-        ? stored.copy(current, shape.kind === 'value' ? shape : undefined)
-        : current;
-  }
-
-  patch(patch: Received, current: unknown, context: Context): unknown {
-    const cleared: Cleared = new WeakMap();
-    const value = mergePatch(
-      current === undefined || current === null ? undefined : this.send(current, context),
-      patch.value,
-      cleared,
-    );
-    return this.replace({ value, isIrregular: !isPlainJson(value, Infinity) }, current, context, cleared);
-  }
-
-  /** The top-level fields that differ, with a removed one as null. */
-  changes(current: unknown, updated: unknown): Fields {
-    const stored = new Stored(this.compiler, undefined);
-    const [before, after] = [stored.copy(current), stored.copy(updated)];
-    const names = Object.keys({ ...before, ...after }).filter((name) => before[name] !== after[name]);
-    return Object.fromEntries(names.map((name) => [name, after[name] ?? null]));
-  }
-
-  private send(current: unknown, context: Context): unknown {
     try {
-      return this.compiler.slot(this.definition, 'value').run(current, context);
+      return this.seen.run(stored, context);
     } catch (error) {
       throw responseError(error, `The stored ${this.subject}`);
     }
   }
 
-  private validate(validator: Validator, { value, isIrregular }: Received, excuse?: Excuse): void {
-    this.refuse(validator.issues(isIrregular ? forValidation(value) : value, excuse));
+  private write(
+    { value: sent, origin }: Received,
+    seen: unknown,
+    stored: unknown,
+    context: Context,
+  ): Updated {
+    const { compiler, definition } = this;
+    const converters = new Converters(compiler.newestPicker, context);
+    const comparer = new Comparer(compiler, converters, origin);
+    const change = this.guard(() =>
+      comparer.model(definition, { seen, sent, stored: () => stored, at: undefined }),
+    );
+    const applied = change ? this.guard(() => applier.apply(change, stored, definition.reference)) : stored;
+    const edited = applied === stored ? undefined : stored === undefined ? 'new' : change;
+    // The caller may change the result, and must not change what is stored by doing so.
+    const value = edited
+      ? this.finish(applied, edited, stored, converters.isLoosened)
+      : (elementsOf(stored)?.slice() ?? (recordOf(stored) ? stateOf(stored, definition.reference) : stored));
+    keepMasks(value, edited && change, stored);
+    return { value, edited };
   }
 
   private refuse(issues: readonly Issue[]): void {
     if (issues.length > 0)
       throw invalidBody(
         this.subject,
-        issues.map(({ path, detail }) => ({ pointer: pointerOf(path), detail })),
+        issues.slice(0, MAX_ISSUES).map(({ path, detail }) => ({ pointer: pointerOf(path), detail })),
       );
   }
 
   private refuseInNewest(issues: readonly Issue[]): void {
     this.refuse(
-      issues.map(({ path, detail }) => {
+      issues.slice(0, MAX_ISSUES).map(({ path, detail }) => {
         const own = clientPath(this.compiler, this.definition, path);
         const verb = detail === 'is required' ? 'lacks' : 'gives';
         return { path: own, detail: own.join() === path.join() ? detail : `${verb} a value that ${detail}` };
@@ -155,7 +209,7 @@ export class Upgrader {
     );
   }
 
-  private guard(action: () => unknown): unknown {
+  private guard<T>(action: () => T): T {
     try {
       return action();
     } catch (error) {
@@ -163,24 +217,32 @@ export class Upgrader {
     }
   }
 
-  private finish(newest: unknown, current: unknown, stored: () => Stored): unknown {
-    if (this.writability.loosened && !this.forNewest.passes(newest, EVERY_FORMAT))
-      this.checkNewest(newest, current);
+  private finish(newest: unknown, edited: Edited, stored: unknown, isLoosened: boolean): unknown {
+    if (isLoosened && !this.forNewest.passes(newest, EVERY_FORMAT)) this.checkNewest(newest, stored);
     if (!this.writability.usesLibrary) return newest;
-    const libraries = new Libraries(stored());
-    const result = libraries.apply(refTo(this.definition), newest, current, []);
+    const libraries = new Libraries(this.compiler);
+    const result = libraries.apply(this.definition.reference, newest, edited, stored, []);
     this.refuseInNewest(libraries.issues);
     return result;
   }
 
-  private checkNewest(newest: unknown, current: unknown): void {
-    const issuesOf = (value: unknown): ReturnType<Validator['issues']> =>
-      this.forNewest.issues(forValidation(value), EVERY_FORMAT);
+  private checkNewest(newest: unknown, stored: unknown): void {
+    const { reference } = this.definition;
+    const issuesOf = (value: unknown): SchemaIssue[] =>
+      this.forNewest.issues(
+        forValidation(project(reference, value, { picker: this.compiler.newestPicker, leaf: wireIfAble })),
+        EVERY_FORMAT,
+      );
+    const found = issuesOf(newest);
     // What was wrong with the stored value already is not the client's doing.
-    const known = new Set(current === undefined ? [] : issuesOf(current).map(({ signature }) => signature));
-    const issues = issuesOf(newest).filter(({ signature }) => !known.has(signature));
+    const before =
+      found.length === 0 || stored === undefined
+        ? []
+        : [stored, ...(recordOf(stored) ? [stateOf(stored, reference)] : [])];
+    const known = new Set(before.flatMap(issuesOf).map(({ signature }) => signature));
+    const issues = found.filter(({ signature }) => !known.has(signature));
     if (issues.length > 0 && issues.every(({ keyword }) => keyword === 'type' || keyword === 'anyOf')) {
-      const [{ path, detail }] = issues as [(typeof issues)[0]];
+      const [{ path, detail }] = issues as [SchemaIssue];
       throw new BackcastError(
         'ConverterFailed',
         `${this.subject}: after conversion, ${pointerOf(path) || 'the value'} ${detail}. Correct the up converter that makes it.`,
@@ -188,4 +250,22 @@ export class Upgrader {
     }
     this.refuseInNewest(issues);
   }
+}
+
+const judged = ({ value, isIrregular }: Received): unknown => (isIrregular ? forValidation(value) : value);
+
+/** What we sent, a client may send back, even if it breaks its `format`. */
+function sentBefore(seen: unknown): Excuse {
+  const strings = lazy(() => stringsIn(seen));
+  return (text) => strings().has(text);
+}
+
+function touches(patch: unknown, [key, ...rest]: Issue['path']): boolean {
+  return !isRecord(patch) || key === undefined || (Object.hasOwn(patch, key) && touches(patch[key], rest));
+}
+
+function hasEdits(change: Change): boolean {
+  return change.kind === 'object'
+    ? !!(change.gone ?? change.dropped ?? change.isNew) || [...change.fields.values()].some(hasEdits)
+    : change.kind !== 'hidden';
 }

@@ -11,6 +11,7 @@ import {
   placeField,
   shapesAt,
   sitesOf,
+  staysNull,
   takeField,
   type Site,
 } from './reshape.js';
@@ -149,7 +150,14 @@ export class StepMaker {
       depth--
     )
       this.vacated.push([...site.path, ...source.path.slice(0, depth)]);
-    return rename(site.path, source.path, to, parent.length);
+    const nullable = below.filter(({ path, field }) => startsWith(parent, path) && staysNull(field));
+    return rename(
+      site.path,
+      source.path,
+      to,
+      parent.length,
+      nullable.map(({ path }) => path),
+    );
   };
 
   private had = (): Verb | undefined => {

@@ -96,6 +96,12 @@ export function takeField(object: ObjectShape, [name, ...rest]: Path): [rest: Ob
   ];
 }
 
+/** A null object is not made to hold a moved field, if it would then lack a required one. */
+export const staysNull = ({ shape }: Field): boolean =>
+  shape.kind === 'nullable' &&
+  shape.inner.kind === 'object' &&
+  shape.inner.fields.some(({ required }) => required);
+
 export function placeField(object: ObjectShape, [name, ...rest]: Path, field: Field): ObjectShape {
   const add = (added: Omit<Field, 'name'>) => ({
     ...object,
@@ -106,7 +112,8 @@ export function placeField(object: ObjectShape, [name, ...rest]: Path, field: Fi
   if (!parent)
     return add({ shape: placeField({ kind: 'object', fields: [] }, rest, field), required: field.required });
   const inner = notNull(parent.shape) as ObjectShape;
-  // An object that may be missing is at times made just to hold the field.
+  if (staysNull(parent)) return withInner(object, parent, placeField(inner, rest, field), {});
+  // Any other object that may be missing is at times made just to hold the field.
   const fields = inner.fields.map((each) => inside(parent, each));
   return withInner(object, parent, placeField({ ...inner, fields }, rest, field), {
     required: parent.required || field.required,

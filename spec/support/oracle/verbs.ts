@@ -45,17 +45,23 @@ export const without = (path: Path, fallback?: unknown): Verb => ({
 });
 
 /** @param existing How many of the objects on the way to `to` the newer version has. */
-export function rename(base: Path, from: Path, to: Path, existing = 0): Verb {
+export function rename(base: Path, from: Path, to: Path, existing = 0, nullable: Path[] = []): Verb {
   const made = to.slice(0, existing + 1);
-  const move = (source: Path, target: Path, stale: Path[]) => (value: any) =>
-    inObject(value, base, (object) => {
-      const moved = getAt(object, source);
-      const rest = stale.reduce(remove, object);
-      return moved === undefined ? rest : setAt(rest, target, moved);
-    });
+  const move =
+    (source: Path, target: Path, stale: Path[], needed: Path[] = []) =>
+    (value: any) =>
+      inObject(value, base, (object) => {
+        const moved = getAt(object, source);
+        const rest = stale.reduce(remove, object);
+        if (moved === undefined) return rest;
+        const missing = needed.find((path) => !getAt(rest, path));
+        if (!missing) return setAt(rest, target, moved);
+        const outer = missing.slice(0, -1);
+        return getAt(rest, outer) ? rest : setAt(rest, outer, {});
+      });
   return {
     call: ['rename', spell([...base, ...from]), spell([...base, ...to])],
-    down: move(from, to, [from, made]),
+    down: move(from, to, [from, made], nullable),
     up: move(to, from, [from, made]),
     origins: (path) =>
       startsWith(path, [...base, ...to]) ? [path.toSpliced(base.length, to.length, ...from)] : [path],

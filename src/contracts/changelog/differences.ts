@@ -1,5 +1,6 @@
 import { EACH, showPath } from '../../model/path.js';
-import { allows, flagged, isRequired, isTaken, type Shape, type Side } from '../../schema/shape.js';
+import { allows, type Shape, type Side } from '../../schema/shape.js';
+import { flagged, isRequired, isTaken } from '../../schema/marks.js';
 import { canonical, remember, sameValue } from '../../values.js';
 import { branchesOf, fieldAt, type Field } from './fields.js';
 import { Matcher, type Match } from './match.js';

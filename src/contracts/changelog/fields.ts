@@ -1,4 +1,5 @@
-import { EACH, open } from '../../model/path.js';
+import { EACH } from '../../model/path.js';
+import { open } from '../../schema/walk.js';
 import { ANYTHING, fieldsOf, type Shape, type ValueShape } from '../../schema/shape.js';
 import { remember } from '../../values.js';
 import type { Keys } from './steps.js';

@@ -1,4 +1,5 @@
-import { fieldsOf, flagged, isNothing, type Shape, type ValueShape } from '../../schema/shape.js';
+import { fieldsOf, isNothing, type Shape, type ValueShape } from '../../schema/shape.js';
+import { flagged } from '../../schema/marks.js';
 import { canonical } from '../../values.js';
 
 const MAX_VALUES = 12;

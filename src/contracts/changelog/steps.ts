@@ -40,7 +40,14 @@ function movesOf(edit: Edit, at: Keys, chain: Chain): Move[] {
     case 'replace':
       return [{ from: each(edit.newerNames), to: each(edit.olderNames), replaces: true }];
     case 'map':
-      return [{ from: [at], to: [at], convert: edit.down, mapped: mappedBy(chain, edit.where) }];
+      return [
+        {
+          from: [at],
+          to: [at],
+          convert: edit.conversion.down,
+          mapped: mappedBy(chain, edit.conversion.where),
+        },
+      ];
     default:
       return [];
   }

@@ -88,7 +88,7 @@ export class Core {
   update(model: string, body: unknown, stored: unknown, version: string, context: unknown): unknown {
     const { codecs, versions } = this.settings;
     const upgrader = codecs.upgrader(this.reference(model), versions.require(version));
-    return upgrader.replace(upgrader.receive(body), stored, context);
+    return upgrader.replace(upgrader.receive(body), stored, context).value;
   }
 
   private chain(model: string, side: Side): ReturnType<ReturnType<Settings['codecs']['catalog']>['chain']> {

@@ -1,10 +1,7 @@
 import type { Settings } from '../../http/settings.js';
 import {
   fieldsOf,
-  flagged,
   isNothing,
-  isRequired,
-  isTaken,
   reaches,
   refTo,
   resolve,
@@ -15,6 +12,7 @@ import {
   type Shape,
   type ValueShape,
 } from '../../schema/shape.js';
+import { flagged, isRequired, isTaken } from '../../schema/marks.js';
 import { remember } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { sideOf, SUFFIXES, withSendableKeys, type Use } from '../uses.js';

@@ -2,13 +2,13 @@ import type { JsonSchema } from '../../schema/publish.js';
 import { decode } from '../../schema/document.js';
 import {
   fieldsOf,
-  isRequired,
   resolve,
   type Definition,
   type Shape,
   type Side,
   type UnionShape,
 } from '../../schema/shape.js';
+import { isRequired } from '../../schema/marks.js';
 import { isList, type Fields } from '../../values.js';
 import { asRecord, recordsIn } from './schemas.js';
 

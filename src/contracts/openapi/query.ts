@@ -2,14 +2,13 @@ import type { RoutePlan } from '../../http/route-plan.js';
 import {
   childrenOf,
   fieldsOf,
-  isRequired,
-  isTaken,
   refTo,
   resolve,
   restOf,
   type Shape,
   type ValueShape,
 } from '../../schema/shape.js';
+import { isRequired, isTaken } from '../../schema/marks.js';
 import type { Fields } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { freeName } from './components.js';

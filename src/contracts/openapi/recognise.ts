@@ -1,6 +1,7 @@
 import type { Catalog } from '../../model/catalog.js';
 import type { JsonSchema } from '../../schema/publish.js';
-import { fieldsOf, flagged, isTaken, resolve, type Shape } from '../../schema/shape.js';
+import { fieldsOf, resolve, type Shape } from '../../schema/shape.js';
+import { flagged, isTaken } from '../../schema/marks.js';
 import { asRecord } from './schemas.js';
 
 /** Says which model a schema of a team's document is, given its name among the components if it has one. */

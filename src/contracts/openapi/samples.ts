@@ -2,15 +2,13 @@ import { BackcastError } from '../../errors.js';
 import type { Settings } from '../../http/settings.js';
 import {
   fieldsOf,
-  flagged,
-  isRequired,
-  isTaken,
   itemOf,
   type Definition,
   type Shape,
   type Side,
   type ValueShape,
 } from '../../schema/shape.js';
+import { flagged, isRequired, isTaken } from '../../schema/marks.js';
 import { getField, isList, isRecord, remember, setField } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 

@@ -2,10 +2,7 @@ import type { Compiler } from '../../compile/compiler.js';
 import {
   allows,
   fieldsOf,
-  flagged,
   isNothing,
-  isRequired,
-  isTaken,
   JSON_TYPES,
   keyOf,
   refTo,
@@ -14,6 +11,7 @@ import {
   type Shape,
   type ValueShape,
 } from '../../schema/shape.js';
+import { flagged, isRequired, isTaken } from '../../schema/marks.js';
 import type { FormatSubject } from '../format.js';
 import { alternativesOf } from '../from-text/field-type.js';
 import { ScalarType } from '../from-text/scalars.js';

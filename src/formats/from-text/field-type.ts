@@ -4,15 +4,14 @@ import {
   ANYTHING,
   fieldOf,
   fieldsOf,
-  flagged,
   isNothing,
-  isRequired,
   itemOf,
   refTo,
   type JsonType,
   type Shape,
   type ValueShape,
 } from '../../schema/shape.js';
+import { flagged, isRequired } from '../../schema/marks.js';
 import { lazy, remember } from '../../values.js';
 import type { FormatSubject } from '../format.js';
 import { LooseNames } from './names.js';

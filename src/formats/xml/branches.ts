@@ -1,4 +1,5 @@
-import { fieldsOf, isRequired, type ValueShape } from '../../schema/shape.js';
+import { fieldsOf, type ValueShape } from '../../schema/shape.js';
+import { isRequired } from '../../schema/marks.js';
 import { Layout, type Member, type Outline, type PlaceSource } from './layout.js';
 import { keyFor, nameFor } from './names.js';
 

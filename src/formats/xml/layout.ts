@@ -1,12 +1,5 @@
-import {
-  extraOf,
-  fieldOf,
-  fieldsOf,
-  flagged,
-  isRequired,
-  type Shape,
-  type ValueShape,
-} from '../../schema/shape.js';
+import { extraOf, fieldOf, fieldsOf, type Shape, type ValueShape } from '../../schema/shape.js';
+import { flagged, isRequired } from '../../schema/marks.js';
 import { lazy } from '../../values.js';
 import { LooseNames } from '../from-text/names.js';
 import { EMPTY_LISTS, keyFor, nameFor, NULL_LISTS, spareNameFor, TYPE, XSI } from './names.js';

@@ -1,5 +1,4 @@
-import { TOO_LARGE } from '../../update/reconcile.js';
-import { findLeaves } from '../../update/inspect.js';
+import { findLeaves, TOO_LARGE } from '../../update/inspect.js';
 import type { Received, Upgrader } from '../../update/upgrader.js';
 import { BackcastError, invalidBody } from '../../errors.js';
 import { bytesOf } from '../../formats/chunks.js';

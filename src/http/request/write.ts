@@ -1,6 +1,6 @@
 import { BackcastError, invalidBody } from '../../errors.js';
 import type { Context } from '../../model/types/model.js';
-import type { Received, Upgrader } from '../../update/upgrader.js';
+import type { Received, Updated, Upgrader } from '../../update/upgrader.js';
 import { pathOf, type Fields } from '../../values.js';
 
 /** A request's body, and what its handler has done with it. */
@@ -32,6 +32,14 @@ export class Write {
   }
 
   applyTo(stored: unknown): unknown {
+    return this.update(stored).value;
+  }
+
+  changes(stored: unknown): Fields {
+    return this.upgrader.changes(stored, this.update(stored));
+  }
+
+  private update(stored: unknown): Updated {
     const { upgrader, received, context } = this;
     const isPatch = this.method === 'PATCH';
     this.isApplied ||= isPatch;
@@ -40,10 +48,6 @@ export class Write {
     );
     this.isApplied = true;
     return updated;
-  }
-
-  changes(stored: unknown): Fields {
-    return this.upgrader.changes(stored, this.applyTo(stored));
   }
 
   /** Why the handler must not answer with a success: the write was dropped, or could create nothing. */
@@ -68,7 +72,7 @@ export class Write {
     return this.explained(() => this.upgrader.create(this.received, this.context));
   }
 
-  private explained(action: () => unknown): unknown {
+  private explained<T>(action: () => T): T {
     const { origin } = this.received;
     try {
       return action();

@@ -129,7 +129,7 @@ export class Responder {
         'The handler returned nothing, but its route has returns. Return a value, or problem(404).',
       );
     if (route.returnsList && isAsyncIterable(value)) return this.list(head, value, choice.encoder, context);
-    return this.whole(head, choice.contentType, choice.encoder.encode(value, context));
+    return this.encoded(head, choice.contentType, choice.encoder, value, context);
   }
 
   /** Whether the route has a model, or an older answer, for an error or redirect. */
@@ -195,7 +195,10 @@ export class Responder {
     const head = asError(this.head(status, { ...problem.headers, ...own.headers }));
     const { value } = own['~reply'];
     if (value === undefined || BODILESS_STATUSES.has(head.status)) return this.empty(head, value);
-    return this.error(head, value, choice && route.options.errors?.[status], own.context);
+    const response = this.error(head, value, choice && route.options.errors?.[status], own.context);
+    if (!(response instanceof Promise)) return response;
+    response.catch(() => undefined);
+    return misconfigured('formatProblem gave a model with a lookUp, and a problem cannot wait. Use had.');
   }
 
   private tag(head: Head, given: HeaderMap | undefined): void {
@@ -217,7 +220,12 @@ export class Responder {
     return head;
   }
 
-  private error(head: Head, value: unknown, schema: unknown, context: Context): ExchangeResponse {
+  private error(
+    head: Head,
+    value: unknown,
+    schema: unknown,
+    context: Context,
+  ): MaybePromise<ExchangeResponse> {
     if (schema === undefined) {
       const ownType = headerText(head.headers['content-type']);
       if (ownType && (typeof value === 'string' || value instanceof Uint8Array))
@@ -239,10 +247,24 @@ export class Responder {
     const typed = namesModel
       ? withCharset(vendorTypes.forModel(name).spell(format.name, version.label), format)
       : contentType;
-    return this.whole(
+    return this.encoded(
       head,
       able === format ? typed : able.mediaTypes[0]!,
-      codecs.encoder(schema, version, able).encode(value, context),
+      codecs.encoder(schema, version, able),
+      value,
+      context,
+    );
+  }
+
+  private encoded(
+    head: Head,
+    contentType: string,
+    encoder: Encoder,
+    value: unknown,
+    context: Context,
+  ): MaybePromise<ExchangeResponse> {
+    return encoder.whenLoaded(value, context, () =>
+      this.whole(head, contentType, encoder.encode(value, context)),
     );
   }
 
@@ -265,7 +287,7 @@ export class Responder {
     if (!encoder.streams) {
       const items: unknown[] = [];
       for await (const item of list) items.push(item);
-      return this.whole(head, contentType, encoder.encode(items, context));
+      return this.encoded(head, contentType, encoder, items, context);
     }
     const stream = new ListStream(list, encoder, context, this.onLateError);
     await stream.start();

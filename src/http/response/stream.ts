@@ -76,11 +76,10 @@ export class ListStream implements AsyncIterableIterator<Uint8Array> {
     try {
       const { batch, isLast } = await this.nextBatch();
       if (this.ended) return new Uint8Array();
-      this.ended = isLast;
-      const items =
-        batch.length > 0
-          ? bytesOf(this.encoder.encodeItems(batch, this.context, this.written))
-          : new Uint8Array();
+      const { encoder, context, written } = this;
+      const encode = (): Uint8Array => bytesOf(encoder.encodeItems(batch, context, written));
+      const items = batch.length > 0 ? await encoder.whenLoaded(batch, context, encode) : new Uint8Array();
+      this.ended ||= isLast;
       this.written += batch.length;
       if (items.length > 0)
         this.batchSize = Math.min(MAX_BATCH, Math.ceil((TARGET_BYTES * batch.length) / items.length));

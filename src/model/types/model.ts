@@ -58,9 +58,62 @@ export interface Model<Name extends string, Newest, State, History> {
    */
   version<const Key extends string, Older>(
     key: Key,
-    step: (v: Verbs<State>) => { readonly '~state': Older },
+    step: (v: Verbs<State, Newest>) => { readonly '~state': Older },
   ): Model<Name, Newest, Older, History | { key: Key; state: Older }>;
+
+  /**
+   * Says how the public model differs from the stored one, in every version, future ones too. It comes before any `version`.
+   *
+   * @example
+   * model('Repo', schema).always((v) => v.without('riskScore'));
+   */
+  always<Public>(
+    step: (v: Verbs<State, Newest>) => { readonly '~state': Public },
+  ): Model<Name, Newest, Public, { key: '~always'; state: Public }>;
+
+  /**
+   * A model without some fields, which follows this one's steps.
+   *
+   * @example
+   * const NewUser = User.omit('NewUser', ['id']);
+   */
+  omit<const Own extends string, const Names extends NamesIn<Newest, State>>(
+    name: Own,
+    names: readonly Names[],
+  ): Derived<Own, OmitEach<Newest, Names>, OmitEach<TypeOf<State>, Names>>;
+
+  /**
+   * A model with only some fields, which follows this one's steps.
+   *
+   * @example
+   * const UserSummary = User.pick('UserSummary', ['id', 'name']);
+   */
+  pick<const Own extends string, const Names extends NamesIn<Newest, State>>(
+    name: Own,
+    names: readonly Names[],
+  ): Derived<Own, OmitEach<Newest, Exclude<KeyOfEach<Newest>, Names>>, TypeOf<State>>;
+
+  /**
+   * A model whose fields are all optional, which follows this one's steps.
+   *
+   * @example
+   * const UserChanges = User.partial('UserChanges');
+   */
+  partial<const Own extends string>(name: Own): Derived<Own, Partial<Newest>, Partial<TypeOf<State>>>;
 }
+
+type KeyOfEach<T> = T extends unknown ? keyof T : never;
+type OmitEach<T, Names> = T extends unknown ? { [K in keyof T as Exclude<K, Names>]: T[K] } : never;
+type NamesIn<Newest, State> = unknown extends Newest
+  ? string
+  : (KeyOfEach<Newest> | KeyOfEach<TypeOf<State>>) & string;
+/** A step of its own may come at any version, so it sees the fields by their newest and their oldest names. */
+type Derived<Name extends string, Newest, Oldest> = Model<
+  Name,
+  Newest,
+  StateOf<unknown extends Newest ? unknown : Simplify<Newest & OmitEach<Oldest, KeyOfEach<Newest>>>>,
+  { key: '~derived'; state: never }
+>;
 
 type Shown<Path> = Path extends string ? Path : 'that path';
 type Found<State, Path> = At<Focus<State, Head<Path>>, Keys<Path>>;
@@ -72,12 +125,29 @@ type Free<State, Path> = [Found<State, Path>] extends [never]
   : [unknown] extends Found<State, Path>
     ? Path
     : `The newer version already has a field ${Shown<Path>}`;
-type FreeName<State, Name extends string> =
-  Free<State, [Name]> extends string ? `The newer version already has a field ${Name}` : Name;
-type ExistingName<State, Name> = Name extends unknown
-  ? [Found<State, [Name]>] extends [never]
-    ? `The newer version has no field ${Shown<Name>}`
-    : Name
+type ParentOf<Path> = Path extends [...infer Parent, unknown] ? Parent : [];
+type LastOf<Path> = Path extends [...unknown[], infer Name extends string] ? Name : never;
+/** The keys of a new or replaced field. A name may have dots, if no field begins so. */
+type Place<State, Path> = Path extends `${string}.${string}`
+  ? [Found<State, [Head<Path>]>] extends [never]
+    ? [Path]
+    : Keys<Path>
+  : Path extends string
+    ? [Path]
+    : Keys<Path>;
+type HolderOf<T, Path> = NonNullable<ValueAt<T, ParentOf<Path>>>;
+type Holder<State, Path> =
+  Place<State, Path> extends [unknown]
+    ? TypeOf<State>
+    : HolderOf<Focus<State, Head<Path>>, Place<State, Path>>;
+type FreeName<State, Path> =
+  Free<State, Place<State, Path>> extends string
+    ? `The newer version already has a field ${Shown<Path>}`
+    : Path;
+type ExistingName<State, Path> = Path extends unknown
+  ? [Found<State, Place<State, Path>>] extends [never]
+    ? `The newer version has no field ${Shown<Path>}`
+    : Path
   : never;
 type TypeAt<State, Path> = ValueAt<Focus<State, Head<Path>>, Keys<Path>>;
 type SetAt<State, Path, Type> = Refocus<
@@ -92,33 +162,56 @@ type Picked<T, Names extends string> = unknown extends T
       ? Pick<T, Names>
       : never
     : never;
-type Inputs<State, Names extends string> = Picked<Focus<State, Names>, Names>;
+type Inputs<State, Path> = [Place<State, Path>] extends [[infer Names extends string]]
+  ? Picked<Focus<State, Names>, Names>
+  : Picked<Holder<State, Path>, LastOf<Place<State, Path>>>;
 type SaysOptional<S> = S extends { readonly '~standard': unknown }
   ? undefined extends Infer<S>
     ? true
     : false
   : false;
-type Outputs<Schemas> = Simplify<
+type NameIn<Path, Parent> = Parent extends [] ? Path : LastOf<Keys<Path>>;
+type IsOptional<Schemas, K extends keyof Schemas, Optional> = true extends Optional | SaysOptional<Schemas[K]>
+  ? true
+  : Optional extends readonly (infer Name)[]
+    ? K extends Name
+      ? true
+      : false
+    : false;
+type Outputs<Schemas, Parent, Optional> = Simplify<
   {
-    -readonly [K in keyof Schemas as SaysOptional<Schemas[K]> extends true ? never : K]: InferField<
-      Schemas[K]
-    >;
+    -readonly [
+      K in keyof Schemas as IsOptional<Schemas, K, Optional> extends true ? never : NameIn<K, Parent>
+    ]: InferField<Schemas[K]>;
   } & {
-    -readonly [K in keyof Schemas as SaysOptional<Schemas[K]> extends true ? K : never]?: InferField<
-      Schemas[K]
-    >;
+    -readonly [
+      K in keyof Schemas as IsOptional<Schemas, K, Optional> extends true ? NameIn<K, Parent> : never
+    ]?: InferField<Schemas[K]>;
   }
 >;
 type AllOptional<T, Names> = false extends (Names extends unknown ? MayLack<T, [Names]> : never)
   ? false
   : true;
-type OlderFields<State, Names extends string, Schemas> =
-  AllOptional<Inputs<State, Names>, Names> extends true ? Partial<Outputs<Schemas>> : Outputs<Schemas>;
-type Added<State, Names, Fields> = Refocus<
-  State,
-  Names,
-  Changed<Focus<State, Names>, [], { add: Fields; replacing: Names }>
+type OlderFields<State, Path, Schemas, Optional> = Outputs<
+  Schemas,
+  ParentOf<Place<State, Path>>,
+  AllOptional<Inputs<State, Path>, LastOf<Place<State, Path>>> extends true ? true : Optional
 >;
+type Added<
+  State,
+  Parent,
+  Names,
+  Fields,
+  Top = Parent extends [infer First, ...unknown[]] ? First : Names,
+> = Refocus<State, Top, Changed<Focus<State, Top>, Parent, { add: Fields; replacing: Names }>>;
+type AddedAt<State, Path, Type, Optional> = Added<
+  State,
+  ParentOf<Path>,
+  never,
+  true extends Optional ? { [K in LastOf<Path>]?: Type } : { [K in LastOf<Path>]: Type }
+>;
+type Awaitable<T> = T | PromiseLike<T>;
+type Loaded<Value> = ReadonlyMap<unknown, Value | null | undefined> | readonly (Value | null | undefined)[];
 type Spelled<Value> = Value extends Scalar ? `${Value}` : never;
 type Spellings<Type> = unknown extends Type ? string : Spelled<Type>;
 type Mapped<Value, Table> = Value extends unknown
@@ -130,24 +223,24 @@ type KnownValues<Unknown extends string> = [Unknown] extends [never]
   ? unknown
   : `The newer version has no value ${Unknown}`;
 
-/** `up` is needed once a route accepts the model. */
+/** `down` is needed once the model is sent, and `up` once a route accepts it. */
 interface Both<Newer, Older> {
-  readonly down: (newer: View<Newer, 'seen'>, context: Context) => View<Older, 'given'>;
+  readonly down?: (newer: View<Newer, 'seen'>, context: Context) => View<Older, 'given'>;
   readonly up?: (older: View<Older, 'seen'>, context: Context) => View<Newer, 'body'>;
 }
 
 /** Evaluates the state now, so that the work does not pile up along the chain. */
-type Then<State> = [State] extends [infer Evaluated] ? Verbs<Evaluated> : never;
+type Then<State, Newest> = [State] extends [infer Evaluated] ? Verbs<Evaluated, Newest> : never;
 
 /** The verbs of a step. Each says how this version differs from the next newer one. */
-export interface Verbs<State> {
+export interface Verbs<State, Newest = unknown> {
   readonly '~state': State;
 
   /** The field did not exist. A body gets `default` for it when nothing is stored. */
   without<const Path extends FieldPath>(
     path: Existing<State, Path>,
     options?: { readonly default?: View<TypeAt<State, NoInfer<Path>>, 'given'> },
-  ): Then<Refocus<State, Head<Path>, Removed<Focus<State, Head<Path>>, Keys<Path>>>>;
+  ): Then<Refocus<State, Head<Path>, Removed<Focus<State, Head<Path>>, Keys<Path>>>, Newest>;
 
   /** The field had another name or place. */
   rename<const Newer extends FieldPath, const Older extends FieldPath>(
@@ -158,29 +251,66 @@ export interface Verbs<State> {
       State,
       Head<Newer> | Head<Older>,
       Renamed<Focus<State, Head<Newer> | Head<Older>>, Keys<Newer>, Keys<Older>>
-    >
+    >,
+    Newest
   >;
 
-  /** A field existed that is now gone. It is computed going down, and ignored going up. */
-  had<const Name extends string, const S extends Schema, const Optional extends boolean = false>(
-    name: FreeName<State, Name>,
+  /** This version still had a field that a newer step hides. It is read and written as stored. */
+  restore<const Path extends FieldPath>(
+    path: Existing<StateOf<Newest>, Path>,
+  ): Then<
+    AddedAt<
+      State,
+      Keys<Path>,
+      TypeAt<StateOf<Newest>, Path>,
+      MayLack<HolderOf<Newest, Keys<Path>>, [LastOf<Keys<Path>>]>
+    >,
+    Newest
+  >;
+
+  /** A request could leave the field out, and then meant `value`. A PATCH that leaves it out changes nothing. */
+  defaulted<const Path extends FieldPath>(
+    path: Existing<State, Path>,
+    value: View<TypeAt<State, NoInfer<Path>>, 'given'>,
+  ): Verbs<State, Newest>;
+
+  /**
+   * A field existed that is now gone. It is computed from the object that holds it. A client's value for it is
+   * ignored, unless `up` says which newer fields it stands for.
+   */
+  had<const Path extends FieldPath, const S extends Schema, const Optional extends boolean = false>(
+    path: FreeName<State, Path>,
     schema: S,
     value: NoInfer<
       (
-        newer: View<TypeOf<State>, 'seen'>,
+        newer: View<Holder<State, Path>, 'seen'>,
         context: Context,
-      ) => View<Infer<S>, 'given'> | (Optional extends true ? undefined : never)
+      ) => View<Infer<S>, 'given'> | (true extends Optional | SaysOptional<S> ? undefined : never)
     >,
-    options?: { readonly optional?: Optional },
-  ): Then<
-    Added<
-      State,
-      never,
-      true extends Optional | SaysOptional<S>
-        ? { [K in Name]?: InferField<S> }
-        : { [K in Name]: InferField<S> }
-    >
-  >;
+    options?: {
+      readonly optional?: Optional;
+      readonly up?: NoInfer<
+        (
+          older: Exclude<View<Infer<S>, 'seen'>, undefined>,
+          context: Context,
+        ) => Partial<View<Holder<State, Path>, 'body'>>
+      >;
+    },
+  ): Then<AddedAt<State, Place<State, Path>, InferField<S>, Optional | SaysOptional<S>>, Newest>;
+
+  /** A field existed that is now gone, and its value is elsewhere. `load` gets all the keys of a response at once. */
+  lookUp<const Path extends FieldPath, const S extends Schema, Key, const Optional extends boolean = false>(
+    path: FreeName<State, Path>,
+    schema: S,
+    options: {
+      readonly key: (newer: NoInfer<View<Holder<State, Path>, 'seen'>>, context: Context) => Key;
+      readonly load: (
+        keys: NonNullable<Key>[],
+        context: Context,
+      ) => Awaitable<Loaded<NoInfer<View<Infer<S>, 'given'>>>>;
+      readonly optional?: Optional;
+    },
+  ): Then<AddedAt<State, Place<State, Path>, InferField<S>, Optional | SaysOptional<S>>, Newest>;
 
   /** Some values were spelled otherwise: `{ newer: older }`. Many may map to one. */
   mapValues<const Path extends FieldPath, const Table extends Readonly<Record<string, Scalar>>>(
@@ -191,28 +321,60 @@ export interface Verbs<State> {
           Exclude<`${keyof Table & (string | number)}`, Spellings<View<TypeAt<State, Path>, 'seen'>>>
         >
       >,
-  ): Then<SetAt<State, Path, Mapped<View<TypeAt<State, Path>, 'seen'>, Table> | Table[keyof Table]>>;
+  ): Then<SetAt<State, Path, Mapped<View<TypeAt<State, Path>, 'seen'>, Table> | Table[keyof Table]>, Newest>;
 
-  /** The field had another type. */
-  retype<const Path extends FieldPath, const S extends Schema>(
+  /** The field had another type. With `optional`, it could also be absent. */
+  retype<const Path extends FieldPath, const S extends Schema, const Optional extends boolean = false>(
     path: Existing<State, Path>,
     schema: S,
-    converters: NoInfer<Both<TypeAt<State, Path>, Infer<S>>>,
-  ): Then<SetAt<State, Path, Infer<S>>>;
+    converters: NoInfer<Both<TypeAt<State, Path>, Infer<S> | (Optional extends true ? undefined : never)>> & {
+      readonly optional?: Optional;
+    },
+  ): Then<
+    true extends Optional | SaysOptional<S>
+      ? Refocus<
+          State,
+          Head<Path>,
+          Changed<
+            Focus<State, Head<Path>>,
+            ParentOf<Keys<Path>>,
+            { add: { [K in LastOf<Keys<Path>>]?: Infer<S> }; replacing: LastOf<Keys<Path>> }
+          >
+        >
+      : SetAt<State, Path, Infer<S>>,
+    Newest
+  >;
 
-  /** The fields of `schemas` stood for those in `names`: a split or a merge. */
-  replace<const Name extends string, const Schemas extends Readonly<Record<string, Schema>>>(
-    names: readonly ExistingName<State, Name>[],
+  /**
+   * The fields of `schemas` stood for those at `paths`: a split or a merge. All are in one object, and the
+   * converters know them by their names in it. `optional` is true, or names the older fields that could be absent.
+   */
+  replace<
+    const Path extends string,
+    const Schemas extends Readonly<Record<string, Schema>>,
+    const Optional extends boolean | readonly (keyof Schemas & string)[] = false,
+  >(
+    paths: readonly ExistingName<State, Path>[],
     schemas: Schemas,
-    converters: NoInfer<Both<Inputs<State, Name>, OlderFields<State, Name, Schemas>>>,
-  ): Then<Added<State, Name, OlderFields<State, Name, Schemas>>>;
+    converters: NoInfer<Both<Inputs<State, Path>, OlderFields<State, Path, Schemas, Optional>>> & {
+      readonly optional?: Optional;
+    },
+  ): Then<
+    Added<
+      State,
+      ParentOf<Place<State, Path>>,
+      LastOf<Place<State, Path>>,
+      OlderFields<State, Path, Schemas, Optional>
+    >,
+    Newest
+  >;
 
   /** The whole value was different. */
   convert<const S extends Schema>(
     schema: S,
     converters: NoInfer<Both<TypeOf<State>, Infer<S>>>,
-  ): Then<StateOf<Infer<S>>>;
+  ): Then<StateOf<Infer<S>>, Newest>;
 
   /** A sentence for the changelog, about what the next version changed. */
-  describe(text: string): Verbs<State>;
+  describe(text: string): Verbs<State, Newest>;
 }

@@ -95,13 +95,20 @@ type TypeIn<History, Versions, Newest> = Versions extends readonly [infer First,
       ? TypeIn<History, Rest, Newest>
       : TypeOf<Step['state']>
     : never
-  : Newest;
+  : [Extract<History, { key: '~always' }>] extends [infer Always extends { state: unknown }]
+    ? [Always] extends [never]
+      ? Newest
+      : TypeOf<Always['state']>
+    : never;
 
 type HistoryOf<Models, Name> = Models extends {
   readonly '~model': { readonly types?: { name: Name; history: infer History } };
 }
   ? History
   : never;
+
+/** Types do not follow an `omit`, `pick` or `partial` through its original's steps. */
+type IsFollowed<History> = [Extract<History, { key: '~derived' }>] extends [never] ? true : false;
 
 type Sent<T, Models, Versions> = unknown extends T
   ? unknown
@@ -114,7 +121,13 @@ type Sent<T, Models, Versions> = unknown extends T
     : T extends Flagged<unknown, infer Inner>
       ? Sent<Inner, Models, Versions>
       : T extends Nested<infer Name, infer Newest>
-        ? Sent<TypeIn<HistoryOf<Models, Name>, Versions, Newest>, Models, Versions> &
+        ? Sent<
+            IsFollowed<HistoryOf<Models, Name>> extends true
+              ? TypeIn<HistoryOf<Models, Name>, Versions, Newest>
+              : unknown,
+            Models,
+            Versions
+          > &
             ([keyof T] extends ['~nested'] ? unknown : Sent<Omit<T, '~nested'>, Models, Versions>)
         : T extends readonly unknown[]
           ? IsList<T> extends true

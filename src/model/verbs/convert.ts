@@ -2,5 +2,5 @@ import { retype } from './retype.js';
 import type { Converters, Verb } from './verb.js';
 
 export function convert(schema: unknown, converters: Converters): Verb {
-  return { ...retype([], schema, converters), call: 'convert()', summary: () => 'Changed the whole shape.' };
+  return { ...retype([], schema, converters), call: 'convert()' };
 }

@@ -1,5 +1,5 @@
 import type { Verb } from './verb.js';
 
-export function describe(text: string): Verb {
-  return { call: 'describe()', summary: () => text, apply: () => undefined };
+export function describe(): Verb {
+  return { call: 'describe()', apply: () => undefined };
 }

@@ -1,15 +1,15 @@
 import { InvalidValueError } from '../../errors.js';
-import { fieldOf, flagged, itemOf, LIBRARY, NATIVE, reaches, type Shape } from '../../schema/shape.js';
+import { fieldOf, itemOf, LIBRARY, NATIVE, type Shape } from '../../schema/shape.js';
+import { flagged } from '../../schema/marks.js';
 import { embeddedIn, runStandard } from '../../schema/standard.js';
-import { isList, isRecord, pointerOf } from '../../values.js';
-import type { Converter } from '../../edits/edit.js';
-import { open } from '../path.js';
+import { isList, isPlainObject, pointerOf } from '../../values.js';
+import { open, reachesShortOfModels } from '../../schema/walk.js';
 
 type Visit = (shape: Shape, value: unknown) => unknown;
 
 /** An `up` whose older schema is a library's gets what that library makes of the value, as its types say. */
-export function throughLibraries(up: Converter, older: Shape): Converter {
-  if (!reachesShortOfModels(older, (shape) => LIBRARY in shape.keywords)) return up;
+export function libraryParser(older: Shape): ((value: unknown) => unknown) | undefined {
+  if (!reachesShortOfModels(older, (shape) => LIBRARY in shape.keywords)) return undefined;
   // A library would miss the fields that a client does not send. Models are validated later, in any case.
   const isPartial = reachesShortOfModels(
     older,
@@ -18,20 +18,16 @@ export function throughLibraries(up: Converter, older: Shape): Converter {
       flagged(shape, 'readOnly') ||
       flagged(shape, 'writeOnly'),
   );
-  return (value, context) => {
+  return (value) => {
     const native = withNatives(older, value);
-    return up(isPartial ? native : validated(older, native), context);
+    return isPartial ? native : validated(older, native);
   };
-}
-
-function reachesShortOfModels(start: Shape, test: (shape: Shape) => boolean): boolean {
-  return reaches(start, (target) => (target.isModel ? start : target.shape), test);
 }
 
 function mapChildren(shape: Shape, value: unknown, visit: Visit): unknown {
   if (shape.kind !== 'value') return value;
   if (isList(value)) return value.map((item, index) => visit(itemOf(shape, index), item));
-  if (!isRecord(value) || Object.getPrototypeOf(value) !== Object.prototype) return value;
+  if (!isPlainObject(value)) return value;
   return Object.fromEntries(
     Object.entries(value).map(([name, inner]) => {
       const field = fieldOf(shape, name);

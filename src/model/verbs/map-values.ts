@@ -2,8 +2,9 @@ import { Mistake } from '../../errors.js';
 import { CONSTRAINTS } from '../../schema/keywords.js';
 import { SAMPLES } from '../../schema/publish.js';
 import { allows, typeOf, type Shape, type UnionShape, type ValueShape } from '../../schema/shape.js';
-import type { MapEdit } from '../../edits/edit.js';
-import { intoModel, keysOf, open, showPath, type FieldPath } from '../path.js';
+import { MapEdit } from '../../edits/map.js';
+import { intoModel, keysOf, showPath, type FieldPath } from '../path.js';
+import { open } from '../../schema/walk.js';
 import { omitKeywords } from '../reshape.js';
 import type { Verb } from './verb.js';
 
@@ -13,12 +14,6 @@ type Table = ReadonlyMap<unknown, unknown>;
 export function mapValues(path: FieldPath, mapping: Readonly<Record<string, Scalar>>): Verb {
   return {
     call: `mapValues('${showPath(path)}')`,
-    summary(code) {
-      const pairs = Object.entries(mapping).map(
-        ([newer, older]) => `${code(newer)} (was ${code(String(older))})`,
-      );
-      return `${code(showPath(path) || 'The value')} has new values: ${pairs.join(', ')}.`;
-    },
     apply(shape, { paths, where, isRefined }) {
       const used = new Set<string>();
       const offered = new Set<unknown>();
@@ -82,15 +77,9 @@ function mapEdit(newer: Shape, table: Table, leaves: readonly ValueShape[], wher
       return mapped === undefined ? value : mapped;
     };
   const loosens = leaves.some((leaf) => !leaf.values && leaf.types?.join() !== 'null');
-  return {
-    kind: 'map',
-    where,
-    newer,
-    older: mapShape(newer, table),
-    down: through(table),
-    up: through(back),
-    loosens,
-  };
+  const isLossy = [...table].some(([value, older]) => value !== older && back.get(older) !== value);
+  const older = mapShape(newer, table);
+  return new MapEdit({ where, newer, older, down: through(table), up: through(back) }, { loosens, isLossy });
 }
 
 /** A boolean is as good as an enum. */

@@ -1,23 +1,16 @@
 import { Mistake } from '../../errors.js';
-import {
-  allows,
-  ANYTHING,
-  fieldsOf,
-  flagged,
-  keyOf,
-  type Shape,
-  type ValueShape,
-} from '../../schema/shape.js';
-import type { MoveEdit } from '../../edits/edit.js';
-import { EACH, intoModel, keysOf, open, showPath, type FieldPath, type PathFinder } from '../path.js';
-import { hasWholeValueConstraints, inheritAccess, swapFields, withField, type NewField } from '../reshape.js';
+import { allows, ANYTHING, fieldsOf, GROUP, keyOf, type Shape, type ValueShape } from '../../schema/shape.js';
+import { flagged } from '../../schema/marks.js';
+import { MoveEdit, staysNull } from '../../edits/move.js';
+import { EACH, intoModel, keysOf, showPath, type FieldPath, type PathFinder } from '../path.js';
+import { open } from '../../schema/walk.js';
+import { hasWholeValueConstraints, inheritMarks, swapFields, withField, type NewField } from '../reshape.js';
 import type { Verb } from './verb.js';
 import { withoutIfEmptied } from './without.js';
 
 export function rename(newerPath: FieldPath, olderPath: FieldPath): Verb {
   return {
     call: `rename('${showPath(newerPath)}')`,
-    summary: (code) => `Renamed ${code(showPath(olderPath))} to ${code(showPath(newerPath))}.`,
     apply(shape, { paths }) {
       const { shared, from, to } = fork(newerPath, olderPath);
       if (from.length === 0 || to.length === 0 || [...from, ...to].includes(EACH)) {
@@ -59,16 +52,10 @@ function move(
     : place(taken.object, to, taken.field);
   const key = keyOf(newer);
   const movesKey = key && from.every((name, depth) => name === key[depth]);
-  return {
-    kind: 'move',
-    from,
-    to,
-    existing: placed.existing,
-    newer,
-    older: movesKey ? { ...placed.object, key: [...to, ...key.slice(from.length)] } : placed.object,
-    // An object on either path may now be sent without the fields that it needs.
-    loosens: from.length > 1 || placed.existing > 0 || hasWholeValueConstraints(newer),
-  };
+  const older = movesKey ? { ...placed.object, key: [...to, ...key.slice(from.length)] } : placed.object;
+  // An object on either path may now be sent without the fields that it needs.
+  const loosens = from.length > 1 || placed.existing > 0 || hasWholeValueConstraints(newer);
+  return new MoveEdit({ newer, older, loosens }, from, to, placed.existing);
 }
 
 /** The shape of an object that a move passes through. */
@@ -111,7 +98,7 @@ function take(
   if (!taken) return undefined;
   const field = {
     name: name!,
-    shape: inheritAccess(taken.field.shape, [parent]),
+    shape: inheritMarks(taken.field.shape, [parent]),
     required: taken.field.required && isAlways(object, name!, parent),
   };
   return { object: withField(object, name!, taken.object), field };
@@ -125,7 +112,11 @@ function place(
   if (rest.length === 0) return { object: swapFields(object, [], [{ ...field, name: name! }]), existing: 0 };
   const there = fieldsOf(object).get(name!);
   if (!there) {
-    const group = place({ ...ANYTHING, types: ['object'], fields: new Map() }, rest, field).object;
+    const group = place(
+      { ...ANYTHING, types: ['object'], fields: new Map(), keywords: { [GROUP]: true } },
+      rest,
+      field,
+    ).object;
     return {
       object: swapFields(object, [], [{ name: name!, shape: group, required: field.required }]),
       existing: 0,
@@ -139,7 +130,11 @@ function place(
     throw new Mistake(
       `moves a field into '${name}', which is ${access}. Mark its fields ${access} instead of the whole object.`,
     );
-  // An object that may be missing will at times be made just to hold this field.
+  if (staysNull(parent)) {
+    const placed = place(parent, rest, field);
+    return { object: withField(object, name!, placed.object), existing: placed.existing + 1 };
+  }
+  // Any other object that may be missing will at times be made just to hold this field.
   const placed = place(
     isAlways(object, name!, parent) ? parent : { ...parent, fields: fieldsOf(parent), required: undefined },
     rest,

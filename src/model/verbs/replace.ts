@@ -1,63 +1,106 @@
+import { ReplaceEdit } from '../../edits/replace.js';
 import { Mistake } from '../../errors.js';
-import { annotate, ANYTHING, COMPUTED, flagged, keyOf } from '../../schema/shape.js';
+import { flagged, isRequired } from '../../schema/marks.js';
+import { ANYTHING, keyOf, OMITTED, type Shape, type ValueShape } from '../../schema/shape.js';
 import { isOptional } from '../../schema/standard.js';
-import { isList, isRecord } from '../../values.js';
-import { inheritAccess, swapFields } from '../reshape.js';
-import { converting, type Converters, type Verb } from './verb.js';
+import { isList, isRecord, sameValue } from '../../values.js';
+import { placeOf, showPath, type FieldPath } from '../path.js';
+import { inheritMarks, restating, swapFields, type NewField } from '../reshape.js';
+import { converting, type Converters, type Verb, type VerbTools } from './verb.js';
 
 export function replace(
-  newerNames: readonly string[],
+  newerPaths: readonly FieldPath[],
   schemas: Readonly<Record<string, unknown>>,
   converters: Converters,
 ): Verb {
   return {
-    call: `replace('${isList(newerNames) ? newerNames.join("', '") : String(newerNames)}')`,
-    summary: (code) =>
-      `Replaced ${Object.keys(schemas).map(code).join(', ')} with ${newerNames.map(code).join(', ')}.`,
+    call: `replace('${isList(newerPaths) ? newerPaths.map(showPath).join("', '") : String(newerPaths)}')`,
     apply(shape, tools) {
       if (
-        !isList(newerNames) ||
-        newerNames.length === 0 ||
+        !isList(newerPaths) ||
+        newerPaths.length === 0 ||
         !isRecord(schemas) ||
         Object.keys(schemas).length === 0
-      ) {
+      )
         throw new Mistake(
           'needs an array of the newer names, and an object with the schema of each older field.',
         );
-      }
-      const outputs = Object.entries(schemas).map(([name, schema]) => ({ name, shape: tools.parse(schema) }));
-      const olderNames = Object.keys(schemas);
-
-      const edit = tools.paths.inObjectAt(shape, [], (newer) => {
-        const inputs = newerNames.flatMap((name) => tools.paths.field(newer, name) ?? []);
-        if (inputs.length === 0) return undefined;
-        if (inputs.length < newerNames.length) tools.paths.notFound();
-        const required = newerNames.some((name) => newer.required?.has(name));
-        const computed = inputs.every((input) => flagged(input, COMPUTED)) ? { [COMPUTED]: true } : {};
-        const older = swapFields(
-          newer,
-          newerNames,
-          outputs.map(({ name, shape }) => ({
-            name,
-            shape: annotate(inheritAccess(shape, inputs), computed),
-            required: required && !isOptional(schemas[name]),
-          })),
-        );
-        const translatesKey =
-          newerNames.length === 1 && olderNames.length === 1 && keyOf(newer)?.[0] === newerNames[0];
-        return {
-          kind: 'replace',
-          newerNames,
-          olderNames,
-          newer,
-          older: translatesKey ? { ...older, key: olderNames } : older,
-          ...converting(converters, tools.where, {
-            ...ANYTHING,
-            fields: new Map(outputs.map(({ name, shape }) => [name, shape])),
-          }),
-        };
-      });
+      const places = newerPaths.map((path) => placeOf(shape, path));
+      const { parent } = places[0]!;
+      if (places.some((place) => !sameValue(place.parent, parent)))
+        throw new Mistake('names fields of different objects. First rename them into one.');
+      const outputs = outputsOf(schemas, parent, converters?.optional, tools);
+      const names = places.map(({ name }) => name);
+      const edit = tools.paths.inObjectAt(shape, parent, (newer) =>
+        replaceIn(newer, names, outputs, converters, tools),
+      );
       return edit ?? tools.paths.notFound();
     },
   };
+}
+
+/** An older field is written with its path, or with its name alone. */
+function outputsOf(
+  schemas: Readonly<Record<string, unknown>>,
+  parent: readonly string[],
+  optional: Converters['optional'],
+  tools: VerbTools,
+): NewField[] {
+  const prefix = `${showPath(parent)}.`;
+  const nameIn = (path: string): string =>
+    parent.length > 0 && path.startsWith(prefix) ? path.slice(prefix.length) : path;
+  const names = Object.keys(schemas).map(nameIn);
+  const optionals = typeof optional === 'object' ? optional.map(nameIn) : optional ? names : [];
+  const stray = optionals.find((name) => !names.includes(name));
+  if (stray !== undefined)
+    throw new Mistake(`makes '${stray}' optional, which it has no schema for. It has ${names.join(', ')}.`);
+  return Object.values(schemas).map((schema, index) => ({
+    name: names[index]!,
+    shape: tools.parse(schema),
+    required: !optionals.includes(names[index]!) && !isOptional(schema),
+  }));
+}
+
+function replaceIn(
+  newer: ValueShape,
+  newerNames: readonly string[],
+  outputs: readonly NewField[],
+  converters: Converters,
+  tools: VerbTools,
+): ReplaceEdit | undefined {
+  const inputs = newerNames.flatMap((name) => tools.paths.field(newer, name) ?? []);
+  if (inputs.length === 0) return undefined;
+  if (inputs.length < newerNames.length) tools.paths.notFound();
+  if (new Set(inputs.map((input) => flagged(input, OMITTED))).size > 1)
+    throw new Mistake(
+      'needs all of these fields, and an omit or pick of the model keeps only some. Keep all of them, or none.',
+    );
+
+  const wasRequired = newerNames.some((name) => newer.required?.has(name));
+  const marked = ({ name, shape }: NewField): Shape => {
+    const own = inputs[newerNames.indexOf(name)];
+    const source = own ?? (inputs.length === 1 && outputs.length === 1 ? inputs[0] : undefined);
+    return inheritMarks(source ? inheritMarks(restating(shape, source), [source]) : shape, inputs);
+  };
+  const fields = outputs.map((output) => ({
+    ...output,
+    shape: marked(output),
+    required: wasRequired && output.required,
+  }));
+  const olderNames = outputs.map(({ name }) => name);
+  const older = swapFields(newer, newerNames, fields);
+  const translatesKey =
+    newerNames.length === 1 && olderNames.length === 1 && keyOf(newer)?.[0] === newerNames[0];
+  const given = { ...ANYTHING, fields: new Map(outputs.map(({ name, shape }) => [name, shape])) };
+  return new ReplaceEdit(
+    { newer, older: translatesKey ? { ...older, key: olderNames } : older },
+    newerNames,
+    olderNames,
+    {
+      ...converting(converters, tools.where, given),
+      runsOnAbsent:
+        newerNames.some((name) => isRequired(newer, name, 'request')) &&
+        !fields.some(({ required }) => required),
+    },
+  );
 }

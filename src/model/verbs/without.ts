@@ -1,20 +1,24 @@
-import { allows, fieldsOf, isRequired, restOf, type Shape, type ValueShape } from '../../schema/shape.js';
-import type { DropEdit } from '../../edits/edit.js';
-import { keysOf, open, showPath, type FieldPath } from '../path.js';
+import { allows, fieldsOf, OMITTED, restOf, type Shape, type ValueShape } from '../../schema/shape.js';
+import { flagged, isRequired } from '../../schema/marks.js';
+import { lossesOf } from '../../edits/base.js';
+import { DropEdit } from '../../edits/drop.js';
+import { keysOf, showPath, type FieldPath } from '../path.js';
+import { open } from '../../schema/walk.js';
 import { hasWholeValueConstraints, swapFields } from '../reshape.js';
-import type { Verb } from './verb.js';
+import { copies, type Verb } from './verb.js';
 
 export function without(path: FieldPath, options: { default?: unknown } = {}): Verb {
   return {
     call: `without('${showPath(path)}')`,
-    summary: (code) => `Added ${code(showPath(path))}.`,
-    apply(shape, { paths, where }) {
+    hides: path,
+    apply(shape, { paths, where, selection }) {
       const keys = keysOf(path);
+      const fallback = selection?.isPartial && keys.length === 1 ? undefined : options.default;
       const name = keys.at(-1) ?? paths.notFound();
       const edit = paths.inObjectAt(
         shape,
         keys.slice(0, -1),
-        (object) => paths.field(object, name) && drop(object, name, options.default, where),
+        (object) => paths.field(object, name) && drop(object, name, fallback, where),
       );
       return edit ?? paths.notFound();
     },
@@ -25,7 +29,7 @@ export function without(path: FieldPath, options: { default?: unknown } = {}): V
 export function withoutIfEmptied(keys: readonly string[]): Verb {
   const name = keys.at(-1)!;
   return {
-    ...without(keys),
+    call: without(keys).call,
     apply: (shape, { paths, where }) =>
       paths.inObjectAt(shape, keys.slice(0, -1), (object) =>
         emptied(paths.field(object, name)) ? drop(object, name, undefined, where) : undefined,
@@ -46,26 +50,21 @@ function emptied(field: Shape | undefined): ValueShape | undefined {
 
 function drop(newer: ValueShape, name: string, given: unknown, where: string): DropEdit {
   const required = isRequired(newer, name, 'request');
-  const empty = emptied(fieldsOf(newer).get(name));
+  const field = fieldsOf(newer).get(name)!;
+  const empty = emptied(field);
   const implied = empty && required ? (allows(empty, 'null') ? null : {}) : undefined;
-  const value = given === undefined ? implied : given;
-  const hidden = [...(newer.hidden ?? []), ...(empty ? (empty.hidden ?? []) : [name])];
-  return {
-    kind: 'drop',
+  const isOmitted = flagged(field, OMITTED);
+  const value = given === undefined || isOmitted ? implied : given;
+  return new DropEdit(
+    { newer, older: swapFields(newer, [name], []), loosens: hasWholeValueConstraints(newer) },
     name,
-    newer,
-    older: { ...swapFields(newer, [name], []), hidden },
-    // Each body gets its own copy, since handlers may change it.
-    fallback:
-      value === undefined
-        ? undefined
-        : typeof value === 'object'
-          ? () => structuredClone(value)
-          : () => value,
-    loosens: hasWholeValueConstraints(newer),
-    gap:
-      required && value === undefined
-        ? `${where} hides a required field, so a body of this version would lack it. Give it a { default }, or mark the field readOnly.`
-        : undefined,
-  };
+    {
+      fallback: value === undefined ? undefined : copies(value),
+      losses: isOmitted ? [] : empty && lossesOf(empty),
+      gap:
+        required && value === undefined
+          ? `${where} hides a required field, so a body of this version would lack it. Give it a { default }, or mark the field readOnly.`
+          : undefined,
+    },
+  );
 }

@@ -4,7 +4,6 @@ import { CONSTRAINTS } from '../../../schema/keywords.js';
 import {
   COMPUTED,
   fieldsOf,
-  flagged,
   isNothing,
   NATIVE,
   OWN_RULES,
@@ -14,6 +13,7 @@ import {
   type Side,
   type ValueShape,
 } from '../../../schema/shape.js';
+import { flagged } from '../../../schema/marks.js';
 import { embeddedIn, type StandardSchema } from '../../../schema/standard.js';
 import { toJsonSchema } from '../../../schema/vendors.js';
 import { canonical, getField, remember, type Fields } from '../../../values.js';

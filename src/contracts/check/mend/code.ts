@@ -69,12 +69,26 @@ export function placeholder(schema: Locked, reader: SchemaReader): string {
  *
  * @param isClosed Whether to keep `additionalProperties: false`, which a library may say of responses alone.
  */
-export function schemaCode(schema: Locked, was: SchemaReader, now: SchemaReader, isClosed: boolean): string {
+export function schemaCode(
+  schema: Locked,
+  was: SchemaReader,
+  now: SchemaReader,
+  isClosed: boolean,
+  gainedMarks: ReadonlyMap<string, string>,
+): string {
   const names = new Map<string, string>();
   const reference = (name: string): string =>
     was.isModel(name) && now.isModel(name)
       ? name
       : `#/definitions/${remember(names, name, () => `older${names.size + 1}`)}`;
+
+  const unmarked = (properties: Readonly<Record<string, Locked>>): Record<string, Locked> =>
+    Object.fromEntries(
+      Object.entries(properties).map(([name, field]) => [
+        name,
+        field && gainedMarks.has(name) ? { [gainedMarks.get(name)!]: false, ...field } : field,
+      ]),
+    );
 
   function write(node: Locked): Locked {
     if (!node) return false;
@@ -82,6 +96,7 @@ export function schemaCode(schema: Locked, was: SchemaReader, now: SchemaReader,
     const isOpened = additionalProperties === false && !isClosed && !!node.properties;
     const kept = {
       ...rest,
+      ...(rest.properties && { properties: unmarked(rest.properties) }),
       ...(additionalProperties !== undefined && !isOpened && { additionalProperties }),
     };
     return {

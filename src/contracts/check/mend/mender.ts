@@ -66,6 +66,9 @@ export class Mender {
   /** By path, the changes that no verb for one field mends, and that a `retype` or a `convert` there must. */
   private readonly retypes = new Map<string, { path: Keys; changes: SidedChange[] }>();
 
+  /** By field name, a mark that only today's schema has. An older schema inherits it unless it says false. */
+  private readonly gainedMarks = new Map<string, 'readOnly' | 'writeOnly'>();
+
   /** @param sides The sides on which clients meet the model. */
   constructor(
     private readonly locked: Contract,
@@ -79,6 +82,14 @@ export class Mender {
     this.now = new ModelSchema(new SchemaReader(current, side), names.now);
 
     const breaks = changes.filter((change) => change.breaks);
+    for (const { path } of breaks) {
+      const has = (schema: ModelSchema, mark: 'readOnly' | 'writeOnly'): boolean =>
+        schema.at(path).some((node) => node[mark]);
+      const mark = (['readOnly', 'writeOnly'] as const).find(
+        (each) => has(this.now, each) && !has(this.was, each),
+      );
+      if (mark && path.length > 0) this.gainedMarks.set(path.at(-1)!, mark);
+    }
     // One side may take for a rename what the other takes for a removal and an addition.
     const isPartOfRename = ({ path, newPath, isPresence, was, now }: SidedChange): boolean =>
       !newPath &&
@@ -199,7 +210,7 @@ export class Mender {
       this.locked.lock.lockFormat > 1 ||
       this.sides.length === 1 ||
       this.locked.models.get(this.names.was)?.request === undefined;
-    return schemaCode(schema, this.was.reader, this.now.reader, isClosed);
+    return schemaCode(schema, this.was.reader, this.now.reader, isClosed, this.gainedMarks);
   }
 
   /** Each new value of an enum is paired with one that is gone, or else with the first. */

@@ -1,0 +1,83 @@
+import type { Shape, ValueShape } from '../schema/shape.js';
+import { recordOf, type Path } from '../values.js';
+import { ObjectEdit, type Between } from './base.js';
+import { hasContent, isRemoval, setChild, type ObjectChange } from './change.js';
+import type { Conversion, Converter, Updating } from './conversion.js';
+import type { LookUp } from './look-up.js';
+import { ABSENT, call, withFields, type Direction, type Plan } from './plan.js';
+import { withValue, type Stored } from './stored.js';
+
+interface Adding extends Pick<Conversion, 'where' | 'up' | 'parse'> {
+  readonly field: Shape;
+  /** Makes the field out of the newer object. */
+  readonly down: Converter;
+  readonly lookUp?: LookUp;
+}
+
+/** `had` and `lookUp`: the older object has one more field. It loses nothing. */
+export class AddEdit extends ObjectEdit<ValueShape> {
+  readonly kind = 'add';
+  override readonly fusesUp: boolean;
+  readonly lookUp: LookUp | undefined;
+  private readonly conversion: Conversion & { readonly down: Converter };
+
+  constructor(
+    between: Between<ValueShape>,
+    readonly name: string,
+    { field, lookUp, ...functions }: Adding,
+  ) {
+    super(between);
+    this.conversion = { ...functions, newer: between.newer, older: field };
+    this.fusesUp = !functions.up;
+    this.lookUp = lookUp;
+  }
+
+  fuse(plan: Plan, direction: Direction): Plan {
+    if (direction === 'up') return withFields(plan, [[this.name, ABSENT]]);
+    const { down: converter, where } = this.conversion;
+    const { newer: inputShape, lookUp } = this;
+    const computed = call({
+      converter,
+      where,
+      input: plan,
+      inputShape,
+      needs: [plan.source],
+      givesFields: false,
+      lookUp,
+    });
+    return withFields(plan, [[this.name, computed]]);
+  }
+
+  down(stored: unknown, update: Updating): unknown {
+    if (!recordOf(stored)) return stored;
+    return withValue(
+      stored,
+      this.newer,
+      this.name,
+      this.lookUp ? undefined : update.down(this.conversion, stored),
+    );
+  }
+
+  olderPath(path: Path): Path {
+    return path;
+  }
+
+  protected raiseFields(change: ObjectChange, stored: Stored, update: Updating): void {
+    const { fields } = change;
+    const sent = fields.get(this.name);
+    fields.delete(this.name);
+    update.isLoosened ||= this.loosens;
+    if (!sent || !this.conversion.up || !hasContent(sent)) return;
+    const isEcho = sent.kind === 'set' && !!sent.isEcho;
+    if (isEcho && ![...fields.values()].some(isRemoval)) return;
+
+    update.isLoosened = true;
+    for (const [name, made] of update.upAlias(this.conversion, sent, stored)) {
+      const own = fields.get(name);
+      // A newer field that the client changed wins. One that it only left out is still meant by this one.
+      if (isEcho) {
+        if (own && isRemoval(own)) fields.delete(name);
+      } else if (!hasContent(own)) setChild(change, name, made);
+    }
+  }
+}

@@ -1,0 +1,93 @@
+// Models made by `omit`, `pick` and `partial`. The original's steps run on all its fields, with those that are
+// left out marked. The mark follows each field through the verbs, and a last step drops whatever has it.
+import { Mistake } from '../errors.js';
+import { flagged } from '../schema/marks.js';
+import { annotate, fieldsOf, OMITTED, resolve, type Shape } from '../schema/shape.js';
+import { alternativesOf, namesOf, open } from '../schema/walk.js';
+import type { ListedVersion } from '../versions/version-list.js';
+import { Chain, type Step } from './chain.js';
+import type { Derivation } from './model.js';
+import { changed } from './reshape.js';
+import type { Selection, Verb } from './verbs/verb.js';
+import { without, withoutIfEmptied } from './verbs/without.js';
+
+function selectionOf({ method, names }: Derivation, outer?: Selection): Selection {
+  return {
+    isPartial: method === 'partial' || !!outer?.isPartial,
+    omits: (name) =>
+      !!outer?.omits(name) || (method !== 'partial' && names.includes(name) === (method === 'omit')),
+  };
+}
+
+export function derivedShape(original: Chain, derivation: Derivation): Shape {
+  const { shape } = original.newest;
+  const added = original.steps.flatMap(({ verbs }) =>
+    verbs.flatMap(({ declared }) =>
+      declared && /^(had|lookUp)$/.test(declared.method) ? [String(declared.args[0])] : [],
+    ),
+  );
+  const known = new Set([...namesOf(shape), ...added]);
+  const stray = derivation.names.find((name) => !known.has(name));
+  if (stray !== undefined)
+    throw new Mistake(
+      `${derivation.method} names '${stray}', which is no field. ${derivation.original.name} has ${[...known].join(', ')}.`,
+    );
+  if (!alternativesOf(shape).some(({ fields }) => fields))
+    throw new Mistake(`${derivation.method} needs a model that is an object.`);
+  return select(resolve(shape), selectionOf(derivation));
+}
+
+function select(given: Shape, selection: Selection): Shape {
+  const shape = open(given);
+  if (shape.kind === 'ref')
+    throw new Mistake(
+      `its original is a union of models. Call omit, pick or partial on ${shape.target.name} itself.`,
+    );
+  if (shape.kind === 'union')
+    return {
+      ...shape,
+      exclusive: false,
+      branches: shape.branches.map((branch) => select(branch, selection)),
+    };
+  if (!shape.fields) return shape;
+  const fields = [...fieldsOf(shape)].map(
+    ([name, field]) => [name, selection.omits(name) ? annotate(field, { [OMITTED]: true }) : field] as const,
+  );
+  const required = [...(shape.required ?? [])].filter(
+    (name) => !selection.isPartial && !selection.omits(name),
+  );
+  return changed(shape, { fields: new Map(fields), required: new Set(required) });
+}
+
+export function derivedChain(
+  name: string,
+  shape: Shape,
+  original: Chain,
+  derivation: Derivation,
+  own: readonly Step[],
+  newest: ListedVersion,
+): Chain {
+  const inherited = original.steps.map((step) => ({
+    ...step,
+    selection: selectionOf(derivation, step.selection),
+  }));
+  const rank = ({ version, isAlways }: Step): number => version.index + (isAlways ? 1 : 0);
+  const steps = [...inherited, ...own].sort((left, right) => rank(right) - rank(left));
+  return new Chain(shape, steps, (last) => ({
+    model: name,
+    version: newest,
+    verbs: dropping(last, []),
+    isRefined: true,
+    parse: () => last,
+  }));
+}
+
+function dropping(given: Shape, path: readonly string[]): Verb[] {
+  if (given.kind === 'union') return given.branches.flatMap((branch) => dropping(branch, path));
+  if (given.kind === 'ref') return [];
+  return [...(given.fields ?? [])].flatMap(([name, field]) => {
+    if (flagged(field, OMITTED)) return [without([...path, name])];
+    const inside = dropping(field, [...path, name]);
+    return inside.length > 0 ? [...inside, withoutIfEmptied([...path, name])] : [];
+  });
+}

@@ -1,0 +1,303 @@
+import type { Compiler } from '../compile/compiler.js';
+import { isShared, unshared } from '../edits/branches.js';
+import {
+  objectChange,
+  pathTo,
+  setChild,
+  setTo,
+  type At,
+  type Change,
+  type ObjectChange,
+} from '../edits/change.js';
+import type { Updating } from '../edits/conversion.js';
+import { fieldIn, NOTHING_STORED, type Stored } from '../edits/stored.js';
+import { flagged, isExchanged, isRequired, isSent, isTaken } from '../schema/marks.js';
+import {
+  ALIAS,
+  ENCODE,
+  fieldOf,
+  fieldsOf,
+  itemOf,
+  keyOf,
+  resolve,
+  type Definition,
+  type Shape,
+  type UnionShape,
+  type ValueShape,
+} from '../schema/shape.js';
+import { alternativesOf, memberOf, open } from '../schema/walk.js';
+import { elementsOf, getField, isList, isRecord, lazy, setField, valueAt, type Fields } from '../values.js';
+import { isSame, refusal, TOO_LARGE } from './inspect.js';
+import { haveOtherKeys } from './keys.js';
+import { matchSent } from './lists.js';
+import type { Origin } from './origin.js';
+
+/** One place, as the client would read it, as it sent it, and as it is stored. */
+interface Pair {
+  readonly seen: unknown;
+  readonly sent: unknown;
+  readonly stored: Stored;
+  readonly at: At;
+}
+
+/** Finds what a client changed, by comparing its body with what it would read, and takes that up each model's edits. */
+export class Comparer {
+  /** A second look at a body that has been judged already refuses nothing. */
+  private isSecondLook = false;
+
+  constructor(
+    private readonly compiler: Compiler,
+    private readonly update: Updating,
+    private readonly origin: Origin | undefined,
+  ) {}
+
+  /** The change to a model's newest shape. */
+  model(definition: Definition, pair: Pair): Change | undefined {
+    const { update } = this;
+    const { shape, edits } = this.compiler.stage(definition);
+    if (edits.length === 0) return this.change(shape, pair);
+    const views: unknown[] = [];
+    const view = (index: number): unknown => {
+      for (let next = views.length; next <= index; next++)
+        views.push(next === 0 ? pair.stored() : edits[next - 1]!.down(views[next - 1], update));
+      return views[index];
+    };
+    let change = this.change(shape, { ...pair, stored: () => view(edits.length) });
+    const isOther = change?.kind === 'object' && change.isNew && isRecord(pair.seen);
+    for (let index = edits.length - 1; change && index >= 0; index--)
+      change = edits[index]!.up(change, isOther ? NOTHING_STORED : () => view(index), update);
+    if (change && update.hasOthers) this.renewOthers(change, definition, pair);
+    return change;
+  }
+
+  /** An object whose key the client changed elsewhere inherits nothing, so it is taken from the body as a whole. */
+  private renewOthers(change: Change, definition: Definition, pair: Pair): void {
+    const graft = (edited: Change | undefined, whole: Change | undefined): void => {
+      if (edited?.kind === 'list' && whole?.kind === 'list')
+        edited.items.forEach((item, index) => graft(item.change, whole.items[index]?.change));
+      if (edited?.kind !== 'object' || whole?.kind !== 'object') return;
+      for (const [name, inner] of edited.fields) {
+        const fresh = whole.fields.get(name);
+        if (inner.kind !== 'object' || !inner.isOther || fresh?.kind !== 'object') graft(inner, fresh);
+        else edited.fields.set(name, { ...fresh, isNew: true, implied: undefined });
+      }
+    };
+    this.update.hasOthers = false;
+    this.isSecondLook = true;
+    graft(change, this.model(definition, { ...pair, seen: undefined, stored: NOTHING_STORED }));
+    this.isSecondLook = false;
+  }
+
+  private change(shape: Shape, pair: Pair): Change | undefined {
+    const { seen, sent, at } = pair;
+    if (isSame(seen, sent)) return undefined;
+    if (sent === undefined) return this.replaced(shape, pair);
+    if (shape.kind === 'ref') return this.model(shape.target, pair);
+    if (typeof sent !== 'object' || sent === null) {
+      if (seen !== undefined && this.origin?.isRewriteOf(pathTo(at), sent, seen)) return undefined;
+      if (typeof sent === 'bigint' && String(sent) === String(seen)) return undefined;
+      if (typeof sent === 'bigint' && !this.isSecondLook) throw refusal(TOO_LARGE, at);
+      // The branch may be a model, whose steps have to run.
+      const branch = shape.kind === 'union' && shape.branches[this.compiler.versionPicker.pick(shape, sent)];
+      return branch && branch.kind !== 'value' ? this.change(branch, pair) : this.replaced(shape, pair);
+    }
+    // A codec's stored value has another structure, so no part of it can be kept.
+    const own = shape.keywords[ENCODE] ? { ...pair, seen: undefined } : pair;
+    if (shape.kind === 'union') return this.union(shape, own);
+    return isList(sent) ? this.list(shape, own) : this.object(shape, own);
+  }
+
+  /** Where an object goes, so does each field that the client saw in it: an edit may have put it there from elsewhere. */
+  private replaced(shape: Shape, { seen, sent, at }: Omit<Pair, 'stored'>): Change {
+    const inline = isRecord(seen) ? open(shape) : undefined;
+    if (inline?.kind !== 'value') return setTo(sent, at);
+    const change = objectChange(at);
+    change.gone = { value: sent };
+    for (const [name, field] of fieldsOf(inline)) {
+      const inner = getField(seen, name);
+      if (inner !== undefined && isExchanged(field))
+        change.fields.set(
+          name,
+          this.replaced(field, { seen: inner, sent: undefined, at: { parent: at, key: name } }),
+        );
+    }
+    return change;
+  }
+
+  private union(shape: UnionShape, pair: Pair): Change | undefined {
+    const { versionPicker } = this.compiler;
+    const isKnown = typeof pair.seen === 'object' && pair.seen !== null;
+    const only = versionPicker.onlyBranch(shape, pair.sent);
+    const from = !isKnown
+      ? -1
+      : only >= 0 && only === versionPicker.onlyBranch(shape, pair.seen)
+        ? only
+        : this.update.branchOf(shape, pair.stored());
+    const before = shape.branches[from];
+    const to =
+      only >= 0
+        ? only
+        : versionPicker.pick(shape, before ? this.withOwnMarked(before, pair) : pair.sent, from);
+    const branch = shape.branches[to];
+    if (!branch)
+      throw refusal(
+        before ? 'changes a read-only field that decides its kind' : 'fits no branch of its union',
+        pair.at,
+      );
+
+    const change =
+      to === from || !before
+        ? this.change(branch, to === from ? pair : { ...pair, seen: undefined })
+        : this.switched(shape, from, to, pair);
+    if (change?.kind === 'object' || change?.kind === 'list')
+      (change.branches ??= new Map()).set(shape.original ?? shape, to);
+    return change;
+  }
+
+  /** A client cannot change a read-only field, so what it sent for one must not choose the branch. */
+  private withOwnMarked(branch: Shape, { seen, sent, at }: Pair): unknown {
+    if (!isRecord(sent) || !isRecord(seen)) return sent;
+    let copy = sent;
+    for (const object of alternativesOf(branch, this.compiler.shapeOf)) {
+      if (at && haveOtherKeys(object, seen, sent)) return sent;
+      for (const [name, field] of fieldsOf(object)) {
+        if (
+          flagged(field, 'readOnly') &&
+          alternativesOf(field).every(({ values }) => values) &&
+          getField(seen, name) !== undefined
+        )
+          setField(copy === sent ? (copy = { ...sent }) : copy, name, seen[name]);
+      }
+    }
+    return copy;
+  }
+
+  private switched(shape: UnionShape, from: number, to: number, pair: Pair): Change | undefined {
+    const [before, after] = [shape.branches[from]!, shape.branches[to]!];
+    const declared = (shape.original ?? shape).branches;
+    const isResource = !pair.at;
+    const object = open(after);
+    const shares = (branches: readonly Shape[], name: string): boolean =>
+      isShared(branches[from], branches[to]!, name, isResource);
+    const names =
+      open(declared[to]!).kind === 'value' ? [...fieldsOf(resolve(declared[to]!) as ValueShape).keys()] : [];
+    const isKept = isRecord(pair.seen) && isRecord(pair.sent) && open(before).kind === 'value';
+    if (object.kind !== 'value' || !isKept || !(isResource || names.some((name) => shares(declared, name))))
+      return this.change(after, { ...pair, seen: undefined, stored: NOTHING_STORED });
+
+    const seen: Fields = {};
+    for (const [name, inner] of Object.entries(pair.seen))
+      if (shares(shape.branches, name) && shares(declared, name)) setField(seen, name, inner);
+    const change = this.object(object, { ...pair, seen }) ?? objectChange(pair.at);
+    // A field that both branches have under another name is written anew, so one that is left out must go.
+    for (const [name, inner] of Object.entries(pair.seen)) {
+      const field =
+        inner !== undefined &&
+        !change.fields.has(name) &&
+        !Object.hasOwn(seen, name) &&
+        fieldOf(object, name);
+      if (field && isExchanged(field)) change.fields.set(name, setTo(undefined, pair.at));
+    }
+    change.isResource = isResource;
+    change.dropped = unshared(before, after, isResource);
+    return change;
+  }
+
+  private object(shape: ValueShape, pair: Pair): ObjectChange | undefined {
+    const { at } = pair;
+    const sent = pair.sent as Fields;
+    const seen = isRecord(pair.seen) && !this.isOtherEntity(shape, pair) ? pair.seen : undefined;
+    const change = objectChange(at);
+    change.isNew = !seen;
+    change.isResource = !at;
+    const stored = seen ? pair.stored : NOTHING_STORED;
+    let echoes = 0;
+
+    for (const name of Object.keys(sent)) {
+      const [before, after] = [getField(seen, name), sent[name]];
+      const field = fieldOf(shape, name);
+      if (!field || (before === after && after !== undefined && !field.keywords[ALIAS]) || !isTaken(field))
+        continue;
+      const inside = {
+        seen: before,
+        sent: after,
+        stored: () => fieldIn(stored(), name),
+        at: { parent: at, key: name },
+      };
+      if (seen && this.staysBlank(inside)) continue;
+      // A merge patch marks so a secret that it clears.
+      if (after === undefined && isRequired(shape, name, 'request')) throw refusal('is required', inside.at);
+      const inner = after === undefined ? setTo(undefined, inside.at) : this.change(field, inside);
+      const isEcho = !inner && !!field.keywords[ALIAS];
+      setChild(change, name, isEcho ? { ...setTo(after, inside.at), isEcho } : inner);
+      if (isEcho) echoes++;
+    }
+    if (!seen) return this.complete(shape, sent, change);
+
+    for (const name of Object.keys(seen)) {
+      const field = seen[name] !== undefined && !Object.hasOwn(sent, name) && fieldOf(shape, name);
+      const inside = field &&
+        isExchanged(field) && { seen: seen[name], sent: undefined, at: { parent: at, key: name } };
+      if (inside && !this.staysBlank(inside)) change.fields.set(name, this.replaced(field, inside));
+    }
+    return change.fields.size > echoes ? change : undefined;
+  }
+
+  /** An update may leave out a required secret, but only where one is stored. */
+  private complete(shape: ValueShape, sent: Fields, change: ObjectChange): ObjectChange {
+    for (const name of this.isSecondLook ? [] : (shape.required ?? []))
+      if (getField(sent, name) === undefined && isRequired(shape, name, 'request'))
+        throw refusal('is required', { parent: change.at, key: name });
+    return change;
+  }
+
+  /** Another customer in the same place must not inherit this one's hidden fields. */
+  private isOtherEntity(shape: ValueShape, { seen, sent, at }: Pair): boolean {
+    if (!at || !haveOtherKeys(shape, seen, sent)) return false;
+    const key = keyOf(shape)!;
+    if (this.origin?.isRewriteOf([...pathTo(at), ...key], valueAt(sent, key), valueAt(seen, key)))
+      return false;
+    const field = key.reduce<Shape>(
+      (holder, name) => memberOf(holder, name, this.compiler.shapeOf) ?? holder,
+      shape,
+    );
+    if (isTaken(field) || !isSent(field)) return true;
+    throw refusal(
+      'is read-only, so it cannot name another object here. Send the stored one, or leave it out',
+      key.reduce<At>((parent, name) => ({ parent, key: name }), at),
+    );
+  }
+
+  /** A blank that stands where the client was sent one changes nothing, whichever kind of blank is stored. */
+  private staysBlank({ seen, at }: Pick<Pair, 'seen' | 'at'>): boolean {
+    const { origin } = this;
+    if (!origin?.isBlank(pathTo(at))) return false;
+    return seen === undefined || origin.withoutBlanks(pathTo(at), seen) === undefined;
+  }
+
+  private list(shape: ValueShape, pair: Pair): Change | undefined {
+    const { at } = pair;
+    const sent = pair.sent as readonly unknown[];
+    const seen = isList(pair.seen) ? pair.seen : undefined;
+    const stored = lazy(() => elementsOf(pair.stored()));
+    const compare = (from: number, index: number): Change | undefined =>
+      this.change(itemOf(shape, index), {
+        seen: seen?.[from],
+        sent: sent[index],
+        stored: from < 0 ? NOTHING_STORED : () => stored()?.[from],
+        at: { parent: at, key: index },
+      });
+    const { matches, isEqual } = matchSent(shape, seen ?? [], sent, {
+      picker: this.compiler.versionPicker,
+      origin: this.origin,
+      at,
+    });
+    const items = matches.map((from, index) => ({
+      from,
+      change: isEqual[index] ? undefined : compare(from, index),
+    }));
+    const isUnchanged =
+      items.length === seen?.length && items.every(({ from, change }, index) => from === index && !change);
+    return isUnchanged ? undefined : { kind: 'list', at, items };
+  }
+}
