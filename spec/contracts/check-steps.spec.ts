@@ -260,6 +260,9 @@ describe('check, of what steps do to values', () => {
   it('says so when a converter gives what its schema refuses, or needs a context', () => {
     const told = (step: Step) => messages(check(orders(step)).notices).join();
     expect(told(had(integer, ({ first }) => first))).to.include('a made-up value could not be sent (/x');
+    expect(told((v) => v.retype('code', text, { down: same, up: same }))).to.include(
+      'which the newer schema refuses',
+    );
     expect(told((v) => v.had('x', text, (_: any, { db }: any) => db.name))).to.include('need a context');
   });
 

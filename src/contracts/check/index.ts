@@ -95,14 +95,13 @@ function compareLocks(
     const current = findVersion(now, label);
     return current ? between(label, current.label) : [];
   });
-  const drift = new StepDrift(was, steps, versions);
-  const { models } = steps.core;
+  const drift = versions.length > 0 ? new StepDrift(versions, steps) : undefined;
   const newest = new Contract(now, now.versions.at(-1)!.label);
 
   const inExamples = examples.flatMap((each) => exampleDrift(was, each, versions));
-  const inSamples = was.steps
-    ? withFixedClock(() => models.flatMap((model) => drift.of(model, sides.of(model))))
-    : [];
+  const inSamples = withFixedClock(() =>
+    steps.core.models.flatMap((model) => drift?.of(model, sides.of(model), newest) ?? []),
+  );
   // The author's own example shows a change better than a made-up value does.
   const shown = new Set(inExamples.filter(({ breaks }) => breaks).map(placeOf));
 
@@ -112,9 +111,7 @@ function compareLocks(
     ...settingChanges(was, now),
     ...problemChanges(was, now, time),
     ...versions.flatMap((version) => version.changes),
-    ...models.flatMap((model) =>
-      sides.of(model).includes('response') ? drift.published(model, newest) : [],
-    ),
+
     ...inSamples.filter((change) => !shown.has(placeOf(change))),
     ...inExamples,
   ];

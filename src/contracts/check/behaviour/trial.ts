@@ -71,6 +71,8 @@ export class Trial {
   readonly touched = new Map<Verb, Set<string>>();
   /** For each nested model, the fields that a converter read. */
   readonly nestedReads = new Map<string, Set<string>>();
+  /** Each `had` whose `up` gave a field. */
+  readonly writers = new Set<Verb>();
   readonly goneReads: { readonly verb: Verb; readonly field: string }[] = [];
   private readonly originals = new WeakMap<object, unknown>();
 
@@ -119,7 +121,10 @@ export class Trial {
           const [field, up] = [getField(holder, name), verb.converters?.up];
           const result = field === undefined || !up ? {} : this.call(verb, up, field);
           if (result instanceof Unknown) return withValue(holder, [name], result);
-          if (keys.length === 1) for (const written of Object.keys(result ?? {})) this.touch(verb, written);
+          for (const written of Object.keys(result ?? {})) {
+            this.writers.add(verb);
+            if (keys.length === 1) this.touch(verb, written);
+          }
           return { ...(withValue(holder, [name], undefined) as Fields), ...(result as Fields) };
         });
       case 'replace':

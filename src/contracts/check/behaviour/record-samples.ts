@@ -1,0 +1,155 @@
+import { EACH, keysOf } from '../../../model/path.js';
+import { canonical, getField, sameValue } from '../../../values.js';
+import type { Side } from '../../../schema/shape.js';
+import type { Locked, LockedSample } from '../lock/lock.js';
+import { NEEDS_CONTEXT, type TrialContext } from './context.js';
+import { messageOf } from './examples.js';
+import { toLocked } from './sample-text.js';
+import type { Samples } from './samples.js';
+import { Trial, unknownsIn } from './trial.js';
+import { isPlainObject, showValue } from './value-changes.js';
+import { callOf, lockedVerb, type Verb } from './verbs.js';
+
+export const ADVICE = 'correct the converter, or add an example to the model';
+
+/** The top-level fields that a verb names. `EACH` stands for the whole value. */
+function namesIn({ path, to, newer = [], older = [] }: Verb): string[] {
+  const isNested = newer.some((each) => keysOf(each).length > 1);
+  const paths = [path, to, ...newer, ...(isNested ? [] : older.map((name) => [name]))].filter(
+    (each) => each !== undefined,
+  );
+  return paths.length === 0 ? [EACH] : paths.map((each) => keysOf(each)[0] ?? EACH);
+}
+
+/** The sets of top-level fields that a converter reads or writes, directly or through the verbs around it. */
+function fieldGroups(verbs: readonly Verb[], trial: Trial, side: Side): Set<string>[] {
+  let groups: { names: Set<string>; hasConverter: boolean }[] = [];
+  for (const verb of verbs) {
+    const names = [...namesIn(verb), ...(trial.touched.get(verb) ?? [])];
+    const joined = groups.filter(
+      (group) => group.names.has(EACH) || names.some((name) => name === EACH || group.names.has(name)),
+    );
+    groups = groups.filter((group) => !joined.includes(group));
+    groups.push({
+      names: new Set([...joined.flatMap((group) => [...group.names]), ...names]),
+      hasConverter:
+        !!verb.converters?.[side === 'response' ? 'down' : 'up'] ||
+        joined.some((group) => group.hasConverter),
+    });
+  }
+  return groups.filter((group) => group.hasConverter).map((group) => group.names);
+}
+
+function restricted(value: unknown, names: ReadonlySet<string>): unknown {
+  if (names.has(EACH) || !isPlainObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).filter(([name]) => names.has(name)));
+}
+
+/** Runs the converters of one step on made-up values, in one direction. */
+export class SampleRecording {
+  /** Why some converter could not be judged, or seems wrong. */
+  readonly problems: string[] = [];
+  private readonly recorded = new Map<string, LockedSample>();
+  private readonly trial: Trial;
+  private readonly side: Side;
+
+  /** @param input The schema of what goes into the verbs. */
+  constructor(
+    private readonly verbs: readonly Verb[],
+    private readonly input: Locked,
+    private readonly source: Samples,
+    private readonly context: TrialContext,
+  ) {
+    this.trial = new Trial(context);
+    this.side = source.reader.side;
+    for (const { names, values } of this.explore()) {
+      for (const value of values) {
+        const sample = this.record(restricted(value, names), names);
+        if (sample) this.recorded.set(canonical(sample), sample);
+      }
+    }
+    if (this.side === 'request' && this.problems.length === 0) {
+      for (const verb of verbs.filter(
+        (each) => each.verb === 'had' && each.converters?.up && !this.trial.writers.has(each),
+      ))
+        this.problems.push(
+          `the up of ${callOf(verb)} gives no field, so what a client writes there is not stored`,
+        );
+    }
+  }
+
+  get samples(): LockedSample[] {
+    return [...this.recorded.values()];
+  }
+
+  /** What a converter reads may depend on what it finds, so this repeats until it reads no further field. */
+  private explore(): { names: ReadonlySet<string>; values: unknown[] }[] {
+    const { verbs, trial, side, source, input } = this;
+    const countReads = (): number => [...trial.touched.values()].reduce((sum, { size }) => sum + size, 0);
+    const before = countReads();
+    const groups = fieldGroups(verbs, trial, side).map((names) => ({
+      names,
+      values: names.has(EACH) ? source.of(input) : source.varying(input, names),
+    }));
+    for (const value of groups.flatMap(({ values }) => values)) trial.run(verbs, value, side);
+    return countReads() > before ? this.explore() : groups;
+  }
+
+  private record(given: unknown, names: ReadonlySet<string>): LockedSample | undefined {
+    const run = (verbs: readonly Verb[]): unknown =>
+      restricted(new Trial(this.context).run(verbs, given, this.side), names);
+    const [output, again, predicted] = [run(this.verbs), run(this.verbs), run(this.verbs.map(lockedVerb))];
+    if (!isPlainObject(predicted) || !isPlainObject(output))
+      return output !== undefined && this.isUsable(output, again, 'the value')
+        ? this.sample(given, output)
+        : undefined;
+
+    // The sample leaves out what the verbs alone would give.
+    const converted = Object.keys({ ...predicted, ...output }).filter((name) => {
+      const [expected, actual] = [getField(predicted, name), getField(output, name)];
+      const isPredicted =
+        expected === actual || (unknownsIn([expected, actual]).length === 0 && sameValue(expected, actual));
+      return !isPredicted && this.isUsable(actual, getField(again, name), name);
+    });
+    if (converted.length === 0) return undefined;
+    const lacks = converted.filter((name) => getField(output, name) === undefined).sort();
+    return {
+      ...this.sample(given, restricted(output, new Set(converted))),
+      ...(lacks.length > 0 && { lacks }),
+    };
+  }
+
+  private sample(given: unknown, gives: unknown): LockedSample {
+    const sample = { given: this.locked(given), gives: this.locked(gives) };
+    if (
+      this.side === 'request' &&
+      !this.source.reader.fits(this.verbs[0]!.declared!.newer('request'), gives, { isPartial: true })
+    )
+      this.problems.push(
+        `the made-up ${showValue(sample.given)} is read as ${showValue(sample.gives)}, which the newer schema refuses; ${ADVICE}`,
+      );
+    return sample;
+  }
+
+  /** False if a converter failed, or gave another result the second time. */
+  private isUsable(value: unknown, again: unknown, name: string): boolean {
+    const unknowns = unknownsIn(value);
+    for (const { failure } of unknowns) {
+      // That error is how an `up` refuses a value on purpose.
+      if (!failure || (failure.thrown as Error | undefined)?.name === 'InvalidValueError') continue;
+      const reason = failure.lacksContext
+        ? NEEDS_CONTEXT
+        : `it cannot take a made-up value (${messageOf(failure.thrown)}); add an example to the model`;
+      this.problems.push(`${callOf(failure.verb)} was not tried: ${reason}`);
+    }
+    if (unknowns.length > 0) return false;
+    const isSteady = sameValue(this.locked(value), this.locked(again));
+    if (!isSteady)
+      this.problems.push(`${name} was not recorded: its converter gives another result on each run`);
+    return isSteady;
+  }
+
+  private locked(value: unknown): unknown {
+    return toLocked(value, this.trial.nestedReads);
+  }
+}
