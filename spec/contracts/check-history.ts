@@ -132,11 +132,11 @@ export class History {
   /** Version 1's step, one verb for each kind of mistake that leaves the schemas as they were. */
   step(): (v: any) => any {
     const { pick } = this.dice;
-    const [blue, [first, second], divisor, rounding, fallback] = [
+    const [blue, [first, second], divisor, remainder, fallback] = [
       pick(['red', 'green']),
       this.dice.shuffle(['a', 'b']),
       pick([10, 100]),
-      pick([Math.round, (n: number) => 1 + Math.round(n)]),
+      pick([0, 5]),
       pick([1, 2]),
     ];
     const label = pick([(name: string) => name, (name: string) => name.toUpperCase()]);
@@ -150,7 +150,10 @@ export class History {
         .retype(
           'cents',
           { type: 'number' },
-          { down: (n: number) => n / divisor, up: (n: number) => rounding(n * divisor) },
+          {
+            down: (n: number) => Math.floor(n / divisor),
+            up: (n: number) => Math.floor(n) * divisor + remainder,
+          },
         )
         .without('rank', { default: fallback });
   }

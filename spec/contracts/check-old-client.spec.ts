@@ -84,7 +84,12 @@ function publish(dice: Dice) {
   const history = new History(dice);
   const step = history.step();
   const api = release(history.schemas, step, PUBLISHED);
-  const stored = ['red', 'green', 'blue'].map((colour) => ({ ...history.value(), colour, shade: 'green' }));
+  const stored = ['red', 'green', 'blue'].map((colour, index) => ({
+    ...history.value(),
+    colour,
+    shade: 'green',
+    cents: 1234 * (index + 1),
+  }));
   return { dice, history, step, lock: check(api).lock, traffic: new Traffic(api, stored) };
 }
 
