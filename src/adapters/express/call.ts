@@ -2,7 +2,7 @@ import type { Request, Response } from 'express';
 import { reply, type ExchangeResponse, type HandlerOptions, type Route } from '../../index.js';
 import { Call } from '../node/call.js';
 import { prepare, setHead, stop, writeBody } from '../node/messages.js';
-import { markAsParsed } from './internals.js';
+import { markAsParsed, readyForProperties } from './internals.js';
 
 /** One request to a versioned route of Express. */
 export class ExpressCall extends Call<Request> {
@@ -22,6 +22,7 @@ export class ExpressCall extends Call<Request> {
 
   /** Express writes a value as JSON, and guesses a type for text and bytes, so these three are asked before it does. */
   protected override watch(): void {
+    readyForProperties(this.request, this.response);
     super.watch();
     const { response } = this;
     const { json, jsonp, send } = response;

@@ -109,3 +109,16 @@ function awaited(handle: Handle, { isVersioned }: RouteListener): Handle {
       : result;
   });
 }
+
+/**
+ * Express gives each request and response a new prototype. V8 then copies its hidden class for each property that is
+ * added, which costs microseconds. An object that has lost a property is a hash table, and takes new ones cheaply.
+ */
+export function readyForProperties(request: Request, response: Response): void {
+  const { res } = request;
+  const { locals } = response;
+  delete request.res;
+  delete (response as Partial<Response>).locals;
+  request.res = res;
+  response.locals = locals;
+}

@@ -80,6 +80,13 @@ export class FastifyCall extends Call<FastifyRequest> {
     done(null, this.sent?.status === this.reply.statusCode ? this.tagged(this.sent, payload) : payload);
   }
 
+  override approves(status: number, headers: unknown): boolean {
+    // Without them, Fastify has copied the reply's headers to Node's response, where they may have changed since.
+    return (
+      typeof headers === 'object' && !('transfer-encoding' in headers!) && super.approves(status, headers)
+    );
+  }
+
   override beforeHead(): void {
     // A reply with trailers goes out in chunks, which Fastify decides after the last hook.
     if (this.reply.hasHeader('transfer-encoding')) this.outgoing.removeHeader('content-length');

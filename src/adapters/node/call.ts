@@ -127,6 +127,13 @@ export abstract class Call<Request> extends NodeRequest<Request> implements Watc
     return !!response;
   }
 
+  approves(status: number, _headers: unknown): boolean {
+    const { exchange } = this;
+    if (this.stage !== 'sent' || !exchange || exchange.lastHeaders()) return false;
+    exchange.report(status);
+    return true;
+  }
+
   beforeHead(): void {
     const { exchange, outgoing, stage } = this;
     if (!exchange) return;

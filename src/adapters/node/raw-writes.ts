@@ -1,5 +1,6 @@
 // Every framework lets a controller write to Node's response itself, and every answer ends there. So this
 // is where JSON that was written by hand is caught, and where the headers get their last look.
+import { isAscii } from 'node:buffer';
 import type { OutgoingHttpHeader, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import type { ExchangeResponse } from '../../index.js';
@@ -13,6 +14,8 @@ export interface Watcher {
   /** The controller's own writes go out as they are. */
   pass(): void;
   answer(result: unknown, write: (response: ExchangeResponse) => void): unknown;
+  /** Whether a head is the exchange's own, and needs no mending. */
+  approves(status: number, headers: unknown): boolean;
   beforeHead(): void;
   mendHeaders(): void;
 }
@@ -72,10 +75,14 @@ export function watchWrites(outgoing: ServerResponse, watcher: Watcher): void {
   };
 
   methods.write = (...parameters) => catches(parameters, false) || write.apply(outgoing, parameters);
-  methods.end = (...parameters) => (catches(parameters, true) ? outgoing : end.apply(outgoing, parameters));
+  methods.end = (...parameters) =>
+    catches(parameters, true) ? outgoing : end.apply(outgoing, asText(parameters));
   methods.writeHead = (...parameters) => {
     if (!isOwnWrite && (caught || watcher.isAnswering)) return outgoing;
     if (outgoing.headersSent) return writeHead.apply(outgoing, parameters);
+    // Node writes a head faster from the headers that it is given than from those that were set.
+    if (!hasEarlierHook && watcher.approves(parameters[0] as number, parameters[1]))
+      return writeHead.apply(outgoing, parameters);
     takeHead(outgoing, parameters);
     if (watcher.takes(BYTES_TO_COME)) return outgoing;
     watcher.pass();
@@ -83,6 +90,15 @@ export function watchWrites(outgoing: ServerResponse, watcher: Watcher): void {
     if (hasEarlierHook) mendAfterEachChange(methods, watcher);
     return writeHead.call(outgoing, outgoing.statusCode);
   };
+}
+
+const SMALL_BYTES = 2048;
+
+/** Node sends a string in one piece with the head, and bytes as a second, which a small response feels. */
+function asText(parameters: unknown[]): unknown[] {
+  const [chunk, encoding] = parameters;
+  const isSmall = !encoding && Buffer.isBuffer(chunk) && chunk.length <= SMALL_BYTES && isAscii(chunk);
+  return isSmall ? [chunk.toString('latin1'), ...parameters.slice(1)] : parameters;
 }
 
 function bytesIn([chunk, encoding]: unknown[]): Uint8Array {
