@@ -1,8 +1,9 @@
 // Compiled, never run.
 /* eslint-disable @typescript-eslint/no-unused-vars -- Values are here for their types. */
 import Router from '@koa/router';
-import { byVersion, problem, reply } from 'backcast';
-import { versioned } from 'backcast/express';
+import { byVersion, createApi, model, problem, reply, type Newest } from 'backcast';
+import { fromDto } from 'backcast/dto';
+import { sendProblems, versioned, type Versioning } from 'backcast/express';
 import backcast, { type RouteGeneric } from 'backcast/fastify';
 import { handler as fetchHandler } from 'backcast/fetch';
 import { handler } from 'backcast/hono';
@@ -109,3 +110,29 @@ export const served: (request: Request, server: object) => Promise<Response> = f
 );
 
 BackcastModule.forRoot({ context: (request: ExpressRequest) => request.ip });
+
+class TagDto {
+  label!: string;
+  color?: string;
+}
+const Tag = model('TagDto', fromDto(TagDto)).version('1', (v) => v.rename('label', 'name'));
+same<Newest<typeof Tag>['label'], string>();
+// @ts-expect-error The class has no such field.
+model('TagDto', fromDto(TagDto)).version('1', (v) => v.without('colour'));
+
+const search = createApi({ vendor: 'acme', versions: ['1', '2'], models: [Tag] }).route({
+  query: { type: 'object', properties: { limit: { type: 'integer' } }, required: ['limit'] },
+});
+express()
+  .get('/', versioned(search), (req) => {
+    const { query, changes } = req.backcast as Versioning<typeof search>;
+    const changed = changes({ label: 'new' } as TagDto);
+    same<typeof query.limit, number>();
+    same<typeof changed, { label?: string; color?: string | null }>();
+  })
+  .use(sendProblems(search));
+new Koa().use(koaVersioned(search)).use((ctx) => same<typeof ctx.backcast.query.limit, number>());
+hono.get(
+  '/',
+  handler(search, ({ query }) => void same<typeof query.limit, number>()),
+);

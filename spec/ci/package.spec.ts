@@ -25,6 +25,7 @@ const peers: Record<string, string[]> = {
   koa: ['@types/node', 'koa', '@types/koa'],
   hono: ['hono'],
   nestjs: ['@types/node', '@nestjs/common', '@nestjs/core', 'rxjs'],
+  dto: ['@types/node', '@nestjs/swagger'],
 };
 const entries = Object.keys(manifest.exports)
   .filter((path) => path !== './package.json')

@@ -5,13 +5,16 @@ import {
   type ExecutionContext,
   type NestInterceptor,
 } from '@nestjs/common';
+import type { ApplicationConfig } from '@nestjs/core';
 import type { Response } from 'express';
 import { Observable } from 'rxjs';
 import { BackcastError, reply, type Exchange, type Route, type RouteTypes } from '../../index.js';
 import { CALL, FastifyCall, type CalledRequest } from '../fastify/call.js';
 import { exposeBody, versioningOf } from '../versioning.js';
-import { hasHttpCode, sendsEvents } from './internals.js';
+import { hasHttpCode, sendsEvents, validationPipeOf, type Pipe } from './internals.js';
+import { judging } from './judging.js';
 import { callOf, Refusal, type ContextOf, type NestCall } from './refusal.js';
+import { Validation } from './validation.js';
 
 type Opened = Awaited<ReturnType<Route['open']>>;
 
@@ -83,7 +86,12 @@ function keepRawBody(call: NestCall | undefined): void {
 }
 
 export class ExchangeInterceptor implements NestInterceptor {
-  constructor(private readonly contextOf: ContextOf) {}
+  private readonly pipes = new WeakMap<Method, Promise<Pipe | undefined>>();
+
+  constructor(
+    private readonly config: ApplicationConfig,
+    private readonly contextOf: ContextOf,
+  ) {}
 
   intercept(
     context: ExecutionContext,
@@ -93,13 +101,27 @@ export class ExchangeInterceptor implements NestInterceptor {
     if (!method) return next.handle();
     const call = callOf(method.route, context, this.contextOf);
     const opened = method.route.open<unknown>(call);
-    return opened instanceof Promise
-      ? opened.then((settled) => proceed(method, call, settled, next))
-      : proceed(method, call, opened, next);
+    if (!(opened instanceof Promise)) return proceed(method, call, opened, next);
+    return opened.then(async (settled) =>
+      proceed(method, call, settled, next, await this.pipeOf(method, context)),
+    );
+  }
+
+  private pipeOf(method: Method, context: ExecutionContext): Promise<Pipe | undefined> | undefined {
+    if (!judging.hasDtos || !method.route.acceptsBody) return undefined;
+    if (!this.pipes.has(method))
+      this.pipes.set(method, validationPipeOf(context, this.config.getGlobalPipes()));
+    return this.pipes.get(method);
   }
 }
 
-function proceed(method: Method, call: NestCall, opened: Opened, next: CallHandler): Observable<unknown> {
+function proceed(
+  method: Method,
+  call: NestCall,
+  opened: Opened,
+  next: CallHandler,
+  pipe?: Pipe,
+): Observable<unknown> {
   if (opened.refusal) throw new Refusal(opened.refusal, call);
   const { request, route } = call;
   const response = call instanceof FastifyCall ? call.reply : call.response;
@@ -107,7 +129,9 @@ function proceed(method: Method, call: NestCall, opened: Opened, next: CallHandl
   if (route.status !== undefined && !method.hasHttpCode) response.statusCode = route.status;
   call.begin(opened as Exchange<RouteTypes, never>);
   if (call instanceof FastifyCall) call.takeSend();
-  request.backcast = versioningOf(opened.input);
+  const input = versioningOf(opened.input);
+  const validation = pipe && new Validation(pipe, route, input, call.method);
+  request.backcast = validation?.versioning ?? input;
   exposeBody(request, opened.input, route);
   keepRawBody(call);
 
@@ -125,7 +149,11 @@ function proceed(method: Method, call: NestCall, opened: Opened, next: CallHandl
       next: (value) => subscriber.next(forNest(value)),
       error(error: unknown) {
         call.release();
-        subscriber.error(opened.owns(error) ? new Refusal(opened.fail(error), call) : error);
+        const fail = (exception: unknown): void => subscriber.error(exception);
+        // The pipe's `exceptionFactory` may be asynchronous, and may throw what it makes.
+        new Promise((resolve) => resolve(validation?.exceptionFor(error)))
+          .then((own) => own ?? (opened.owns(error) ? new Refusal(opened.fail(error), call) : error))
+          .then(fail, fail);
       },
       complete: () => subscriber.complete(),
     }),

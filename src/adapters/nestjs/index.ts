@@ -86,7 +86,7 @@ export class BackcastModule implements NestModule {
       );
     // Added this early, they stand outside the app's own: its caches and serializers see only the newest shape.
     config.addGlobalGuard(moduleGuard);
-    config.addGlobalInterceptor(new ExchangeInterceptor(options?.context));
+    config.addGlobalInterceptor(new ExchangeInterceptor(config, options?.context));
   }
 
   /** Nest calls this just before it declares the routes. */
