@@ -209,7 +209,8 @@ export function createApi<const Versions extends VersionsOption, const Models ex
     },
     upgrade(model: Schema, older: unknown, target: string, given?: ConvertOptions & { current?: unknown }) {
       const upgrader = codecs.upgrader(model, targetOf(target).version);
-      return upgrader.replace(upgrader.receive(older), given?.current, given?.context).value as never;
+      return upgrader.replace(upgrader.adjust(upgrader.receive(older)), given?.current, given?.context)
+        .value as never;
     },
     schema: (model, target) =>
       codecs.catalog('response').schema(codecs.catalog('response').subject(model), targetOf(target).version),

@@ -1,5 +1,6 @@
+import type { Leniency } from './compile/compiler.js';
 import { misconfigured, refuseUnknownOptions, type BackcastError } from './errors.js';
-import { Codecs, LENIENCIES, type Leniency } from './formats/codecs.js';
+import { Codecs, LENIENCIES } from './formats/codecs.js';
 import type { Format } from './formats/format.js';
 import { json } from './formats/json/index.js';
 import { TOKEN } from './http/headers.js';

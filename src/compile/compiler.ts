@@ -2,6 +2,7 @@ import type { Catalog } from '../model/catalog.js';
 import type { Stage } from '../model/chain.js';
 import type { Converter } from '../edits/edit.js';
 import { reaches, type Definition, type Shape } from '../schema/shape.js';
+import type { Validators } from '../schema/validator.js';
 import { remember } from '../values.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import { ByteSink } from './byte-sink.js';
@@ -13,6 +14,16 @@ import { fuse, type Plan } from '../edits/plan.js';
 import { Sources } from './sources.js';
 import { ValueSink } from './value-sink.js';
 import { Walker, type Linker, type Mode } from './walker.js';
+
+/** How far an API or a route bends to keep the wire that it had before Backcast. */
+export interface Leniency {
+  /** Takes what Fastify's Ajv takes: `"7"` for a number, one value for a list, a field that a closed object lacks. */
+  readonly coerceTypes?: boolean;
+  /** Fills in the JSON Schema `default` of a field that a request leaves out. Never in a PATCH. */
+  readonly useDefaults?: boolean;
+  /** Leaves out a null in an optional field that takes none, as a SQL row has for an empty column. */
+  readonly omitNulls?: boolean;
+}
 
 interface Products {
   /** The older value, plain. */
@@ -58,10 +69,16 @@ export class Compiler {
   constructor(
     readonly catalog: Catalog,
     readonly version: ListedVersion,
-    readonly omitsNulls = false,
+    readonly leniency: Leniency = {},
   ) {
     this.newestPicker = new Picker((definition) => definition.shape, catalog.side);
-    this.versionPicker = new Picker(this.shapeOf, catalog.side);
+    const validators = (): Validators =>
+      catalog.validators(version, { writeOnlyOptional: true, allowsUndeclared: leniency.coerceTypes });
+    this.versionPicker = new Picker(
+      this.shapeOf,
+      catalog.side,
+      catalog.side === 'request' ? (branch, value) => validators().ofBranch(branch).passes(value) : undefined,
+    );
   }
 
   readonly shapeOf = (definition: Definition): Shape => this.stage(definition).shape;
@@ -116,7 +133,7 @@ export class Compiler {
     const program = new Program();
     const linker: Linker = {
       slot: (definition) => this.slot(definition, product),
-      omitsNulls: this.omitsNulls,
+      omitsNulls: !!this.leniency.omitNulls,
       skips: (part, partShape) =>
         product === 'keys' && lookUpsIn(part).size === 0 && this.lookUpsBelow(partShape).size === 0,
       picker: (isNewest) => (isNewest ? this.newestPicker : this.versionPicker),

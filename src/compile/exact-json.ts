@@ -11,9 +11,18 @@ export function stringifyExact(value: unknown): string {
 
 /** JSON text of a value in wire form. */
 export function stringifyWire(value: unknown): string {
+  // Many programs patch bigints to become strings, and the engine then no longer refuses them.
+  if ('toJSON' in BigInt.prototype && holdsBigint(value)) return stringifyExact(value);
   try {
     return JSON.stringify(value);
   } catch {
     return stringifyExact(value);
   }
+}
+
+function holdsBigint(value: unknown): boolean {
+  return (
+    typeof value === 'bigint' ||
+    (typeof value === 'object' && value !== null && Object.values(value).some(holdsBigint))
+  );
 }

@@ -4,7 +4,9 @@ import {
   fieldsOf,
   itemOf,
   JSON_TYPES,
+  ENCODE,
   resolve,
+  restOf,
   typeOf,
   type Definition,
   type JsonType,
@@ -15,7 +17,9 @@ import {
 } from '../schema/shape.js';
 import { isRequired } from '../schema/marks.js';
 import { getField, isList, remember, sameValue, unwrap, type Fields } from '../values.js';
-import { toWire } from './runtime.js';
+import { Discriminators } from '../schema/discriminator.js';
+import { alternativesOf } from '../schema/walk.js';
+import { toWire, wireOf } from './runtime.js';
 
 const NO_FIT = Infinity;
 const MAX_SHORTCUT_VALUES = 32;
@@ -36,32 +40,76 @@ export interface Shortcut {
 
 type Memo = Map<unknown, Map<UnionShape, number>>;
 
-/** Picks a union's branch: of those whose types, required fields and constants fit, the one that drops fewest fields. */
+/** A branch that declares no field of a value loses to any that does, and one that declares only others comes last. */
+const CATCH_ALL = 2 ** 30;
+/** Passing a field on undescribed is only a little better than dropping it. */
+const UNDECLARED = 0.99;
+
+/**
+ * Picks a union's branch: the one that its discriminator names, or else, of those whose types, required
+ * fields and constants fit, the one that declares the most of the value.
+ */
 export class Picker {
   private readonly candidates = new WeakMap<UnionShape, Map<JsonType | undefined, Candidate[]>>();
   private readonly needed = new WeakMap<ValueShape, ReadonlySet<string>>();
+  private readonly discriminators: Discriminators;
 
+  /** @param isValid For bodies, which are taken in a branch that they are valid in. */
   constructor(
     readonly shapeOf: (definition: Definition) => Shape,
     private readonly side: Side,
-  ) {}
+    private readonly isValid?: (branch: Shape, value: unknown) => boolean,
+  ) {
+    this.discriminators = new Discriminators(shapeOf);
+  }
 
   /** The branch's index, or -1. A tie goes to `preferred`, else to the first. */
   pick(union: UnionShape, given: unknown, preferred = -1): number {
     const value = unwrap(given);
     const type = typeOf(value);
+    const named = this.discriminators.pick(union, value);
+    if (named >= 0) return named;
     const candidates = this.candidatesFor(union, value, type);
     // What else is wrong with the only possible branch is found, and better told, when it is converted.
     if (candidates.length === 1 && (type === 'object' || type === 'array')) return candidates[0]!.index;
 
-    let [best, fewest] = [-1, NO_FIT];
     const memo: Memo | undefined = typeof value === 'object' ? new Map() : undefined;
-    for (const { index, shape } of candidates) {
-      const dropped = this.dropped(shape, value, memo) + this.droppedGetters(shape, value, candidates);
-      if (dropped < fewest || (dropped === fewest && dropped !== NO_FIT && index === preferred))
-        [best, fewest] = [index, dropped];
-    }
-    return best;
+    const ranked = candidates
+      .map(({ index, shape }) => {
+        const dropped = this.dropped(shape, given, memo) + this.droppedGetters(shape, value, candidates);
+        return {
+          index,
+          shape,
+          cost: dropped + (type === 'object' ? this.looseness(shape, value as Fields) : 0),
+        };
+      })
+      .filter(({ cost }) => cost !== NO_FIT)
+      .sort(
+        (left, right) =>
+          left.cost - right.cost || Number(right.index === preferred) - Number(left.index === preferred),
+      );
+    const valid =
+      ranked.length > 1 ? ranked.find(({ shape }) => this.isValid?.(shape, value) ?? true) : undefined;
+    return (valid ?? ranked[0])?.index ?? this.pickAsText(union, given);
+  }
+
+  /** A bigint or bytes, where only a string's branch is there for them. */
+  private pickAsText(union: UnionShape, value: unknown): number {
+    if (typeof value !== 'bigint' && !ArrayBuffer.isView(value)) return -1;
+    return union.branches.findIndex((branch) => this.dropped(branch, value, undefined) !== NO_FIT);
+  }
+
+  private looseness(branch: Shape, object: Fields): number {
+    const names = Object.keys(object).filter((name) => object[name] !== undefined);
+    const costs = alternativesOf(branch, this.shapeOf).map((shape) => {
+      const fields = fieldsOf(shape);
+      if (names.length === 0 || !allows(shape, 'object')) return fields.size > 0 ? 0 : CATCH_ALL;
+      if (fields.size === 0) return restOf(shape) || shape.patterns ? CATCH_ALL : 2 * CATCH_ALL;
+      if (![...fields.keys()].some((name) => getField(object, name) !== undefined))
+        return restOf(shape) ? CATCH_ALL : 2 * CATCH_ALL;
+      return restOf(shape) ? UNDECLARED * names.filter((name) => !fields.has(name)).length : 0;
+    });
+    return Math.min(...costs);
   }
 
   /** The only branch that takes a value of this type, or -1. */
@@ -74,10 +122,20 @@ export class Picker {
   shortcuts(union: UnionShape): Shortcut[] {
     return JSON_TYPES.flatMap((type): Shortcut[] => {
       const candidates = this.byType(union).get(type)!;
+      if (candidates.length > 1 && candidates.some(({ shape }) => shape.keywords[ENCODE])) return [];
+      if (
+        type === 'object' &&
+        (union.original ?? union).discriminator &&
+        candidates.some(({ tags }) => tags.length === 0)
+      )
+        return [];
       if (type === 'object') return candidates.flatMap((candidate) => taggedShortcut(candidate, candidates));
       const [first] = candidates;
       const shape = first && resolve(first.shape, this.shapeOf);
-      const isSure = type === 'array' ? candidates.length === 1 : shape?.kind === 'value' && !shape.values;
+      const isSure =
+        type === 'array'
+          ? candidates.length === 1
+          : shape?.kind === 'value' && !shape.values && (!this.isValid || candidates.length === 1);
       return isSure ? [{ index: first!.index, type, tags: [] }] : [];
     }).filter(({ type }, _, all) => type !== 'number' || all.some((other) => other.type === 'integer'));
   }
@@ -93,7 +151,12 @@ export class Picker {
   private byType(union: UnionShape): Map<JsonType | undefined, Candidate[]> {
     return remember(this.candidates, union, () => {
       const all = union.branches.map((shape, index) => ({ index, shape, tags: this.tagsOf(shape) }));
-      return new Map(JSON_TYPES.map((each) => [each, all.filter(({ shape }) => this.takes(shape, each))]));
+      return new Map(
+        JSON_TYPES.map((each) => [
+          each,
+          all.filter(({ shape }) => this.takes(shape, each) || (each !== 'null' && shape.keywords[ENCODE])),
+        ]),
+      );
     });
   }
 
@@ -120,7 +183,11 @@ export class Picker {
   /** How many fields the shape would drop, at any depth. */
   private dropped(unresolved: Shape, given: unknown, memo: Memo | undefined): number {
     const shape = resolve(unresolved, this.shapeOf);
-    const value = unwrap(given);
+    // A codec's stored value is of a type that its schema does not tell, so any other branch that fits is surer.
+    if (unresolved.keywords[ENCODE] && !this.isValid)
+      return given === undefined || given === null ? NO_FIT : 0.5;
+    const value =
+      typeof given === 'bigint' || ArrayBuffer.isView(given) ? wireOf(given, shape) : unwrap(given);
     const type = typeOf(value);
     if (shape.kind === 'union') {
       const fewest = (): number =>

@@ -31,6 +31,8 @@ export function toWire(given: unknown, format?: unknown): unknown {
 
 function mismatch(value: unknown, shape: ValueShape): string | undefined {
   const type = value instanceof Date && Number.isNaN(value.getTime()) ? undefined : typeOf(value);
+  if (type === 'object' && shape.types && isOpaque(value as object, shape))
+    return `must be ${shape.types.join(' or ')}, not ${nameOfOpaque(value as object)}`;
   if (type && allows(shape, type)) return undefined;
   if (value === undefined) return 'is missing';
   const found =
@@ -74,7 +76,7 @@ export function argumentOf(given: unknown, shape: Shape): unknown {
 export function admit(given: unknown, shape: ValueShape, site: Site, ...dynamic: Path): unknown {
   const value = argumentOf(given, shape);
   const isUnchecked =
-    value !== undefined && !!(shape.keywords[ENCODE] ?? (shape.keywords[NATIVE] === 'instance' || undefined));
+    value !== undefined && !!(shape.keywords[ENCODE] ?? (shape.keywords[NATIVE] === 'bytes' || undefined));
   const detail = isUnchecked ? undefined : mismatch(value, shape);
   if (detail) throw fault(detail, site, ...dynamic);
   return value;
@@ -102,16 +104,35 @@ export function plainIfAble(given: unknown): unknown {
   return attempt(() => plain(given));
 }
 
-/** These keep their contents out of their keys, and would be written as `{}`. */
-function isOpaque(object: object): boolean {
+const OPAQUE_TAGS =
+  /^\[object (Map|Set|Weak\w+|Promise|RegExp|\w*ArrayBuffer|\w*Generator|Response|Blob|File)\]$/;
+
+/** These keep their contents out of their fields, and would be written as `{}`. An error will do for a model of one. */
+function isOpaque(object: object, shape?: ValueShape): boolean {
+  if (
+    typeof (object as Fields).then === 'function' ||
+    ArrayBuffer.isView(object) ||
+    Symbol.asyncIterator in object
+  )
+    return true;
+  if (object instanceof Error)
+    return !shape?.fields || ![...shape.fields.keys()].some((name) => name !== 'name' && name in object);
   return (
-    object instanceof Map || object instanceof Set || object instanceof Promise || ArrayBuffer.isView(object)
+    (Symbol.toStringTag in object || object instanceof RegExp) &&
+    OPAQUE_TAGS.test(Object.prototype.toString.call(object))
   );
 }
 
+function nameOfOpaque(object: object): string {
+  if (typeof (object as Fields).then === 'function') return 'a Promise, which has to be awaited';
+  return object instanceof Error
+    ? 'an Error, which has to be thrown'
+    : `a ${object.constructor?.name || 'stream'}`;
+}
+
 export function ownKeys(object: object, site: Site, ...dynamic: Path): string[] {
-  if (isOpaque(object))
-    throw fault(`must be a plain object, not a ${object.constructor.name}`, site, ...dynamic);
+  if (object.constructor !== Object && isOpaque(object))
+    throw fault(`must be a plain object, not ${nameOfOpaque(object)}`, site, ...dynamic);
   return Object.keys(object);
 }
 
@@ -137,6 +158,18 @@ export function plain(given: unknown): unknown {
     if (inner !== undefined) setField(copy, key, child(inner, key));
   }
   return copy;
+}
+
+/** As `plain`, for a value that its library cannot describe. Nothing could filter an object's fields, unless it has a `toJSON`. */
+export function undescribed(given: unknown): unknown {
+  const isBare = (value: unknown): boolean =>
+    isList(value) ? value.some(isBare) : isRecord(value) && typeof value.toJSON !== 'function';
+  if (isBare(given))
+    throw fault(
+      'is an object that its schema does not describe, so nothing could filter it. Pipe it into a schema of its fields, or into one that takes anything',
+      HERE,
+    );
+  return plain(given);
 }
 
 export function fieldsIn(given: unknown): Fields {

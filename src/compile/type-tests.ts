@@ -14,6 +14,11 @@ export const TYPE_TESTS: Record<JsonType, (value: Code) => Code> = {
     js`typeof ${value} === "object" && ${value} !== null && typeof ${value}.toJSON !== "function" && !Array.isArray(${value})`,
 };
 
+/** Stricter: a promise, a Map or an Error is an object too, and the runtime has to look at whatever is no literal. */
+export function isPlainlyObject(value: Code): Code {
+  return js`typeof ${value} === "object" && ${value} !== null && ${value}.constructor === Object && ${value}.toJSON === undefined`;
+}
+
 /** The index of a value's branch: by inline tests where they decide it, else by the picker. */
 export function pickBranch(program: Program, picker: Picker, union: UnionShape, value: Code): Code {
   return picker.shortcuts(union).reduceRight(

@@ -4,6 +4,7 @@ import {
   ANYTHING,
   COMPUTED,
   ENCODE,
+  UNDESCRIBED,
   fieldsOf,
   keyOf,
   type Encode,
@@ -20,7 +21,7 @@ import { join, js, type Code, type Program } from './code.js';
 import { fault, locate } from './fault.js';
 import type { Picker } from './picker.js';
 import { fieldPlan, isUntouched, itemOf, type Place, type Plan } from '../edits/plan.js';
-import { isSent, flagged, isRequired } from '../schema/marks.js';
+import { isSent, flagged, isRequired, withoutSecretsOf } from '../schema/marks.js';
 import {
   admit,
   encodeIfAble,
@@ -29,11 +30,12 @@ import {
   plain,
   plainIfAble,
   settle,
+  undescribed,
   wireIfAble,
 } from './runtime.js';
 import type { Fill, ObjectSink, Sink } from './sink.js';
 import type { Sources } from './sources.js';
-import { pickBranch, TYPE_TESTS } from './type-tests.js';
+import { isPlainlyObject, pickBranch, TYPE_TESTS } from './type-tests.js';
 
 /**
  * `send`: checked, filtered and in wire form. `show`: the argument of a `down` converter, checked at
@@ -120,7 +122,13 @@ export class Walker {
     const union = plan.branches?.pickedFrom ?? shape;
     const picker = this.linker.picker(this.mode !== 'take' || plan.source.converted);
     const branch = (index: number) => (): void =>
-      this.walk(plan.branches?.plans[index] ?? plan, shape.branches[index]!, at, result, isArgument);
+      this.walk(
+        plan.branches?.plans[index] ?? plan,
+        this.mode === 'send' ? withoutSecretsOf(shape, index, picker.shapeOf) : shape.branches[index]!,
+        at,
+        result,
+        isArgument,
+      );
 
     const nullIndex = union.branches.findIndex(
       (each) => each.kind === 'value' && each.types?.join() === 'null',
@@ -168,7 +176,10 @@ export class Walker {
         this.sink.leaf(
           result,
           mayNest
-            ? program.constant('plain', js`${program.use(mode === 'send' ? plain : plainIfAble)}(${value})`)
+            ? program.constant(
+                'plain',
+                js`${program.use(mode !== 'send' ? plainIfAble : shape.keywords[UNDESCRIBED] ? undescribed : plain)}(${value})`,
+              )
             : value,
           leafTypes,
         );
@@ -181,7 +192,9 @@ export class Walker {
   private checked(plan: Plan, shape: ValueShape, at: Place): Code {
     const { program } = this;
     const given = this.sources.read(plan.source);
-    const tests = (shape.types ?? (['string', 'object'] as const)).map((type) => TYPE_TESTS[type](given));
+    const tests = (shape.types ?? (['string', 'object'] as const)).map((type) =>
+      (type === 'object' ? isPlainlyObject : TYPE_TESTS[type])(given),
+    );
     const slowly = js`${program.use(this.mode === 'send' ? settle : this.mode === 'see' ? wireIfAble : admit)}(${given}, ${program.use(shape, 'shape')}, ${this.site(plan, at)})`;
     const value = program.constant(
       'checked',

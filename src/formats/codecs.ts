@@ -1,4 +1,4 @@
-import { Compiler } from '../compile/compiler.js';
+import { Compiler, type Leniency } from '../compile/compiler.js';
 import { Upgrader } from '../update/upgrader.js';
 import type { Catalog } from '../model/catalog.js';
 import type { Definition, Side } from '../schema/shape.js';
@@ -8,16 +8,6 @@ import { Encoder, subjectOf } from './encoder.js';
 import { withExactIntegers } from './exact-integers.js';
 import { formDecoder } from './form/decode.js';
 import type { Format, FormatReader, FormatSubject } from './format.js';
-
-/** How far an API or a route bends to keep the wire that it had before Backcast. */
-export interface Leniency {
-  /** Takes what Fastify's Ajv takes: `"7"` for a number, one value for a list, a field that a closed object lacks. */
-  readonly coerceTypes?: boolean;
-  /** Fills in the JSON Schema `default` of a field that a request leaves out. Never in a PATCH. */
-  readonly useDefaults?: boolean;
-  /** Leaves out a null in an optional field that takes none, as a SQL row has for an empty column. */
-  readonly omitNulls?: boolean;
-}
 
 export const LENIENCIES = ['coerceTypes', 'useDefaults', 'omitNulls'] as const;
 
@@ -93,7 +83,7 @@ export class Codecs {
         const compiler = remember(
           this.compilers,
           `${side} ${version.label}`,
-          () => new Compiler(catalog, version, this.options.omitNulls),
+          () => new Compiler(catalog, version, this.options),
         );
         return { subject: subjectOf(compiler, definition), encoders: new Map(), readers: new Map() };
       },

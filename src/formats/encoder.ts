@@ -39,7 +39,7 @@ export class Encoder {
     this.slot = compiler.slot(definition, 'value');
     this.keys =
       compiler.lookUpsBelow(definition.reference).size > 0 ? compiler.slot(definition, 'keys') : undefined;
-    this.validator = validates ? compiler.catalog.validator(definition, compiler.version) : undefined;
+    this.validator = validates ? compiler.catalog.validators(compiler.version).of(definition) : undefined;
   }
 
   get writer(): FormatWriter {

@@ -64,7 +64,9 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     try {
       if (isProblem(given)) return this.fail(given);
       const { value } = (result = this.resultOf(given, status));
-      if (isProblem(value)) return this.fail(value);
+      // An error that is returned as a success was meant to be thrown.
+      if (isProblem(value) || (value instanceof Error && (result.status ?? 200) < 300))
+        return this.fail(value);
       const unfinished = this.unfinished(isResponse(value) ? value.status : result.status);
       if (unfinished) throw unfinished;
       const response = this.answer.to(result);

@@ -1,3 +1,4 @@
+import type { Leniency } from '../compile/compiler.js';
 import { BackcastError, misconfigured, refuseUnknownOptions } from '../errors.js';
 import type { Format, FormatSubject } from '../formats/format.js';
 import type { Schema } from '../model/types/model.js';
@@ -6,7 +7,7 @@ import { lacksDown } from '../model/writability.js';
 import { getField, remember } from '../values.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
 import type { ListedVersion } from '../versions/version-list.js';
-import { LENIENCIES, type Codecs, type Leniency } from '../formats/codecs.js';
+import { LENIENCIES, type Codecs } from '../formats/codecs.js';
 import { mergeVary } from './headers.js';
 import { OlderAnswers, type OlderAnswer, type OlderEntry, type OlderOption } from './response/older.js';
 import { checkStatus } from './response/results.js';

@@ -17,14 +17,16 @@ import {
   type Side,
 } from '../schema/shape.js';
 import { isStandard, type StandardSchema } from '../schema/standard.js';
-import { Validators, type Validator } from '../schema/validator.js';
-import { identityOf } from '../schema/vendors.js';
-import { isList, isRecord, lazy, remember } from '../values.js';
+import { Validators, type ValidatorOptions } from '../schema/validator.js';
+import { identityOf } from '../schema/libraries/index.js';
+import { getField, isList, isRecord, lazy, remember } from '../values.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
 import type { ListedVersion, VersionList } from '../versions/version-list.js';
 import type { Warnings } from '../warnings.js';
 import { Chain, type Stage, type Step } from './chain.js';
 import { checkConditionals } from './conditionals.js';
+import { copiesIn } from './copies.js';
+import type { ModelOptions } from './types/model.js';
 import { derivedChain, derivedShape } from './derived.js';
 import type { Verb } from './verbs/verb.js';
 import { resolveSteps } from './steps.js';
@@ -35,12 +37,13 @@ import { declarationOf, type Declaration } from './model.js';
 export class Catalog implements Models {
   private readonly models = new Map<string, Definition>();
   private readonly declarations = new Map<Definition, Declaration>();
+  private readonly parsers = new Map<Definition, () => SchemaParser>();
   private readonly ownSteps = new Map<Definition, readonly Step[]>();
   private readonly schemaNames = new Map<unknown, string | undefined>();
   private readonly chains = new WeakMap<Definition, Chain>();
   private readonly subjects = new WeakMap<object, Definition>();
   private readonly libraries = new WeakMap<Definition, StandardSchema>();
-  private readonly validators = new Map<string, Validators>();
+  private readonly madeValidators = new Map<string, Validators>();
   private readonly verified = new WeakSet<Definition>();
 
   constructor(
@@ -67,6 +70,18 @@ export class Catalog implements Models {
   named(name: string): Definition | undefined {
     return this.models.get(name);
   }
+
+  identified(id: string): Definition | undefined {
+    const idOf = ({ source }: Declaration): string =>
+      String(getField(source.schema, '$id')).replace(/#$/, '');
+    return [...this.declarations].find(([, declaration]) => idOf(declaration) === id)?.[0];
+  }
+
+  parserOf(model: Definition): SchemaParser | undefined {
+    return this.parsers.get(model)?.();
+  }
+
+  readonly warn = (message: string): void => this.warnings.add('InvalidSchema', message);
 
   embedded(value: object): Definition | undefined {
     const declaration = declarationOf(value);
@@ -117,6 +132,7 @@ export class Catalog implements Models {
         const definition = new Definition(describeSubject(shape), 'local', () => shape);
         if (isStandard(schema)) this.libraries.set(definition, schema);
         if (hidesIdentity(schema)) refuseLookalikesInSubject(shape, this.steppedModels());
+        this.warnOfCopies(definition, schema);
         this.verify(definition);
         return definition;
       }),
@@ -198,14 +214,11 @@ export class Catalog implements Models {
   }
 
   /** Checks a version's values, or the newest model's if none is given. */
-  validator(
-    definition: Definition,
-    version: ListedVersion | undefined,
-    leniency?: 'writeOnlyOptional' | 'allowsUndeclared',
-  ): Validator {
+  validators(version: ListedVersion | undefined, options: ValidatorOptions = {}): Validators {
+    const flags = Object.entries(options).flatMap(([name, isOn]) => (isOn ? name : []));
     const create = (): Validators =>
-      new Validators({ ...this.publishing(version), ...(leniency && { [leniency]: true }) }, this.generation);
-    return remember(this.validators, `${version?.index} ${leniency}`, create).of(definition);
+      new Validators({ ...this.publishing(version), ...options }, this.generation);
+    return remember(this.madeValidators, `${version?.index} ${flags.sort().join()}`, create);
   }
 
   schema(definition: Definition, version: ListedVersion): JsonSchema {
@@ -238,6 +251,7 @@ export class Catalog implements Models {
 
     this.models.set(name, definition);
     this.declarations.set(definition, declaration);
+    if (!derivation) this.parsers.set(definition, parser);
     this.ownSteps.set(
       definition,
       resolveSteps(declaration, this.versions, this.vendorTypes).map((step) => ({ ...step, parse })),
@@ -259,6 +273,24 @@ export class Catalog implements Models {
     return this.definitions.filter((definition) => this.ownSteps.get(definition)!.length > 0);
   }
 
+  /** @param nested Absent for a schema that is no model. */
+  private warnOfCopies(definition: Definition, schema: unknown, nested?: ModelOptions['nested']): void {
+    if (this.side === 'request') return;
+    const originals = this.steppedModels()
+      .filter((model) => model !== definition && !this.originalOf(model))
+      .map((model) => ({
+        model,
+        library: this.libraryOf(model),
+        oldest: () => this.stage(model, this.versions.all[0]!).shape,
+      }));
+    const hasSteps = !!this.ownSteps.get(definition)?.length;
+    for (const message of copiesIn(
+      { name: definition.name, shape: definition.shape, schema, nested, hasSteps },
+      originals,
+    ))
+      this.warn(message);
+  }
+
   /** Applies every step that a definition reaches, so that a mistake stops the start-up and not a request. */
   private verify(start: Definition): void {
     const pending = new Set([start]);
@@ -268,6 +300,8 @@ export class Catalog implements Models {
         const source = this.declarations.get(definition)?.source;
         if (source && hidesIdentity(source.schema))
           refuseLookalikes(definition.shape, source.options.nested ?? {}, this.steppedModels());
+        if (source && !source.derivation)
+          this.warnOfCopies(definition, source.schema, source.options.nested ?? {});
         const chain = this.chain(definition);
         const shapes = new Set([
           chain.newest.shape,

@@ -1,4 +1,5 @@
 import { Mistake } from '../errors.js';
+import { isTypeBox } from '../schema/libraries/typebox.js';
 import { merge } from '../schema/merge.js';
 import type { Models } from '../schema/parse.js';
 import {
@@ -20,13 +21,14 @@ type Nested = NonNullable<ModelOptions['nested']>;
 
 /** Schema libraries copy a nested schema, TypeBox among them, and the copy no longer says which model it is. */
 export function hidesIdentity(schema: unknown): boolean {
-  return (
-    isStandard(schema) || (isRecord(schema) && (Symbol.for('TypeBox.Kind') in schema || '~kind' in schema))
-  );
+  return isStandard(schema) || (isRecord(schema) && isTypeBox(schema));
 }
 
 /** Rebuilds a shape with `visit` applied to each inline object in it. `*` stands for a map's keys. */
-function mapObjects(root: Shape, visit: (object: ValueShape, path: string) => Shape | undefined): Shape {
+export function mapObjects(
+  root: Shape,
+  visit: (object: ValueShape, path: string, keys: readonly string[]) => Shape | undefined,
+): Shape {
   const entered = new Set<Definition>();
   const map = (shape: Shape, keys: readonly string[]): Shape => {
     if (shape.kind === 'union')
@@ -41,7 +43,7 @@ function mapObjects(root: Shape, visit: (object: ValueShape, path: string) => Sh
     const inMap = (members?: ReadonlyMap<string, Shape>, key?: string): Map<string, Shape> | undefined =>
       members && new Map([...members].map(([name, member]) => [name, map(member, [...keys, key ?? name])]));
     return (
-      (keys.length > 0 && shape.fields ? visit(shape, showPath(keys)) : undefined) ?? {
+      (keys.length > 0 && shape.fields ? visit(shape, showPath(keys), keys) : undefined) ?? {
         ...shape,
         fields: inMap(shape.fields),
         patterns: inMap(shape.patterns, '*'),

@@ -6,6 +6,7 @@ import {
   KEYLESS,
   keyOf,
   LIBRARY,
+  NATIVE,
   reaches,
   resolve,
   type Definition,
@@ -40,7 +41,7 @@ export interface Writability {
 const REMEDY =
   'Give them an id, name their key in model(name, schema, { key }), or allow the loss with { key: null }.';
 
-const hasLibrary = (shape: Shape): boolean => LIBRARY in shape.keywords;
+const hasLibrary = (shape: Shape): boolean => LIBRARY in shape.keywords || NATIVE in shape.keywords;
 
 /** Every shape that a client can write below `start`, with the definition that holds it. */
 function writableShapes(

@@ -2,6 +2,9 @@
 import { remember } from '../values.js';
 import {
   ALIAS,
+  allows,
+  restOf,
+  type UnionShape,
   ANYTHING,
   COMPUTED,
   DEFAULTED,
@@ -13,6 +16,7 @@ import {
   type Side,
   type ValueShape,
 } from './shape.js';
+import { alternativesOf, type ShapeOf } from './walk.js';
 
 const known = new WeakMap<Shape, Map<string, boolean>>();
 
@@ -68,4 +72,17 @@ export function isRequired(shape: ValueShape, name: string, side: Side | 'update
     !field.keywords[GROUP] ||
     [...fieldsOf(field).keys()].some((inner) => isRequired(field, inner, side))
   );
+}
+
+/** A catch-all branch gets the values that fit no other. One that is only a little wrong must still keep its secrets. */
+export function withoutSecretsOf({ branches }: UnionShape, index: number, shapeOf: ShapeOf): Shape {
+  const branch = branches[index]!;
+  if (branch.kind !== 'value' || !allows(branch, 'object') || !restOf(branch)) return branch;
+  const objects = branches.flatMap((each) => alternativesOf(each, shapeOf));
+  const secrets = objects.flatMap((object) =>
+    [...fieldsOf(object)].filter(([, field]) => flagged(field, 'writeOnly')).map(([name]) => name),
+  );
+  return secrets.length === 0
+    ? branch
+    : { ...branch, rest: restOf(branch), reserved: new Set([...(branch.reserved ?? []), ...secrets]) };
 }

@@ -29,7 +29,7 @@ export function parseValue(schema: Fields, at: string, parse: Parse): Shape {
   };
 
   const values = valuesOf(schema, at);
-  if (values?.length === 0) return NOTHING;
+  if (values?.length === 0 || (isRecord(schema.not) && Object.keys(schema.not).length === 0)) return NOTHING;
   const tupleKeyword = isList(schema.items) ? 'items' : 'prefixItems';
   const tuple = schema[tupleKeyword];
   const patterns = named('patternProperties');

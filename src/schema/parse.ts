@@ -8,6 +8,7 @@ import {
   annotate,
   ANYTHING,
   Definition,
+  ENCODE,
   isBare,
   isNothing,
   LIBRARY,
@@ -19,11 +20,18 @@ import {
   type UnionShape,
 } from './shape.js';
 import { isStandard, type Embedded } from './standard.js';
-import { MODEL_MARK, toJsonSchema } from './vendors.js';
+import { toJsonSchema } from './libraries/index.js';
+import { MODEL_MARK } from './libraries/library.js';
+import { fromTypeBox } from './libraries/typebox.js';
 
 /** How the parser recognises models. */
 export interface Models {
   named(name: string): Definition | undefined;
+  /** The model whose schema has this `$id`. */
+  identified(id: string): Definition | undefined;
+  /** The parser of a model's own schema, for a reference into it. */
+  parserOf(model: Definition): SchemaParser | undefined;
+  warn(this: void, message: string): void;
   /** The model that this object is. Throws if it is a model that the API does not list. */
   embedded(value: object): Definition | undefined;
   /** The name of the model that has this very object for its schema. */
@@ -54,7 +62,9 @@ export class SchemaParser {
     private readonly source: unknown,
     private readonly scope: ParseScope,
   ) {
-    const root = isStandard(source) ? toJsonSchema(source, scope.side, scope.models.nameOfSchema) : source;
+    const root = isStandard(source)
+      ? toJsonSchema(source, scope.side, scope.models.nameOfSchema, scope.models.warn)
+      : source;
     const dialect = isRecord(root) && typeof root.$schema === 'string' ? root.$schema : undefined;
     if (dialect !== undefined && !DIALECT.test(dialect))
       throw new Mistake(`$schema names an unknown dialect. Use draft-07 or 2020-12.`);
@@ -101,10 +111,14 @@ export class SchemaParser {
     if (this.open.has(schema)) return refTo(this.define(schema, 'Node'));
     const name = (schema[MODEL_MARK] as string | undefined) ?? this.scope.models.nameOfSchema(schema);
     if (name === undefined) return this.parseSchema(schema, at);
-    const { description, readOnly, writeOnly, deprecated } = schema;
-    const keywords = Object.entries({ description, readOnly, writeOnly, deprecated }).filter(
-      ([, value]) => value !== undefined,
-    );
+    const { description, readOnly, writeOnly, deprecated, [ENCODE]: encode } = schema;
+    const keywords = Object.entries({
+      description,
+      readOnly,
+      writeOnly,
+      deprecated,
+      [ENCODE]: encode,
+    }).filter(([, value]) => value !== undefined);
     return refTo(this.scope.models.named(name)!, Object.fromEntries(keywords));
   };
 
@@ -120,7 +134,7 @@ export class SchemaParser {
     this.open.add(schema);
     const parts: Shape[] = embedded ? [refTo(embedded)] : [];
     if (typeof schema.$ref === 'string') parts.push(refTo(this.follow(schema.$ref, schema, at)));
-    const own = parseValue(schema, at, this.parse);
+    const own = parseValue(fromTypeBox(schema), at, this.parse);
     parts.push(
       ...this.members(schema, 'allOf', at),
       schema.$ref && this.ignoresRefSiblings ? annotationsOnly(own) : own,
@@ -156,6 +170,12 @@ export class SchemaParser {
     if (model) return model;
     const found = this.document.find(ref, holder);
     if (found !== undefined) return this.define(found, /[\w.$-]+$/.exec(ref)?.[0] ?? 'Node');
+    // Fastify and TypeBox refer to a schema by its `$id`, as in 'Person#' or 'Person#/properties/name'.
+    const [id = '', pointer] = ref.split('#');
+    const owner = id === '' ? undefined : (this.scope.models.named(id) ?? this.scope.models.identified(id));
+    const parser = owner && pointer ? this.scope.models.parserOf(owner) : undefined;
+    if (parser) return parser.follow(`#${pointer}`, parser.top as Fields, at);
+    if (owner && !pointer) return owner;
     if (this.scope.outer) return this.scope.outer.follow(ref, holder, at);
     throw new Mistake(
       `$ref '${ref}' at ${at || 'the root'} names no model and nothing in this schema. List that model in createApi's models, or correct the name.`,
@@ -185,7 +205,13 @@ function unionOf(members: readonly Shape[], exclusive: boolean): Shape {
   const [other, ...more] = branches.filter(
     (branch) => branch.kind !== 'value' || branch.types?.join() !== 'null' || branch.checks,
   );
-  if (branches.length === 2 && more.length === 0 && other?.kind === 'value' && !other.checks) {
+  if (
+    branches.length === 2 &&
+    more.length === 0 &&
+    other?.kind === 'value' &&
+    !other.checks &&
+    !other.keywords[ENCODE]
+  ) {
     if (isBare(other) && !exclusive) return other;
     if (other.types && !other.types.includes('null')) {
       return { ...other, types: [...other.types, 'null'], values: other.values && [...other.values, null] };

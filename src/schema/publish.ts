@@ -10,6 +10,7 @@ import {
   type Keywords,
   type Shape,
   type Side,
+  type UnionShape,
   type ValueShape,
 } from './shape.js';
 import { flagged, isTaken, isRequired } from './marks.js';
@@ -29,6 +30,11 @@ export interface PublishOptions {
   readonly allowsUndeclared?: boolean;
   /** For Ajv, and not for people: a request's `readOnly` field, which is ignored, may hold anything. */
   readonly forAjv?: boolean;
+  /** For validating: Ajv changes the value as Fastify has it do. */
+  readonly coerceTypes?: boolean;
+  readonly useDefaults?: boolean;
+  /** What to write for a union that no type or tag decides, in place of `anyOf`. */
+  readonly judge?: (union: UnionShape, isExclusive: boolean) => JsonSchema | undefined;
   /** What to write for a reference, in place of a `$ref` and its definition. */
   readonly refer?: (target: Definition) => JsonSchema;
 }
@@ -53,12 +59,19 @@ export class Publisher {
     if (shape.kind === 'union') {
       const cases =
         this.options.forAjv && dispatch(shape, this.options.shapeOf, (branch) => this.write(branch));
-      if (cases) return { ...cases, ...keywords };
+      if (
+        cases &&
+        !(this.options.coerceTypes && String(cases.type) !== 'object') &&
+        !(shape.original ?? shape).discriminator
+      )
+        return { ...cases, ...keywords };
       // `oneOf` fails a value that fits two branches, as one may if the field that differs is hidden or `writeOnly`.
       const erased = (inner: Shape): boolean =>
         this.isStepped(inner) || flagged(inner, 'readOnly') || flagged(inner, 'writeOnly');
       const exclusive =
         shape.exclusive && !this.options.allowsUndeclared && !reaches(shape, this.options.shapeOf, erased);
+      const judged = this.options.judge?.(shape, exclusive);
+      if (judged) return { ...judged, ...keywords };
       return {
         [exclusive ? 'oneOf' : 'anyOf']: shape.branches.map((branch) => this.write(branch)),
         ...keywords,

@@ -124,7 +124,11 @@ export const LOST = `${PRIVATE_PREFIX}lost`;
 export type Encode = (stored: unknown) => unknown;
 /** Holds the function that turns a stored value into what its schema describes, as a Zod codec's `encode`. */
 export const ENCODE = `${PRIVATE_PREFIX}encode`;
-/** Marks a value that its schema library wants as a `date` or a `bigint`. */
+/** Marks a value that its library cannot describe, such as a transform's result. It may be anything but an object. */
+export const UNDESCRIBED = `${PRIVATE_PREFIX}undescribed`;
+/** Marks an object that its library checks or transforms as a whole. */
+export const WHOLE_RULES = `${PRIVATE_PREFIX}whole-rules`;
+/** Marks a value that its schema library wants as a `date`, a `bigint` or `bytes`. */
 export const NATIVE = `${PRIVATE_PREFIX}native`;
 /** Holds the library's schema that a part of a JSON Schema, or a verb's schema, was written in. */
 export const LIBRARY = `${PRIVATE_PREFIX}library`;

@@ -1,19 +1,5 @@
-import type { Fields } from '../values.js';
-import { fieldsOf, NATIVE, resolve, type Shape, type ValueShape } from './shape.js';
-
-const BY_FORMAT: Fields = {
-  uuid: '00000000-0000-4000-8000-000000000000',
-  email: 'a@example.com',
-  uri: 'https://example.com/',
-  url: 'https://example.com/',
-  hostname: 'example.com',
-  'date-time': '1970-01-01T00:00:00.000Z',
-  date: '1970-01-01',
-  time: '00:00:00Z',
-  duration: 'PT0S',
-  ipv4: '0.0.0.0',
-  ipv6: '::',
-};
+import { fieldsOf, NATIVE, resolve, type Shape } from './shape.js';
+import { textSamples } from './text-samples.js';
 
 /** A value that a schema library is likely to take. One that it refuses makes it skip the checks of the object around it. */
 export function standInFor(field: Shape, depth = 0): unknown {
@@ -27,7 +13,7 @@ export function standInFor(field: Shape, depth = 0): unknown {
   if (sample !== undefined) return structuredClone(sample);
   switch (types?.[0]) {
     case 'string':
-      return BY_FORMAT[String(keywords.format)] ?? textFor(shape);
+      return textSamples(keywords, '').at(-1);
     case 'integer':
     case 'number':
       return (
@@ -48,8 +34,4 @@ export function standInFor(field: Shape, depth = 0): unknown {
     default:
       return null;
   }
-}
-
-function textFor({ keywords }: ValueShape): string {
-  return '1'.repeat(Number(keywords.minLength ?? 1));
 }

@@ -1,6 +1,6 @@
 import { Mistake } from '../errors.js';
 import { isRecord, type Fields, type Path } from '../values.js';
-import { LIBRARY, type Shape } from './shape.js';
+import { LIBRARY, NATIVE, type Shape } from './shape.js';
 
 interface StandardIssue {
   readonly message: string;
@@ -49,6 +49,9 @@ export interface Issue {
   readonly detail: string;
 }
 
+/** More than a 422 lists, since some may be a stored value's. */
+const MAX_LIBRARY_ISSUES = 1000;
+
 /** Runs the library's own `validate`, which alone knows its refinements, defaults and transforms. */
 export function runStandard(schema: StandardSchema, value: unknown): { value: unknown; issues: Issue[] } {
   const result = schema['~standard'].validate?.(value) ?? { value };
@@ -61,12 +64,24 @@ export function runStandard(schema: StandardSchema, value: unknown): { value: un
     Array.from(path, (part) => String(typeof part === 'object' ? part.key : part));
   return {
     value,
-    issues: Array.from(result.issues, (issue) => ({
-      path: keysOf(issue),
-      detail: `is refused: ${issue.message}`,
-    })),
+    issues: Array.from(
+      Array.prototype.slice.call(result.issues, 0, MAX_LIBRARY_ISSUES) as StandardIssue[],
+      (issue) => ({
+        path: keysOf(issue),
+        detail: `is refused: ${issue.message}`,
+      }),
+    ),
   };
 }
 
 /** On an object that a library is given: the names of the fields that are stored already, and are to pass as they are. */
 export const SETTLED = Symbol('settled');
+
+/** A JSON value as the Date, bigint or bytes that its schema library wants. */
+export function nativeOf({ keywords }: Shape, value: unknown): unknown {
+  const native = keywords[NATIVE];
+  if (native === 'bigint' && Number.isInteger(value)) return BigInt(value as number);
+  if (typeof value !== 'string') return value;
+  if (native === 'bytes') return Uint8Array.from(atob(value), (letter) => letter.charCodeAt(0));
+  return native === 'date' ? new Date(value) : value;
+}

@@ -1,9 +1,9 @@
-import type { Ajv, ErrorObject, Format, ValidateFunction } from 'ajv';
+import type { ErrorObject, ValidateFunction } from 'ajv';
 import type { DataValidateFunction } from 'ajv/dist/types/index.js';
 import { BackcastError } from '../errors.js';
 import type { Generation } from '../generation.js';
-import { loadAjv } from '../on-demand.cjs';
 import {
+  base64Of,
   canonical,
   isList,
   isRecord,
@@ -15,19 +15,26 @@ import {
   valueAt,
   type Fields,
 } from '../values.js';
-import { formatChecks, formatFault } from './formats.js';
+import { createAjv, running, type Excuse } from './ajv.js';
+import { Discriminators } from './discriminator.js';
+import { formatFault } from './formats.js';
 import { publish, type JsonSchema, type PublishOptions } from './publish.js';
-import { PRIVATE_PREFIX, reaches, refTo, regExpOf, type Definition } from './shape.js';
+import { Definition, PRIVATE_PREFIX, reaches, type Shape, type UnionShape } from './shape.js';
 import type { Issue } from './standard.js';
+import { judge } from './union-judge.js';
+
+export type { Excuse };
+
+export type ValidatorOptions = Pick<
+  PublishOptions,
+  'writeOnlyOptional' | 'allowsUndeclared' | 'coerceTypes' | 'useDefaults'
+>;
 
 export interface SchemaIssue extends Issue {
   readonly keyword: string;
   /** The same for the same fault in another value. */
   readonly signature: string;
 }
-
-/** Says which strings pass although they break their `format`. */
-export type Excuse = (text: string) => boolean;
 
 /** Listing every fault takes quadratic time in Ajv, so a larger value gets only its first. */
 const MAX_MEMBERS_FOR_ALL_ISSUES = 2000;
@@ -37,18 +44,11 @@ const MAX_MEMBERS_FOR_ALL_ISSUES = 2000;
  * API. Past this size a reference is a link instead, compiled once, when a value first reaches it.
  */
 const MAX_SHAPES_IN_ONE_PIECE = 200;
-const LINK = `${PRIVATE_PREFIX}link`;
-
-let excuse: Excuse | undefined;
-
-function excusable(format: Format): Format {
-  const test = typeof format === 'object' && !(format instanceof RegExp) ? format.validate : format;
-  // Formats of numbers stay as they are.
-  if (test === true || (format as { type?: string }).type === 'number') return format;
-  const passes =
-    test instanceof RegExp ? (text: string) => test.test(text) : (test as (text: string) => boolean);
-  return (text) => passes(text) || (excuse?.(text) ?? false);
-}
+/** Each fault holds its whole path, so a longer key has the same effect. */
+const MAX_KEY_FOR_ALL_ISSUES = 256;
+/** A keyword whose value makes the function that checks it. */
+const OWN_CHECK = `${PRIVATE_PREFIX}check`;
+type OwnCheck = (allErrors: boolean) => DataValidateFunction;
 
 function link(target: () => ValidateFunction): DataValidateFunction {
   const follow: DataValidateFunction = (value, place) => {
@@ -60,89 +60,77 @@ function link(target: () => ValidateFunction): DataValidateFunction {
   return follow;
 }
 
-function isMultiple(step: number, value: number): boolean {
-  if (Number.isSafeInteger(step) && Number.isSafeInteger(value)) return value % step === 0;
-  if (step === 0 || !Number.isFinite(value)) return false;
-  const decimal = (number: number): [digits: bigint, exponent: number] => {
-    const [, whole, fraction = '', exponent] = /(\d)(?:\.(\d+))?e(.+)/.exec(number.toExponential())!;
-    return [BigInt(whole! + fraction), Number(exponent) - fraction.length];
-  };
-  const [[digits, exponent], [stepDigits, stepExponent]] = [decimal(value), decimal(step)];
-  const scale = (by: number): bigint => 10n ** BigInt(Math.max(by, 0));
-  return (digits * scale(exponent - stepExponent)) % (stepDigits * scale(stepExponent - exponent)) === 0n;
-}
-
-function createAjv(allErrors: boolean, ownProperties: boolean): Ajv {
-  const formats = Object.fromEntries(
-    Object.entries(formatChecks()).map(([name, format]) => [name, excusable(format)]),
-  );
-  const regExp = Object.assign((pattern: string) => regExpOf(pattern), { code: 'regExpOf' });
-  const ajv = new (loadAjv().Ajv)({
-    allErrors,
-    ownProperties,
-    formats,
-    strict: false,
-    strictNumbers: true,
-    logger: false,
-    meta: false,
-    validateSchema: false,
-    code: { regExp },
-  });
-  // Ajv's own compares every pair of objects.
-  const validate = (unique: boolean, items: unknown[]): boolean =>
-    !unique || new Set(items.map(canonical)).size === items.length;
-  ajv.removeKeyword('uniqueItems').addKeyword({
-    keyword: 'uniqueItems',
-    type: 'array',
-    validate,
-    errors: false,
-    error: { message: 'must not have duplicate items' },
-  });
-  // Ajv's own divides in binary, where 19.99 is no multiple of 0.01.
-  ajv.removeKeyword('multipleOf').addKeyword({
-    keyword: 'multipleOf',
-    type: 'number',
-    validate: isMultiple,
-    errors: false,
-    error: { message: ({ schema }) => `must be a multiple of ${String(schema)}` },
-  });
-  return ajv.addKeyword({
-    keyword: LINK,
-    compile: (target: () => Validator) => link(allErrors ? target().all : target().first),
-  });
-}
-
 /** The validators of one version's definitions, which call each other. */
 export class Validators {
-  private readonly made = new WeakMap<Definition, Validator>();
+  private readonly made = new WeakMap<Definition | Shape, Validator>();
+  private readonly discriminators: Discriminators;
 
   constructor(
     private readonly options: PublishOptions,
     private readonly generation: Generation,
-  ) {}
+  ) {
+    this.discriminators = new Discriminators(options.shapeOf);
+  }
 
   of(definition: Definition): Validator {
     return remember(
       this.made,
       definition,
-      () => new Validator(() => this.schemaOf(definition), this.generation),
+      () => new Validator(() => this.schemaOf(definition), this.options, this.generation),
     );
   }
 
-  private schemaOf(definition: Definition): JsonSchema {
-    let count = 0;
-    const isLarge = reaches(refTo(definition), this.options.shapeOf, () => ++count > MAX_SHAPES_IN_ONE_PIECE);
-    const refer = (target: Definition): JsonSchema => ({ [LINK]: () => this.of(target) });
-    return publish(refTo(definition), { ...this.options, forAjv: true, refer: isLarge ? refer : undefined });
+  ofBranch(branch: Shape): Validator {
+    return remember(this.made, branch, () =>
+      this.of(branch.kind === 'ref' ? branch.target : new Definition('Branch', 'local', () => branch)),
+    );
   }
+
+  private schemaOf({ reference }: Definition): JsonSchema {
+    let count = 0;
+    const isLarge = reaches(reference, this.options.shapeOf, () => ++count > MAX_SHAPES_IN_ONE_PIECE);
+    const refer = (target: Definition): JsonSchema => {
+      const linked: OwnCheck = (allErrors) => link(allErrors ? this.of(target).all : this.of(target).first);
+      return { [OWN_CHECK]: linked };
+    };
+    return publish(reference, {
+      ...this.options,
+      forAjv: true,
+      refer: isLarge ? refer : undefined,
+      judge: this.judge,
+    });
+  }
+
+  private readonly judge = (union: UnionShape, isExclusive: boolean): JsonSchema | undefined => {
+    const { discriminators, options } = this;
+    const { shapeOf } = options;
+    // Picking a body's branch asks these too, and `api.compile()` has to know of them.
+    for (const branch of union.branches) this.ofBranch(branch);
+    const isRecursive = (): boolean =>
+      union.branches.some((branch) => reaches(branch, shapeOf, (inner) => inner === union));
+    if (!(union.original ?? union).discriminator && !isRecursive()) return undefined;
+    const judged: OwnCheck = () =>
+      judge({
+        union,
+        isExclusive,
+        shapeOf,
+        discriminators,
+        validatorOf: (branch) => this.ofBranch(branch).first(),
+      });
+    return { [OWN_CHECK]: judged };
+  };
 }
 
-/** Ajv's check of one definition, compiled on first use. It never coerces, and fills in no default. */
+/** Ajv's check of one definition, compiled on first use. Unless its options say so, it changes nothing. */
 export class Validator {
   readonly first: () => ValidateFunction;
   readonly all: () => ValidateFunction;
 
-  constructor(write: () => JsonSchema, generation: Generation) {
+  constructor(
+    write: () => JsonSchema,
+    { coerceTypes, useDefaults }: ValidatorOptions,
+    generation: Generation,
+  ) {
     const schema = lazy(write);
     const compile = (allErrors: boolean): ValidateFunction => {
       const text = JSON.stringify(schema(), (_, value: unknown) =>
@@ -153,7 +141,13 @@ export class Validator {
         text.includes(`"${name}"`),
       );
       try {
-        return createAjv(allErrors, ownProperties).compile(schema());
+        return createAjv({ allErrors, ownProperties, useDefaults, coerceTypes: coerceTypes && 'array' })
+          .addKeyword({
+            keyword: OWN_CHECK,
+            modifying: coerceTypes,
+            compile: (make: OwnCheck) => make(allErrors),
+          })
+          .compile(schema());
       } catch (cause) {
         throw new BackcastError('InvalidSchema', `Ajv cannot compile a schema: ${(cause as Error).message}`, {
           cause,
@@ -164,24 +158,34 @@ export class Validator {
     this.all = generation.defer(() => compile(true));
   }
 
-  passes(value: unknown, excused?: Excuse): boolean {
-    excuse = excused;
-    try {
-      return this.first()(value);
-    } finally {
-      excuse = undefined;
-    }
+  passes(value: unknown, excuse?: Excuse): boolean {
+    const validate = this.first();
+    return running(excuse, false, () => validate(value));
   }
 
-  issues(value: unknown, excused?: Excuse): SchemaIssue[] {
-    if (this.passes(value, excused)) return [];
+  /** A copy, coerced and with its defaults as far as it is valid. */
+  adjusted(value: unknown): unknown {
+    // Ajv can replace a value only in a holder.
+    const holder = { value: structuredClone(value) };
+    const place = {
+      instancePath: '',
+      parentData: holder,
+      parentDataProperty: 'value',
+      rootData: holder,
+      dynamicAnchors: {},
+    };
+    running(
+      () => true,
+      false,
+      () => this.first()(holder.value, place),
+    );
+    return holder.value;
+  }
+
+  issues(value: unknown, excuse?: Excuse): SchemaIssue[] {
+    if (this.passes(value, excuse)) return [];
     const validate = listsEveryIssue(value) ? this.all() : this.first();
-    excuse = excused;
-    try {
-      validate(value);
-    } finally {
-      excuse = undefined;
-    }
+    running(excuse, true, () => validate(value));
     // An `if` only repeats that its `then` failed.
     const causes = validate.errors!.filter(({ keyword }) => keyword !== 'if');
     return [
@@ -204,6 +208,8 @@ function countMembers(value: unknown): number {
   for (const each of found) {
     if (typeof each !== 'object' || each === null) continue;
     const members = Object.values(each);
+    if (!isList(each) && Object.keys(each).some((key) => key.length > MAX_KEY_FOR_ALL_ISSUES))
+      return Infinity;
     if ((count += members.length) > MAX_MEMBERS_FOR_ALL_ISSUES) break;
     for (const member of members) found.add(member);
   }
@@ -244,6 +250,7 @@ function toIssue(
 
 /** A copy that Ajv can judge: a Date is text, and a bigint the nearest number. */
 export function forValidation(given: unknown, copies = new Map<unknown, unknown>()): unknown {
+  if (ArrayBuffer.isView(given)) return base64Of(given);
   const value = unwrap(given);
   if (typeof value === 'bigint') return Number(value);
   if (value instanceof Date) return value.toJSON();

@@ -2,7 +2,7 @@ import type { Compiler } from '../compile/compiler.js';
 import { wireIfAble } from '../compile/runtime.js';
 import type { Change } from '../edits/change.js';
 import { fieldIn } from '../edits/stored.js';
-import { blame, MAX_ISSUES } from '../errors.js';
+import { BackcastError, blame, MAX_ISSUES } from '../errors.js';
 import { flagged } from '../schema/marks.js';
 import {
   ENCODE,
@@ -11,6 +11,7 @@ import {
   itemOf,
   NATIVE,
   OMITTED,
+  WHOLE_RULES,
   type Definition,
   type Shape,
   type ValueShape,
@@ -18,13 +19,15 @@ import {
 import { standInFor } from '../schema/stand-in.js';
 import {
   embeddedIn,
+  nativeOf,
   runStandard,
   SETTLED,
   type Embedded,
   type Issue,
   type StandardSchema,
 } from '../schema/standard.js';
-import { partOf, trusting } from '../schema/vendors.js';
+import { firstIssuesOfLarge } from '../schema/libraries/large.js';
+import { partOf, trusting } from '../schema/libraries/index.js';
 import {
   attempt,
   elementsOf,
@@ -32,6 +35,7 @@ import {
   isList,
   isPlainObject,
   isRecord,
+  pointerOf,
   recordOf,
   setField,
   valueAt,
@@ -96,6 +100,7 @@ export class Libraries {
       const branch = shape.branches[this.compiler.newestPicker.pick(shape, value)] ?? shape.branches[0]!;
       return this.apply(branch, value, edited, stored, path);
     }
+    if (typeof value !== 'object') return nativeOf(shape, value);
     return mapChildren(shape, value, (inner, child, key) =>
       this.apply(inner, child, inside(edited, key), storedAt(edited, stored, key), [...path, key]),
     );
@@ -147,7 +152,11 @@ export class Libraries {
     ): { value: unknown; issues: Issue[]; all: number; input: unknown; standIns: Path[] } => {
       const state: Input = { standIns: [], isTrusted: !!trusted, refused };
       const input = this.prepare(shape, given, how, [], state);
-      const result = blame('InvalidSchema', name, () => runStandard(trusted ?? library, input));
+      const result = blame(
+        'InvalidSchema',
+        name,
+        () => (!trusted && firstIssuesOfLarge(library, input)) || runStandard(trusted ?? library, input),
+      );
       const issues = result.issues.filter(
         (issue) => !state.standIns.some((standIn) => startsWith(issue.path, standIn)),
       );
@@ -177,6 +186,11 @@ export class Libraries {
       return value;
     }
 
+    if (result.all > 0 && !trusted && shape.keywords[WHOLE_RULES])
+      throw new BackcastError(
+        'InvalidSchema',
+        `${name}: its schema library refuses the value that Backcast made up for ${result.standIns.map(pointerOf).join(', ')}, and so skips the checks and transforms of the whole object. Give that field an example that it accepts.`,
+      );
     const output = result.all > 0 ? this.byParts(library, shape, result.input) : result.value;
     for (const at of result.standIns) {
       const holder = valueAt(output, at.slice(0, -1));
@@ -205,9 +219,7 @@ export class Libraries {
     const found = shapeFor(shape, value, this.compiler.newestPicker);
     if (!found) return value;
     const native = found.keywords[NATIVE];
-    if (native === 'date' && typeof value === 'string') return new Date(value);
-    if (native === 'bigint' && Number.isInteger(value)) return BigInt(value as number);
-    if (typeof value !== 'object' && typeof value !== 'bigint') return value;
+    if (typeof value !== 'object' && typeof value !== 'bigint') return nativeOf(found, value);
     // A Date, an ObjectId or a bigint where the library takes text.
     if (!isList(value) && !recordOf(value))
       return !native && found.types?.includes('string') ? wireIfAble(value, found) : value;

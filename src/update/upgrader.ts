@@ -14,6 +14,7 @@ import {
   type Excuse,
   type SchemaIssue,
   type Validator,
+  type ValidatorOptions,
 } from '../schema/validator.js';
 import {
   elementsOf,
@@ -65,6 +66,8 @@ export class Upgrader {
   private readonly forCreate: Validator;
   private readonly forUpdate: Validator;
   private readonly forNewest: Validator;
+  private readonly adjustsWhole: Validator | undefined;
+  private readonly adjustsPatched: Validator | undefined;
 
   constructor(
     private readonly compiler: Compiler,
@@ -76,15 +79,29 @@ export class Upgrader {
     this.subject = `${definition.name}, version ${version.label}`;
     this.up = this.writability.isCompiled ? compiler.slot(definition, 'up') : undefined;
     this.seen = compiler.slot(definition, 'seen');
-    this.forCreate = catalog.validator(definition, version);
-    this.forUpdate = catalog.validator(definition, version, 'writeOnlyOptional');
-    this.forNewest = catalog.validator(definition, undefined, 'allowsUndeclared');
+    // As in Fastify, a field that a closed object lacks is then dropped and not refused.
+    const { coerceTypes, useDefaults } = compiler.leniency;
+    const validator = (options: ValidatorOptions): Validator =>
+      catalog.validators(version, { allowsUndeclared: coerceTypes, ...options }).of(definition);
+    this.forCreate = validator({});
+    this.forUpdate = validator({ writeOnlyOptional: true });
+    this.forNewest = catalog.validators(undefined, { allowsUndeclared: true }).of(definition);
+    this.adjustsWhole =
+      coerceTypes || useDefaults
+        ? validator({ writeOnlyOptional: true, coerceTypes, useDefaults })
+        : undefined;
+    this.adjustsPatched = coerceTypes ? validator({ writeOnlyOptional: true, coerceTypes }) : undefined;
   }
 
   receive(value: unknown): Received {
     return isPlainJson(value, this.maxDepth)
       ? { value, isIrregular: false }
       : { value: this.guard(() => plain(value)), isIrregular: true };
+  }
+
+  /** A whole value as `coerceTypes` and `useDefaults` make it. A patch is not one: defaults never fill it. */
+  adjust(received: Received): Received {
+    return this.adjustsWhole ? { ...received, value: this.adjustsWhole.adjusted(received.value) } : received;
   }
 
   /** The newest shape of a value for which nothing is stored. */
@@ -122,7 +139,8 @@ export class Upgrader {
     const { versionPicker: picker } = this.compiler;
     const isStored = stored !== undefined && stored !== null;
     const seen = isStored ? this.see(stored, context) : undefined;
-    const value = mergePatch(this.definition.reference, seen, patch.value, picker);
+    const patched = mergePatch(this.definition.reference, seen, patch.value, picker);
+    const value = this.adjustsPatched ? this.adjustsPatched.adjusted(patched) : patched;
     const merged = { value, isIrregular: !isPlainJson(value, Infinity) };
     if (!isStored) return this.replace(this.receive(value), stored, context);
 

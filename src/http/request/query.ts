@@ -14,7 +14,10 @@ export function readQuery(route: RoutePlan, url: string, version: ListedVersion,
     );
   const upgrader = codecs.upgrader(options.query, version);
   try {
-    return upgrader.create(upgrader.receive(codecs.queryDecoder(options.query, version)(text)), context);
+    return upgrader.create(
+      upgrader.adjust(upgrader.receive(codecs.queryDecoder(options.query, version)(text))),
+      context,
+    );
   } catch (error) {
     if (
       !(error instanceof BackcastError) ||

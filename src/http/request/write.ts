@@ -7,18 +7,21 @@ import { pathOf, type Fields } from '../../values.js';
 export class Write {
   private created: { readonly body: unknown; readonly fault?: BackcastError } | undefined;
   private isApplied = false;
+  private readonly received: Received;
 
   /** Throws if no stored value could make the body right. A PUT is converted only when it is used. */
   constructor(
     private readonly method: string,
-    private readonly received: Received,
+    received: Received,
     private readonly upgrader: Upgrader,
     private readonly context: Context,
     /** Is told of each error that the client's body caused. */
     private readonly blame: (error: unknown) => void,
   ) {
+    this.received = method === 'PATCH' ? received : upgrader.adjust(received);
     if (method === 'PATCH') this.created = { body: undefined };
-    else if (method !== 'PUT' || !upgrader.couldReplace(received)) this.created = { body: this.create() };
+    else if (method !== 'PUT' || !upgrader.couldReplace(this.received))
+      this.created = { body: this.create() };
   }
 
   get body(): unknown {

@@ -1,7 +1,7 @@
 import { isList, isRecord, remember, setField, type Fields } from '../../../values.js';
 import type { Locked, LockedNode } from '../lock/lock.js';
 import { ANY, isCarried, propertiesOf, type Option, type SchemaReader } from '../lock/schema-reader.js';
-import { textSamples } from './text-samples.js';
+import { textSamples } from '../../../schema/text-samples.js';
 
 /** On the sample of a nested model, the model's name. */
 export const MODEL = Symbol('model');

@@ -15,7 +15,7 @@ import {
 } from '../../../schema/shape.js';
 import { flagged } from '../../../schema/marks.js';
 import { embeddedIn, type StandardSchema } from '../../../schema/standard.js';
-import { toJsonSchema } from '../../../schema/vendors.js';
+import { toJsonSchema } from '../../../schema/libraries/index.js';
 import { canonical, getField, remember, type Fields } from '../../../values.js';
 import type { ListedVersion } from '../../../versions/version-list.js';
 import { Opener } from '../../openapi/closed.js';

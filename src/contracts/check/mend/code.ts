@@ -1,6 +1,6 @@
 import { isList, isRecord, remember, type Fields } from '../../../values.js';
 import { numberSamples } from '../behaviour/samples.js';
-import { textSamples } from '../behaviour/text-samples.js';
+import { textSamples } from '../../../schema/text-samples.js';
 import { mapChildren, type Locked } from '../lock/lock.js';
 import { propertiesOf, type SchemaReader } from '../lock/schema-reader.js';
 

@@ -1,8 +1,7 @@
-import { regExpOf } from '../../../schema/shape.js';
-import type { LockedNode, Table } from '../lock/lock.js';
+import { regExpOf, type Keywords } from './shape.js';
 
 // One date lies before the fixed clock and one after it, so that a test such as "has expired" goes both ways.
-const BY_FORMAT: Table<readonly string[]> = {
+const BY_FORMAT: Readonly<Record<string, readonly string[]>> = {
   'date-time': ['2001-02-03T12:05:06.000Z', '2041-11-12T13:14:15.000Z'],
   date: ['2001-02-03', '2041-11-12'],
   time: ['12:05:06Z', '13:14:15Z'],
@@ -47,7 +46,7 @@ function textMatching(pattern: string, repeats: number): string {
 }
 
 /** Made-up strings for a field. They hold its name, so that two fields that change places are told apart. */
-export function textSamples(node: LockedNode, name: string): string[] {
+export function textSamples(node: Keywords, name: string): string[] {
   const { format, pattern, minLength = 0, maxLength = Infinity } = node;
   const [shortest, longest] = [Math.min(Number(minLength), 500), Number(maxLength)];
   const known =

@@ -1,0 +1,43 @@
+import type { Fields } from '../../values.js';
+
+export interface Payload {
+  value: unknown;
+  readonly issues: unknown[];
+}
+
+/** What Backcast reads of a Zod schema: the `_zod` part that Zod documents for library authors. */
+export interface ZodNode {
+  readonly _zod: {
+    readonly def: {
+      readonly type: string;
+      readonly innerType?: ZodNode;
+      readonly in?: ZodNode;
+      readonly out?: ZodNode;
+      readonly shape?: Readonly<Record<string, ZodNode>>;
+      readonly element?: ZodNode;
+      readonly valueType?: ZodNode;
+      readonly options?: readonly ZodNode[];
+      readonly values?: readonly unknown[];
+      readonly checks?: readonly ZodNode[];
+      readonly check?: string;
+      readonly pattern?: RegExp;
+      readonly fn?: (value: unknown) => unknown;
+      readonly reverseTransform?: (value: unknown, payload: Payload) => unknown;
+    };
+    readonly parent?: ZodNode;
+    /** Of `z.lazy`. */
+    readonly innerType?: ZodNode;
+    readonly optin?: string;
+    readonly constr: new (def: object) => ZodNode;
+    run: (payload: Payload, context: unknown) => Payload;
+  };
+  readonly meta?: () => Fields | undefined;
+  readonly check?: () => ZodNode;
+}
+
+/** The schemas that a wrapper or a pipe hands the same value to. */
+export function innerOf({ _zod: { def, innerType } }: ZodNode): ZodNode[] {
+  if (def.type === 'pipe') return [def.in!, def.out!];
+  const inner = def.type === 'lazy' ? innerType : def.innerType;
+  return inner ? [inner] : [];
+}
