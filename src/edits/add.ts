@@ -1,7 +1,8 @@
-import type { Shape, ValueShape } from '../schema/shape.js';
+import { flagged } from '../schema/marks.js';
+import { fieldOf, OMITTED, type Shape, type ValueShape } from '../schema/shape.js';
 import { recordOf, type Path } from '../values.js';
 import { ObjectEdit, type Between } from './base.js';
-import { hasContent, isRemoval, setChild, type ObjectChange } from './change.js';
+import { hasContent, isRemoval, setChild, type Change, type ObjectChange } from './change.js';
 import type { Conversion, Converter, Updating } from './conversion.js';
 import type { LookUp } from './look-up.js';
 import { ABSENT, call, withFields, type Direction, type Plan } from './plan.js';
@@ -68,16 +69,21 @@ export class AddEdit extends ObjectEdit<ValueShape> {
     fields.delete(this.name);
     update.isLoosened ||= this.loosens;
     if (!sent || !this.conversion.up || !hasContent(sent)) return;
-    const isEcho = sent.kind === 'set' && !!sent.isEcho;
-    if (isEcho && ![...fields.values()].some(isRemoval)) return;
+    if (isEcho(sent) && ![...fields.values()].some(isLeftOut)) return;
 
     update.isLoosened = true;
     for (const [name, made] of update.upAlias(this.conversion, sent, stored)) {
+      // What an `omit` or `pick` leaves out cannot be written by another name either.
+      if (flagged(fieldOf(this.newer, name)!, OMITTED)) continue;
       const own = fields.get(name);
       // A newer field that the client changed wins. One that it only left out is still meant by this one.
-      if (isEcho) {
-        if (own && isRemoval(own)) fields.delete(name);
-      } else if (!hasContent(own)) setChild(change, name, made);
+      if (isEcho(sent)) {
+        if (own && isLeftOut(own)) fields.delete(name);
+      } else if (!own || !hasContent(own) || isEcho(own) || isLeftOut(own)) setChild(change, name, made);
     }
   }
 }
+
+const isEcho = (change: Change): boolean => change.kind === 'set' && !!change.isEcho;
+const isLeftOut = (change: Change): boolean =>
+  isRemoval(change) || (change.kind === 'set' && !!change.isDefault);

@@ -25,6 +25,8 @@ export interface SetChange {
   readonly decoded?: unknown;
   /** The client sent what it had read. */
   readonly isEcho?: boolean;
+  /** The client left the field out, which in its version means this value. */
+  readonly isDefault?: boolean;
   /** Is thrown if the change is ever made. It is not, when the object around it is removed whole. */
   readonly refusal?: Error;
 }

@@ -36,7 +36,7 @@ export class DefaultEdit extends ObjectEdit<ValueShape> {
     const make = (): ReturnType<typeof setTo> => setTo(this.makeValue(), sent?.at ?? at);
     if (!sent || (sent.kind === 'hidden' && !sent.fallback))
       fields.set(this.name, { kind: 'hidden', fallback: make });
-    else if (isRemoval(sent) && !gone) fields.set(this.name, make());
+    else if (isRemoval(sent) && !gone) fields.set(this.name, { ...make(), isDefault: true });
     update.isLoosened ||= this.loosens;
   }
 }
