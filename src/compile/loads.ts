@@ -69,8 +69,8 @@ export class Loads {
   }
 
   get(lookUp: LookUp, key: unknown): unknown {
-    // A null key refers to nothing, as an empty foreign key does.
-    if (key === undefined || key === null) return this.missing(lookUp, key);
+    // A null or absent key refers to nothing, as an empty foreign key does.
+    if (key === undefined || key === null) return this.missing(lookUp, lookUp.isOptional ? key : null);
     const { values, wanted } = remember(this.batches, lookUp.load, (): Batch => ({
       lookUp,
       values: new Map(),
@@ -98,10 +98,13 @@ export class Loads {
         { cause },
       );
     }
+    for (const identity of identities) values.set(identity, undefined);
     if (isList(found) && found.length === identities.length) {
-      for (const [index, identity] of identities.entries()) values.set(identity, found[index]);
+      // `load` may have sorted its keys in place, and then answers in that order.
+      const now = keys.map(identityOf);
+      const order = now.length === found.length && now.every((key) => values.has(key)) ? now : identities;
+      for (const [index, identity] of order.entries()) values.set(identity, found[index]);
     } else if (found instanceof Map) {
-      for (const identity of identities) values.set(identity, undefined);
       for (const [key, value] of found) values.set(identityOf(key), value);
     } else {
       throw new BackcastError(
