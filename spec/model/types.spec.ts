@@ -18,8 +18,10 @@ function longChain(): string {
       `rename('${newer}', '${older}')`,
       `replace(['${newer}'], { ${older}: { type: 'string' } }, { down: (value) => ({ ${older}: value.${newer}.trim() }) })`,
       `had('${older}', { type: 'string' }, (value) => value.${newer}).without('${newer}')`,
+      `lookUp('${older}', { type: 'string' }, { key: (value) => value.${newer}, load: (keys) => keys }).without('${newer}')`,
+      `without('${newer}').restore('${newer}').defaulted('${newer}', '').rename('${newer}', '${older}')`,
     ];
-    return `.version('${50 - step}', (v) => v.${verbs[step % 3]})`;
+    return `.version('${50 - step}', (v) => v.${verbs[step % verbs.length]})`;
   });
   return `import { createApi, model, type VersionOf } from 'backcast';
     import { same } from '../spec/model/types/same.js';
@@ -41,7 +43,7 @@ describe('types', () => {
     try {
       writeFileSync(`${folder}/long-chain.ts`, longChain());
       errors = typeErrors([
-        ...['json-schema', 'libraries', 'by-version', 'mistakes'].map(fixture),
+        ...['json-schema', 'libraries', 'by-version', 'new-steps', 'mistakes'].map(fixture),
         `${folder}/long-chain.ts`,
       ]);
     } finally {
@@ -53,6 +55,8 @@ describe('types', () => {
     expect(errorsIn('json-schema.ts')).to.eql([]));
   it('follow the chain of Zod, Valibot and ArkType models', () =>
     expect(errorsIn('libraries.ts')).to.eql([]));
+  it('follow always, restore, lookUp, paths and derived models', () =>
+    expect(errorsIn('new-steps.ts')).to.eql([]));
   it('reach each handler of byVersion', () => expect(errorsIn('by-version.ts')).to.eql([]));
   it('follow fifty steps on thirty fields', () => expect(errorsIn('long-chain.ts')).to.eql([]));
 

@@ -26,6 +26,11 @@ Person.version('1', (v) => v.replace(['nmae'], { a: text }, { down: () => ({ a: 
 Person.version('1', (v) => v.replace(['name'], { a: text }, { down: () => ({ b: '' }) })); // Property 'a' is missing
 Renamed.version('1', (v) => v.without('name')); // The newer version has no field name
 Order.version('1', (v) => v.without('customer.name')); // The newer version has no field customer.name
+Person.version('1', (v) => v.restore('age')); // No newer step hides a field age
+Person.version('1', (v) => v.defaulted('role', 'owner')); // '"owner"' is not assignable
+Person.version('1', (v) => v.had('old', text, () => '', { up: (age) => ({ age }) })); // 'string' is not assignable to type 'number'
+Person.version('1', (v) => v.lookUp('boss', text, { key: () => 1, load: (ids) => ids })); // 'number' is not assignable to type 'string'
+Person.omit('Less', ['nmae']); // '"nmae"' is not assignable
 
 model('Z', z.object({ a: z.object({ b: z.string() }) })).version('1', (v) => v.without('a.c')); // The newer version has no field a.c
 model('A', type({ a: 'string' })).version('1', (v) => v.without('b')); // The newer version has no field b

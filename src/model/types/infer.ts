@@ -1,4 +1,4 @@
-/** Stands for a nested model, until a version or the newest shape is asked of it. */
+/** Stands for a nested model, until a version or the newest shape is asked of it. A derived one is named `[Own | Originals]`. */
 export interface Nested<Name, Newest> {
   readonly '~nested': { name: Name; newest: Newest };
 }
@@ -14,10 +14,13 @@ export type Simplify<T> = { [K in keyof T]: T[K] } & {};
 /** The type that a schema describes, with nested models and flags still marked. */
 export type Infer<S> = S extends { readonly nullable: true } ? Described<S> | null : Described<S>;
 
+/** The names of the models that an `omit`, `pick` or `partial` was made of. */
+export type OriginalsIn<History> = History extends { originals: infer Names } ? Names : never;
+
 type Described<S> = S extends {
-  readonly '~model': { readonly types?: { name: infer Name; newest: infer Newest } };
+  readonly '~model': { readonly types?: { name: infer Name; newest: infer Newest; history: infer History } };
 }
-  ? Nested<Name, Newest>
+  ? Nested<[OriginalsIn<History>] extends [never] ? Name : [Name | OriginalsIn<History>], Newest>
   : S extends { readonly '~standard': { readonly types?: { readonly output: infer Output } | undefined } }
     ? Output
     : S extends { readonly static: infer Static }

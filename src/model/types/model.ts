@@ -1,11 +1,15 @@
 import type { FieldPath } from '../path.js';
 import type { Scalar } from '../verbs/map-values.js';
-import type { Infer, InferField, Simplify } from './infer.js';
+import type { Infer, InferField, OriginalsIn, Simplify } from './infer.js';
 import type {
   At,
   Changed,
   Focus,
   Head,
+  Hidden,
+  HiddenAt,
+  HiddenIn,
+  LastOf,
   Keys,
   MayLack,
   Refocus,
@@ -58,7 +62,7 @@ export interface Model<Name extends string, Newest, State, History> {
    */
   version<const Key extends string, Older>(
     key: Key,
-    step: (v: Verbs<State, Newest>) => { readonly '~state': Older },
+    step: (v: Verbs<State>) => { readonly '~state': Older },
   ): Model<Name, Newest, Older, History | { key: Key; state: Older }>;
 
   /**
@@ -68,8 +72,8 @@ export interface Model<Name extends string, Newest, State, History> {
    * model('Repo', schema).always((v) => v.without('riskScore'));
    */
   always<Public>(
-    step: (v: Verbs<State, Newest>) => { readonly '~state': Public },
-  ): Model<Name, Newest, Public, { key: '~always'; state: Public }>;
+    step: (v: Verbs<State>) => { readonly '~state': Public },
+  ): Model<Name, Newest, Public, Extract<History, { key: '~derived' }> | { key: '~always'; state: Public }>;
 
   /**
    * A model without some fields, which follows this one's steps.
@@ -80,7 +84,13 @@ export interface Model<Name extends string, Newest, State, History> {
   omit<const Own extends string, const Names extends NamesIn<Newest, State>>(
     name: Own,
     names: readonly Names[],
-  ): Derived<Own, OmitEach<Newest, Names>, OmitEach<TypeOf<State>, Names>>;
+  ): Derived<
+    Own,
+    OmitEach<Newest, Names>,
+    OmitEach<TypeOf<State>, Names>,
+    Name | OriginalsIn<History>,
+    State
+  >;
 
   /**
    * A model with only some fields, which follows this one's steps.
@@ -91,7 +101,13 @@ export interface Model<Name extends string, Newest, State, History> {
   pick<const Own extends string, const Names extends NamesIn<Newest, State>>(
     name: Own,
     names: readonly Names[],
-  ): Derived<Own, OmitEach<Newest, Exclude<KeyOfEach<Newest>, Names>>, TypeOf<State>>;
+  ): Derived<
+    Own,
+    OmitEach<Newest, Exclude<KeyOfEach<Newest>, Names>>,
+    TypeOf<State>,
+    Name | OriginalsIn<History>,
+    State
+  >;
 
   /**
    * A model whose fields are all optional, which follows this one's steps.
@@ -99,7 +115,9 @@ export interface Model<Name extends string, Newest, State, History> {
    * @example
    * const UserChanges = User.partial('UserChanges');
    */
-  partial<const Own extends string>(name: Own): Derived<Own, Partial<Newest>, Partial<TypeOf<State>>>;
+  partial<const Own extends string>(
+    name: Own,
+  ): Derived<Own, Partial<Newest>, Partial<TypeOf<State>>, Name | OriginalsIn<History>, State>;
 }
 
 type KeyOfEach<T> = T extends unknown ? keyof T : never;
@@ -108,11 +126,12 @@ type NamesIn<Newest, State> = unknown extends Newest
   ? string
   : (KeyOfEach<Newest> | KeyOfEach<TypeOf<State>>) & string;
 /** A step of its own may come at any version, so it sees the fields by their newest and their oldest names. */
-type Derived<Name extends string, Newest, Oldest> = Model<
+type Derived<Name extends string, Newest, Oldest, Originals, State> = Model<
   Name,
   Newest,
-  StateOf<unknown extends Newest ? unknown : Simplify<Newest & OmitEach<Oldest, KeyOfEach<Newest>>>>,
-  { key: '~derived'; state: never }
+  | StateOf<unknown extends Newest ? unknown : Simplify<Newest & OmitEach<Oldest, KeyOfEach<Newest>>>>
+  | HiddenIn<State>,
+  { key: '~derived'; originals: Originals }
 >;
 
 type Shown<Path> = Path extends string ? Path : 'that path';
@@ -126,10 +145,9 @@ type Free<State, Path> = [Found<State, Path>] extends [never]
     ? Path
     : `The newer version already has a field ${Shown<Path>}`;
 type ParentOf<Path> = Path extends [...infer Parent, unknown] ? Parent : [];
-type LastOf<Path> = Path extends [...unknown[], infer Name extends string] ? Name : never;
-/** The keys of a new or replaced field. A name may have dots, if no field begins so. */
+/** The keys of a new or replaced field. A name may have dots, if no object begins so. */
 type Place<State, Path> = Path extends `${string}.${string}`
-  ? [Found<State, [Head<Path>]>] extends [never]
+  ? [Found<State, [Head<Path>]>] extends [[Scalar]]
     ? [Path]
     : Keys<Path>
   : Path extends string
@@ -150,6 +168,16 @@ type ExistingName<State, Path> = Path extends unknown
     : Path
   : never;
 type TypeAt<State, Path> = ValueAt<Focus<State, Head<Path>>, Keys<Path>>;
+type Hiding<State, Path> = Hidden<
+  Keys<Path>,
+  TypeAt<State, Path>,
+  MayLack<HolderOf<Focus<State, Head<Path>>, Keys<Path>>, [LastOf<Keys<Path>>]>
+>;
+type Restorable<State, Path> = string extends Path
+  ? Path
+  : [HiddenAt<State, Keys<Path>>] extends [never]
+    ? `No newer step hides a field ${Shown<Path>}`
+    : Path;
 type SetAt<State, Path, Type> = Refocus<
   State,
   Head<Path>,
@@ -230,17 +258,17 @@ interface Both<Newer, Older> {
 }
 
 /** Evaluates the state now, so that the work does not pile up along the chain. */
-type Then<State, Newest> = [State] extends [infer Evaluated] ? Verbs<Evaluated, Newest> : never;
+type Then<State> = [State] extends [infer Evaluated] ? Verbs<Evaluated> : never;
 
 /** The verbs of a step. Each says how this version differs from the next newer one. */
-export interface Verbs<State, Newest = unknown> {
+export interface Verbs<State> {
   readonly '~state': State;
 
   /** The field did not exist. A body gets `default` for it when nothing is stored. */
   without<const Path extends FieldPath>(
     path: Existing<State, Path>,
     options?: { readonly default?: View<TypeAt<State, NoInfer<Path>>, 'given'> },
-  ): Then<Refocus<State, Head<Path>, Removed<Focus<State, Head<Path>>, Keys<Path>>>, Newest>;
+  ): Then<Refocus<State, Head<Path>, Removed<Focus<State, Head<Path>>, Keys<Path>>> | Hiding<State, Path>>;
 
   /** The field had another name or place. */
   rename<const Newer extends FieldPath, const Older extends FieldPath>(
@@ -251,28 +279,21 @@ export interface Verbs<State, Newest = unknown> {
       State,
       Head<Newer> | Head<Older>,
       Renamed<Focus<State, Head<Newer> | Head<Older>>, Keys<Newer>, Keys<Older>>
-    >,
-    Newest
+    >
   >;
 
   /** This version still had a field that a newer step hides. It is read and written as stored. */
   restore<const Path extends FieldPath>(
-    path: Existing<StateOf<Newest>, Path>,
+    path: Restorable<State, Path>,
   ): Then<
-    AddedAt<
-      State,
-      Keys<Path>,
-      TypeAt<StateOf<Newest>, Path>,
-      MayLack<HolderOf<Newest, Keys<Path>>, [LastOf<Keys<Path>>]>
-    >,
-    Newest
+    AddedAt<State, Keys<Path>, HiddenAt<State, Keys<Path>>['type'], HiddenAt<State, Keys<Path>>['optional']>
   >;
 
   /** A request could leave the field out, and then meant `value`. A PATCH that leaves it out changes nothing. */
   defaulted<const Path extends FieldPath>(
     path: Existing<State, Path>,
     value: View<TypeAt<State, NoInfer<Path>>, 'given'>,
-  ): Verbs<State, Newest>;
+  ): Verbs<State>;
 
   /**
    * A field existed that is now gone. It is computed from the object that holds it. A client's value for it is
@@ -296,7 +317,7 @@ export interface Verbs<State, Newest = unknown> {
         ) => Partial<View<Holder<State, Path>, 'body'>>
       >;
     },
-  ): Then<AddedAt<State, Place<State, Path>, InferField<S>, Optional | SaysOptional<S>>, Newest>;
+  ): Then<AddedAt<State, Place<State, Path>, InferField<S>, Optional | SaysOptional<S>>>;
 
   /** A field existed that is now gone, and its value is elsewhere. `load` gets all the keys of a response at once. */
   lookUp<const Path extends FieldPath, const S extends Schema, Key, const Optional extends boolean = false>(
@@ -310,7 +331,7 @@ export interface Verbs<State, Newest = unknown> {
       ) => Awaitable<Loaded<NoInfer<View<Infer<S>, 'given'>>>>;
       readonly optional?: Optional;
     },
-  ): Then<AddedAt<State, Place<State, Path>, InferField<S>, Optional | SaysOptional<S>>, Newest>;
+  ): Then<AddedAt<State, Place<State, Path>, InferField<S>, Optional | SaysOptional<S>>>;
 
   /** Some values were spelled otherwise: `{ newer: older }`. Many may map to one. */
   mapValues<const Path extends FieldPath, const Table extends Readonly<Record<string, Scalar>>>(
@@ -321,7 +342,7 @@ export interface Verbs<State, Newest = unknown> {
           Exclude<`${keyof Table & (string | number)}`, Spellings<View<TypeAt<State, Path>, 'seen'>>>
         >
       >,
-  ): Then<SetAt<State, Path, Mapped<View<TypeAt<State, Path>, 'seen'>, Table> | Table[keyof Table]>, Newest>;
+  ): Then<SetAt<State, Path, Mapped<View<TypeAt<State, Path>, 'seen'>, Table> | Table[keyof Table]>>;
 
   /** The field had another type. With `optional`, it could also be absent. */
   retype<const Path extends FieldPath, const S extends Schema, const Optional extends boolean = false>(
@@ -341,8 +362,7 @@ export interface Verbs<State, Newest = unknown> {
             { add: { [K in LastOf<Keys<Path>>]?: Infer<S> }; replacing: LastOf<Keys<Path>> }
           >
         >
-      : SetAt<State, Path, Infer<S>>,
-    Newest
+      : SetAt<State, Path, Infer<S>>
   >;
 
   /**
@@ -365,16 +385,15 @@ export interface Verbs<State, Newest = unknown> {
       ParentOf<Place<State, Path>>,
       LastOf<Place<State, Path>>,
       OlderFields<State, Path, Schemas, Optional>
-    >,
-    Newest
+    >
   >;
 
   /** The whole value was different. */
   convert<const S extends Schema>(
     schema: S,
     converters: NoInfer<Both<TypeOf<State>, Infer<S>>>,
-  ): Then<StateOf<Infer<S>>, Newest>;
+  ): Then<StateOf<Infer<S>>>;
 
   /** A sentence for the changelog, about what the next version changed. */
-  describe(text: string): Verbs<State, Newest>;
+  describe(text: string): Verbs<State>;
 }

@@ -14,6 +14,18 @@ export interface Whole<Type> {
   readonly whole: Type;
 }
 
+/** Stands in a state for a field that `without` has hidden, so that `restore` knows its type. */
+// No interface, since users' declaration files could not name one that is not exported.
+export type Hidden<Path, Type, Optional> = { hidden: Path; type: Type; optional: Optional };
+export type HiddenIn<S> = Extract<S, Hidden<unknown, unknown, unknown>>;
+
+/** The hidden field at a path, or else any of that name, since its object may have moved. */
+export type HiddenAt<S, Path> = HiddenIn<
+  [Extract<S, { hidden: Path }>] extends [never] ? Namesakes<S, LastOf<Path>> : Extract<S, { hidden: Path }>
+>;
+type Namesakes<S, Name> = S extends { hidden: infer Path } ? (Name extends LastOf<Path> ? S : never) : never;
+export type LastOf<Path> = Path extends [...unknown[], infer Name extends string] ? Name : never;
+
 type AnyField = Field<PropertyKey, unknown, boolean>;
 type IsUnion<T, All = T> = T extends unknown ? ([All] extends [T] ? false : true) : never;
 type IsOptional<T, K extends keyof T> = Record<never, never> extends Pick<T, K> ? true : false;
@@ -45,7 +57,7 @@ export type Focus<S, Names> = TypeOf<IsWhole<S> extends true ? S : Extract<S, { 
 
 /** The state once the focus on `Names` has become `Result`. */
 export type Refocus<S, Names, Result> =
-  IsWhole<S> extends true ? Whole<Result> : Exclude<S, { name: Names }> | FieldsOf<Result>;
+  IsWhole<S> extends true ? Whole<Result> | HiddenIn<S> : Exclude<S, { name: Names }> | FieldsOf<Result>;
 
 export type Keys<Path> = Path extends readonly string[]
   ? [...Path]

@@ -107,8 +107,12 @@ type HistoryOf<Models, Name> = Models extends {
   ? History
   : never;
 
-/** Types do not follow an `omit`, `pick` or `partial` through its original's steps. */
-type IsFollowed<History> = [Extract<History, { key: '~derived' }>] extends [never] ? true : false;
+/** Types do not follow an `omit`, `pick` or `partial` through steps: it is `unknown` in a version that has any. */
+type ModelIn<Name, Newest, Models, Versions> = [Name] extends [[infer Names]]
+  ? [TypeIn<HistoryOf<Models, Names>, Versions, never>] extends [never]
+    ? Newest
+    : unknown
+  : TypeIn<HistoryOf<Models, Name>, Versions, Newest>;
 
 type Sent<T, Models, Versions> = unknown extends T
   ? unknown
@@ -121,13 +125,7 @@ type Sent<T, Models, Versions> = unknown extends T
     : T extends Flagged<unknown, infer Inner>
       ? Sent<Inner, Models, Versions>
       : T extends Nested<infer Name, infer Newest>
-        ? Sent<
-            IsFollowed<HistoryOf<Models, Name>> extends true
-              ? TypeIn<HistoryOf<Models, Name>, Versions, Newest>
-              : unknown,
-            Models,
-            Versions
-          > &
+        ? Sent<ModelIn<Name, Newest, Models, Versions>, Models, Versions> &
             ([keyof T] extends ['~nested'] ? unknown : Sent<Omit<T, '~nested'>, Models, Versions>)
         : T extends readonly unknown[]
           ? IsList<T> extends true
