@@ -1,19 +1,19 @@
 // Models made by `omit`, `pick` and `partial`. The original's steps run on all its fields, with those that are
 // left out marked. The mark follows each field through the verbs, and a last step drops whatever has it.
 import { Mistake } from '../errors.js';
-import { flagged } from '../schema/marks.js';
-import { annotate, fieldsOf, OMITTED, resolve, type Shape } from '../schema/shape.js';
+import { annotate, fieldsOf, OMITTED, resolve, restOf, type Shape } from '../schema/shape.js';
 import { alternativesOf, namesOf, open } from '../schema/walk.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import { Chain, type Step } from './chain.js';
 import type { Derivation } from './model.js';
-import { changed } from './reshape.js';
+import { changed, omittedIn } from './reshape.js';
 import type { Selection, Verb } from './verbs/verb.js';
 import { without, withoutIfEmptied } from './verbs/without.js';
 
 function selectionOf({ method, names }: Derivation, outer?: Selection): Selection {
   return {
     isPartial: method === 'partial' || !!outer?.isPartial,
+    isClosed: method === 'pick' || !!outer?.isClosed,
     omits: (name) =>
       !!outer?.omits(name) || (method !== 'partial' && names.includes(name) === (method === 'omit')),
   };
@@ -56,7 +56,9 @@ function select(given: Shape, selection: Selection): Shape {
   const required = [...(shape.required ?? [])].filter(
     (name) => !selection.isPartial && !selection.omits(name),
   );
-  return changed(shape, { fields: new Map(fields), required: new Set(required) });
+  // A pick has only what it names, even if its original is open.
+  const closing = selection.isClosed && { rest: restOf(shape) ? undefined : shape.rest, patterns: undefined };
+  return changed(shape, { fields: new Map(fields), required: new Set(required), ...closing });
 }
 
 export function derivedChain(
@@ -76,18 +78,16 @@ export function derivedChain(
   return new Chain(shape, steps, (last) => ({
     model: name,
     version: newest,
-    verbs: dropping(last, []),
+    verbs: dropping(last),
     isRefined: true,
     parse: () => last,
   }));
 }
 
-function dropping(given: Shape, path: readonly string[]): Verb[] {
-  if (given.kind === 'union') return given.branches.flatMap((branch) => dropping(branch, path));
-  if (given.kind === 'ref') return [];
-  return [...(given.fields ?? [])].flatMap(([name, field]) => {
-    if (flagged(field, OMITTED)) return [without([...path, name])];
-    const inside = dropping(field, [...path, name]);
-    return inside.length > 0 ? [...inside, withoutIfEmptied([...path, name])] : [];
-  });
+/** Drops each field that is left out, and then the objects that held nothing else. */
+function dropping(shape: Shape): Verb[] {
+  return omittedIn(shape).flatMap((path) => [
+    without(path),
+    ...path.slice(1).map((_, index) => withoutIfEmptied(path.slice(0, -1 - index))),
+  ]);
 }

@@ -4,7 +4,7 @@ import { allows, ANYTHING, fieldsOf, type Shape, type ValueShape } from '../sche
 import { BranchesEdit } from '../edits/branches.js';
 import { FieldEdit } from '../edits/field.js';
 import { ItemsEdit } from '../edits/items.js';
-import { namesOf, open } from '../schema/walk.js';
+import { alternativesOf, namesOf, open } from '../schema/walk.js';
 import { isList } from '../values.js';
 import type { Edit } from '../edits/edit.js';
 import { changed, hasWholeValueConstraints, omitKeywords, withField } from './reshape.js';
@@ -129,11 +129,15 @@ export class PathFinder {
   }
 }
 
-/** The object that a new or replaced field stands in, and its name. A name may have dots, if no field begins so. */
+/** The object that a new or replaced field stands in, and its name. A name may have dots, if no object begins so. */
 export function placeOf(shape: Shape, path: FieldPath): { parent: readonly string[]; name: string } {
   const keys = keysOf(path);
-  const names = namesOf(shape);
+  const leadsOn = alternativesOf(shape)
+    .flatMap((object) => object.fields?.get(keys[0]!) ?? [])
+    .flatMap((field) => alternativesOf(field))
+    .some((value) => allows(value, 'object') || allows(value, 'array'));
   const isName =
-    typeof path === 'string' && (names.includes(path) || (keys[0] !== EACH && !names.includes(keys[0]!)));
+    typeof path === 'string' &&
+    (keys.length === 1 || namesOf(shape).includes(path) || (keys[0] !== EACH && !leadsOn));
   return isName ? { parent: [], name: path } : { parent: keys.slice(0, -1), name: keys.at(-1)! };
 }

@@ -119,3 +119,23 @@ export function restating(given: Shape, newer: Shape, entered: readonly Definiti
     key: given.key === undefined ? key : given.key,
   };
 }
+
+/** The paths of the fields that an `omit` or `pick` leaves out. */
+export function omittedIn(shape: Shape, path: readonly string[] = []): (readonly string[])[] {
+  if (shape.kind === 'union') return shape.branches.flatMap((branch) => omittedIn(branch, path));
+  if (shape.kind === 'ref') return [];
+  return [...(shape.fields ?? [])].flatMap(([name, field]) =>
+    flagged(field, OMITTED) ? [[...path, name]] : omittedIn(field, [...path, name]),
+  );
+}
+
+/** A converter may put a field anywhere. One that is left out can be followed only if it keeps its place. */
+export function followOmitted(newer: Shape, older: Shape): void {
+  if (flagged(newer, OMITTED)) return;
+  const kept = omittedIn(older).map((path) => path.join('.'));
+  const lost = omittedIn(newer).find((path) => !kept.includes(path.join('.')));
+  if (lost)
+    throw new Mistake(
+      `may move '${lost.join('.')}', which an omit or pick of the model leaves out. Say the change with other verbs, or give that model a schema of its own.`,
+    );
+}

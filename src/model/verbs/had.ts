@@ -39,7 +39,7 @@ export function addField(
       [adding.up ? ALIAS : COMPUTED]: true,
       ...(isOmitted && { [OMITTED]: true }),
     }),
-    required: isRequired && !isOmitted,
+    required: isRequired && !isOmitted && !(parent.length === 0 && selection?.isPartial),
   };
   const edit = paths.inObjectAt(shape, parent, (newer) => {
     const between = {

@@ -1,5 +1,15 @@
 import { Mistake } from '../../errors.js';
-import { allows, ANYTHING, fieldsOf, GROUP, keyOf, type Shape, type ValueShape } from '../../schema/shape.js';
+import {
+  allows,
+  annotate,
+  ANYTHING,
+  fieldsOf,
+  GROUP,
+  keyOf,
+  OMITTED,
+  type Shape,
+  type ValueShape,
+} from '../../schema/shape.js';
 import { flagged } from '../../schema/marks.js';
 import { MoveEdit, staysNull } from '../../edits/move.js';
 import { EACH, intoModel, keysOf, showPath, type FieldPath, type PathFinder } from '../path.js';
@@ -104,6 +114,15 @@ function take(
   return { object: withField(object, name!, taken.object), field };
 }
 
+/** An object that an `omit` or `pick` leaves out comes back to hold a field that is kept, and only that field. */
+function shownFor(field: NewField, parent: ValueShape): ValueShape {
+  if (!flagged(parent, OMITTED) || flagged(field.shape, OMITTED)) return parent;
+  const fields = [...fieldsOf(parent)].map(
+    ([name, inner]) => [name, annotate(inner, { [OMITTED]: true })] as const,
+  );
+  return { ...ANYTHING, types: ['object'], fields: new Map(fields) };
+}
+
 function place(
   object: ValueShape,
   [name, ...rest]: readonly string[],
@@ -122,7 +141,7 @@ function place(
       existing: 0,
     };
   }
-  const parent = passThrough(there, name!);
+  const parent = shownFor(field, passThrough(there, name!));
   const access = ['readOnly', 'writeOnly'].find(
     (flag) => flagged(parent, flag) && !flagged(field.shape, flag),
   );

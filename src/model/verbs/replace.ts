@@ -5,7 +5,7 @@ import { ANYTHING, keyOf, OMITTED, type Shape, type ValueShape } from '../../sch
 import { isOptional } from '../../schema/standard.js';
 import { isList, isRecord, sameValue } from '../../values.js';
 import { placeOf, showPath, type FieldPath } from '../path.js';
-import { inheritMarks, restating, swapFields, type NewField } from '../reshape.js';
+import { followOmitted, inheritMarks, restating, swapFields, type NewField } from '../reshape.js';
 import { converting, type Converters, type Verb, type VerbTools } from './verb.js';
 
 export function replace(
@@ -87,6 +87,8 @@ function replaceIn(
     shape: marked(output),
     required: wasRequired && output.required,
   }));
+  for (const [index, input] of inputs.entries())
+    followOmitted(input, fields.find(({ name }) => name === newerNames[index])?.shape ?? ANYTHING);
   const olderNames = outputs.map(({ name }) => name);
   const older = swapFields(newer, newerNames, fields);
   const translatesKey =

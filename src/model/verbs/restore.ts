@@ -17,7 +17,7 @@ export function restore(path: FieldPath): Verb {
       } catch (error) {
         if (!(error instanceof NothingThere)) throw error;
         throw new NothingThere(
-          'names no field that a newer step hides with without. If a convert or retype in between has replaced its object, let that keep the field.',
+          'names no field that a newer step hides with without. If a convert or retype in between replaces its object, restore the field before that verb, and hide it again after.',
         );
       }
     },

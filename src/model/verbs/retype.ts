@@ -3,7 +3,7 @@ import { Mistake } from '../../errors.js';
 import type { Shape } from '../../schema/shape.js';
 import { isOptional } from '../../schema/standard.js';
 import { EACH, keysOf, showPath, type FieldPath } from '../path.js';
-import { inheritMarks, restating } from '../reshape.js';
+import { followOmitted, inheritMarks, restating } from '../reshape.js';
 import { converting, type Converters, type Verb, type VerbTools } from './verb.js';
 
 export function retype(path: FieldPath, schema: unknown, converters: Converters): Verb {
@@ -16,13 +16,12 @@ export function retype(path: FieldPath, schema: unknown, converters: Converters)
         throw new Mistake('is optional, which only a field can be. Take optional away.');
       const becomesOptional = isField && (!!converters?.optional || isOptional(schema));
       const parsed = keys.length > 0 ? tools.parse(schema) : wholeShape(schema, tools);
-      const make = (newer: Shape, wasRequired: boolean): MapEdit =>
-        new MapEdit({
-          ...converting(converters, tools.where, parsed),
-          newer,
-          older: inheritMarks(restating(parsed, newer), [newer]),
-          runsOnAbsent: becomesOptional && wasRequired,
-        });
+      const make = (newer: Shape, wasRequired: boolean): MapEdit => {
+        const older = inheritMarks(restating(parsed, newer), [newer]);
+        followOmitted(newer, older);
+        const runsOnAbsent = becomesOptional && wasRequired;
+        return new MapEdit({ ...converting(converters, tools.where, parsed), newer, older, runsOnAbsent });
+      };
       return tools.paths.at(shape, keys, make, becomesOptional) ?? tools.paths.notFound();
     },
   };

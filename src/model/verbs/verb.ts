@@ -23,6 +23,8 @@ export interface VerbTools {
 export interface Selection {
   omits(name: string): boolean;
   readonly isPartial: boolean;
+  /** It is a `pick`, or made of one. */
+  readonly isClosed: boolean;
 }
 
 /** One declared difference between a version and the next. */
