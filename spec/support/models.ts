@@ -43,3 +43,10 @@ export function refusal(action: () => unknown, code: string, ...parts: string[])
   for (const part of parts) expect(thrown.message).to.include(part);
   return thrown;
 }
+
+export const flag = { type: 'boolean' } as const;
+export const readOnly = (schema: object): any => ({ ...schema, readOnly: true });
+export const orNull = (schema: unknown): any => ({ anyOf: [schema, { type: 'null' }] });
+
+/** `model`, for the schemas made here, which have no literal types. */
+export const untyped: (name: string, schema: unknown, options?: object) => any = model as any;
