@@ -46,7 +46,11 @@ export function refusal(action: () => unknown, code: string, ...parts: string[])
 
 export const flag = { type: 'boolean' } as const;
 export const readOnly = (schema: object): any => ({ ...schema, readOnly: true });
+export const writeOnly = (schema: object): any => ({ ...schema, writeOnly: true });
 export const orNull = (schema: unknown): any => ({ anyOf: [schema, { type: 'null' }] });
+/** The same as a list of types, where the schema allows that. */
+export const nullable = (schema: any): any =>
+  typeof schema.type === 'string' ? { ...schema, type: [schema.type, 'null'] } : orNull(schema);
 
 /** `model`, for the schemas made here, which have no literal types. */
 export const untyped: (name: string, schema: unknown, options?: object) => any = model as any;

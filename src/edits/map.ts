@@ -52,7 +52,8 @@ export class MapEdit extends BaseEdit<Shape> {
 
 /** Whether the older shape plainly has less room. What a function loses beyond that cannot be known from outside. */
 export function holdsLess(older: Shape, newer: Shape): boolean {
-  return roomIn(older) < roomIn(newer);
+  // The same fields in another order may add up a little differently.
+  return roomIn(older) < roomIn(newer) * (1 - 1e-12);
 }
 
 /** A rough size: 1 for a free value, less for one of a few, and much more for a list. */
