@@ -71,19 +71,64 @@ function matchMiddle(
       (index) => (keys[1]![index] === undefined ? look(sent[index], isExchanged) : undefined),
     ],
   ]);
-  if (!origin) return matches;
+  if (!origin || !matches.includes(-1)) return matches;
+  const rowsOf = (list: readonly unknown[]): Row[] =>
+    list.map((element) => {
+      const object = shapeFor(shape, element, picker);
+      const value = origin.withoutBlanks(pathOf(0), project(shape, element, { picker, keeps: isSent }));
+      return { value, key: (object && keyOf(object)) ?? [] };
+    });
+  return withRewritten(matches, rowsOf(seen), rowsOf(sent), (before, after, index) =>
+    isRewrite(origin, [...pathOf(index), ...after.key], keyIn(after), valueAt(before.value, after.key)),
+  );
+}
 
-  // A spreadsheet may have rewritten the very cells by which a row is known. It keeps the order of rows, though.
-  const taken = new Set(matches);
-  return matches.map((match, index) => {
-    if (match >= 0 || taken.has(index) || index >= seen.length) return match;
-    const object = shapeFor(shape, sent[index], picker);
-    const key = (object && keyOf(object)) ?? [];
-    const [before, after] = [seen, sent].map((list) =>
-      valueAt(project(shape, list[index], { picker, keeps: isSent }), key),
-    );
-    return isRewrite(origin, [...pathOf(index), ...key], after, before) ? index : -1;
-  });
+/** An element, and the path of its key. With no key, it is known by all that it holds. */
+interface Row {
+  readonly value: unknown;
+  readonly key: readonly string[];
+}
+
+const keyIn = ({ value, key }: Row): unknown => valueAt(value, key);
+
+/**
+ * A spreadsheet may have rewritten the very cells by which a row is known, and sorted the rows too.
+ * Trying every pair would take quadratic time, so likely pairs are proposed, and `isSameRow` decides.
+ */
+function withRewritten(
+  matches: number[],
+  seen: readonly Row[],
+  sent: readonly Row[],
+  isSameRow: (before: Row, after: Row, index: number) => boolean,
+): number[] {
+  const likenesses: ((row: Row, index: number) => string)[] = [
+    ({ value }) => roughly(value),
+    (row) => roughly(keyIn(row)),
+    ({ value, key }) => roughly(isRecord(value) && key[0] ? { ...value, [key[0]]: undefined } : value),
+    (_row, index) => String(index),
+  ];
+  for (const likeness of likenesses) {
+    const taken = new Set(matches);
+    const proposed = matchElements(seen.length, sent.length, [
+      [
+        (index) => (taken.has(index) ? undefined : likeness(seen[index]!, index)),
+        (index) => (matches[index]! >= 0 ? undefined : likeness(sent[index]!, index)),
+      ],
+    ]);
+    for (const [index, from] of proposed.entries())
+      if (from >= 0 && isSameRow(seen[from]!, sent[index]!, index)) matches[index] = from;
+  }
+  return matches;
+}
+
+/** Text that is the same for `007` and `7`, and for `true` and `TRUE`. */
+function roughly(value: unknown): string {
+  if (isRecord(value)) {
+    const names = Object.keys(value).filter((name) => value[name] !== undefined);
+    return JSON.stringify(names.sort().map((name) => [name, roughly(value[name])]));
+  }
+  if (typeof value !== 'string') return canonical(value);
+  return value.trim() && Number.isFinite(Number(value)) ? String(Number(value)) : value.trim().toLowerCase();
 }
 
 function isRewrite(origin: Origin, path: Path, sent: unknown, seen: unknown): boolean {
