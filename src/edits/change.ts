@@ -15,10 +15,15 @@ export function pathTo(at: At): Path {
 /** By union as first declared, the branch that the new value is in. */
 export type Branches = Map<UnionShape, number>;
 
-/** A value in the place of the stored one. */
-export interface SetChange {
-  readonly kind: 'set';
+interface Placed {
   readonly at: At;
+  /** It is the body itself, which stays the same thing whatever its key or branch. */
+  isResource?: boolean;
+}
+
+/** A value in the place of the stored one. */
+export interface SetChange extends Placed {
+  readonly kind: 'set';
   /** Undefined removes the stored one. */
   readonly value: unknown;
   /** The value as it would be stored, where a codec makes that differ. */
@@ -31,14 +36,11 @@ export interface SetChange {
   readonly refusal?: Error;
 }
 
-export interface ObjectChange {
+export interface ObjectChange extends Placed {
   readonly kind: 'object';
-  readonly at: At;
   readonly fields: Map<string, Change>;
   /** It inherits nothing from what is stored in its place. */
   isNew?: boolean;
-  /** It is the body itself, which stays the same thing whatever its key or branch. */
-  isResource?: boolean;
   /** The client removed it, or sent this instead. `fields` then removes each field that the client saw in it. */
   gone?: { readonly value: unknown };
   /** The stored fields that go, because the object is now in another branch of its union. */
@@ -46,7 +48,7 @@ export interface ObjectChange {
   branches?: Branches;
   /** Set on an object that the client never sent. It is made only if something is put into it. */
   implied?: Implied;
-  /** Its key was sent elsewhere and differs, so it must be made anew from the whole body. */
+  /** It is another entity, with parts that stand elsewhere in the body. It must be made anew from all of them. */
   isOther?: boolean;
 }
 
@@ -55,11 +57,12 @@ export interface Implied {
   readonly otherwise?: 'empty' | 'null';
   /** What becomes of it once its last field is removed. Absent: the client sees it, and it stays. */
   vacant?: 'absent' | 'null' | 'empty';
+  /** For each field that was moved out of it, whether the client sent that back unchanged. */
+  keptBy?: (() => boolean)[];
 }
 
-export interface ListChange {
+export interface ListChange extends Placed {
   readonly kind: 'list';
-  readonly at: At;
   /** The new list. */
   items: Element[];
   branches?: Branches;
@@ -138,5 +141,6 @@ export function opened(change: Change): Change {
   const members = Object.entries(record).filter(([, inner]) => inner !== undefined);
   const object = objectChange(at, new Map(members.map(([name, inner]) => [name, setTo(inner, at)])));
   object.isNew = true;
+  object.isResource = change.isResource;
   return object;
 }

@@ -9,7 +9,6 @@ import {
   isRemoval,
   opened,
   setChild,
-  setTo,
   type At,
   type Change,
   type ObjectChange,
@@ -115,27 +114,22 @@ export class MoveEdit extends ObjectEdit<ValueShape> {
   }
 
   /** Puts it into its newer place, with the objects on the way. */
-  private putBack(top: ObjectChange, given: Change | undefined, stored: Stored, update: Updating): void {
+  private putBack(top: ObjectChange, moved: Change | undefined, stored: Stored, update: Updating): void {
     const { from, left } = this;
-    let moved = given;
+    const isKept = (): boolean => !moved && isExchanged(this.field) && valueIn(stored(), from) !== undefined;
     let holder = top;
     for (const { name, vacant } of left) {
       const child = holder.fields.get(name);
       if (!child && !moved) return;
       let inner = child && entering(child, holder.at);
-      if (!inner && !hasContent(moved) && child?.kind === 'set') {
-        // A new object is null here. It stays so.
-        return;
-      }
+      // The client set the object to null, and sent nothing to put into it.
+      if (!inner && !hasContent(moved) && child?.kind === 'set') return;
       inner ??= impliedObject(moved?.at ?? holder.at);
       if (child?.kind === 'hidden') inner.implied!.vacant = vacant;
       // The client removed or replaced the object, but still holds this field elsewhere.
-      if (!moved && (inner.gone ?? inner.isNew) && isExchanged(this.field)) {
-        const kept = valueIn(stored(), from);
-        if (kept !== undefined && inner.isNew) moved = setTo(kept, inner.at);
-        else if (kept !== undefined) inner.gone = undefined;
-      }
-      if (hasContent(moved)) inner.gone = undefined;
+      if (hasContent(moved) || (inner.gone && isKept())) inner.gone = undefined;
+      if (inner.isNew && (moved ? isPartial(moved) : isKept())) update.hasOthers = inner.isOther = true;
+      if (inner.implied) (inner.implied.keptBy ??= []).push(isKept);
       holder.fields.set(name, (holder = inner));
     }
     if (moved) holder.fields.set(from.at(-1)!, moved);
@@ -148,10 +142,18 @@ export class MoveEdit extends ObjectEdit<ValueShape> {
     const before = valueIn(stored(), this.from);
     if (before === undefined || before === null || holder.isNew || sameValue(before, key.value)) return;
     const { vacant } = this.left.at(-1)!;
+    const { implied } = holder;
+    const isInUse = (): boolean => hasContent(holder) || !!implied?.keptBy?.some((isKept) => isKept());
     if (!isRemoval(key)) update.hasOthers = holder.isOther = true;
-    else if (holder.implied?.vacant && vacant !== 'empty')
+    else if (implied?.vacant && vacant !== 'empty' && !isInUse())
       holder.gone = { value: vacant === 'null' ? null : undefined };
   }
+}
+
+/** Whether a change says only how a value differs from the stored one. */
+function isPartial(change: Change): boolean {
+  if (change.kind === 'list') return change.items.some(({ from }) => from >= 0);
+  return change.kind === 'object' && !change.isNew && !change.gone;
 }
 
 /** Whether an object stays null rather than be made to hold a field that is moved into it. */

@@ -27,6 +27,7 @@ import {
 } from '../schema/shape.js';
 import { alternativesOf, memberOf, open } from '../schema/walk.js';
 import { elementsOf, getField, isList, isRecord, lazy, setField, valueAt, type Fields } from '../values.js';
+import { climb, viewsOf } from './climb.js';
 import { isSame, refusal, TOO_LARGE } from './inspect.js';
 import { haveOtherKeys } from './keys.js';
 import { matchSent } from './lists.js';
@@ -56,36 +57,20 @@ export class Comparer {
     const { update } = this;
     const { shape, edits } = this.compiler.stage(definition);
     if (edits.length === 0) return this.change(shape, pair);
-    const views: unknown[] = [];
-    const view = (index: number): unknown => {
-      for (let next = views.length; next <= index; next++)
-        views.push(next === 0 ? pair.stored() : edits[next - 1]!.down(views[next - 1], update));
-      return views[index];
-    };
-    let change = this.change(shape, { ...pair, stored: () => view(edits.length) });
+    const view = viewsOf(edits, pair.stored, update);
+    const change = this.change(shape, { ...pair, stored: () => view(edits.length) });
     const isOther = change?.kind === 'object' && change.isNew && isRecord(pair.seen);
-    for (let index = edits.length - 1; change && index >= 0; index--)
-      change = edits[index]!.up(change, isOther ? NOTHING_STORED : () => view(index), update);
-    if (change && update.hasOthers) this.renewOthers(change, definition, pair);
-    return change;
-  }
-
-  /** An object whose key the client changed elsewhere inherits nothing, so it is taken from the body as a whole. */
-  private renewOthers(change: Change, definition: Definition, pair: Pair): void {
-    const graft = (edited: Change | undefined, whole: Change | undefined): void => {
-      if (edited?.kind === 'list' && whole?.kind === 'list')
-        edited.items.forEach((item, index) => graft(item.change, whole.items[index]?.change));
-      if (edited?.kind !== 'object' || whole?.kind !== 'object') return;
-      for (const [name, inner] of edited.fields) {
-        const fresh = whole.fields.get(name);
-        if (inner.kind !== 'object' || !inner.isOther || fresh?.kind !== 'object') graft(inner, fresh);
-        else edited.fields.set(name, { ...fresh, isNew: true, implied: undefined });
-      }
+    const asNew = (): Change | undefined => {
+      this.isSecondLook = true;
+      const whole = this.change(shape, { ...pair, seen: undefined, stored: NOTHING_STORED });
+      this.isSecondLook = false;
+      return whole;
     };
-    this.update.hasOthers = false;
-    this.isSecondLook = true;
-    graft(change, this.model(definition, { ...pair, seen: undefined, stored: NOTHING_STORED }));
-    this.isSecondLook = false;
+    return climb(
+      change,
+      { edits, view: isOther ? NOTHING_STORED : view, isResource: !pair.at, asNew },
+      update,
+    );
   }
 
   private change(shape: Shape, pair: Pair): Change | undefined {

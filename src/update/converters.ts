@@ -110,7 +110,7 @@ export class Converters implements Updating {
 
     const { incoming, isParsedAlike } = this.runUp(conversion, written, at);
     const draft = new Draft(picker, at, !reachesShortOfModels(older, holdsObjects));
-    const isResource = (change.kind === 'object' && !!change.isResource) || (change.kind !== 'object' && !at);
+    const isResource = change.kind !== 'hidden' && !!change.isResource;
     const isNested = !isResource && !conversion.isPartial;
     if (stored === undefined) return draft.whole(newer, incoming, isNested);
 

@@ -1,6 +1,6 @@
 import type { Picker } from '../compile/picker.js';
 import { isSent } from '../schema/marks.js';
-import { allows, ANYTHING, fieldOf, type Shape } from '../schema/shape.js';
+import { ALIAS, allows, ANYTHING, fieldOf, type Shape } from '../schema/shape.js';
 import { alternativesOf, memberOf } from '../schema/walk.js';
 import { getField, isRecord, setField, type Fields } from '../values.js';
 import { haveOtherKeys, shapeFor } from './keys.js';
@@ -26,8 +26,16 @@ export function mergePatch(
   const result: Fields = {};
   for (const name of Object.keys(target)) {
     const field = fieldNamed(name);
-    if (!Object.hasOwn(patch, name) && isSent(field))
-      setField(result, name, project(field, target[name], { picker, keeps: isSent }));
+    // An alias that came along would keep the field that it stands for from being removed.
+    if (Object.hasOwn(patch, name) || !isSent(field) || field.keywords[ALIAS]) continue;
+    const own = target[name];
+    setField(
+      result,
+      name,
+      isRecord(own)
+        ? mergePatch(field, own, {}, picker, true)
+        : project(field, own, { picker, keeps: isSent }),
+    );
   }
   for (const [name, part] of Object.entries(patch)) {
     const field = fieldNamed(name);
