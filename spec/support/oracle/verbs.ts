@@ -74,7 +74,7 @@ export function had({ name, shape, required }: Field, source: string): Verb {
     toJSON: () => `(newer) => newer[${JSON.stringify(source)}]`,
   });
   return {
-    call: ['had', name, schemaOf(shape), compute, { optional: !required }],
+    call: ['had', spell([name]), schemaOf(shape), compute, { optional: !required }],
     down: (value) => setAt(value, [name], compute(value)),
     up: (value) => omit(value, name),
     origins: (path) => (path[0] === name ? [] : [path]),
