@@ -85,7 +85,11 @@ describe("check, of Stripe's schemas", () => {
     const schemas = { ...older, ...newer };
     const { steps } = check(build(schemas, 'none'), lock);
     expect(steps).to.not.eql([]);
-    expect(messages(check(build(schemas, 'none', steps, ['1', '2']), lock).breaks)).to.eql([]);
+    const { breaks, notices } = check(build(schemas, 'none', steps, ['1', '2']), lock);
+    // Such a notice would say that a printed converter fails on a value.
+    expect(
+      messages([...breaks, ...notices.filter(({ message }) => /not be sent|not tried/.test(message))]),
+    ).to.eql([]);
   });
 
   it('finds the same removals when the schemas are cyclic definitions of one model', () => {

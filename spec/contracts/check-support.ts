@@ -26,12 +26,14 @@ export function between(before: any, after: any): CheckResult {
   return check(after, check(before).lock);
 }
 
-/** Checks an edit; and if it breaks, that the printed steps mend it, with a new version above them. */
+/** Checks an edit; and if it breaks, that the printed steps mend it and run, with a new version above them. */
 export function judge(before: Schemas, after: Schemas, use: Use): CheckResult & { mended?: any } {
   const { lock } = check(build(before, use));
   const result = check(build(after, use), lock);
   if (result.ok) return result;
   const mended = build(after, use, result.steps, ['1', '2']);
-  expect(messages(check(mended, lock).breaks), result.steps.map(({ code }) => code).join('\n')).to.eql([]);
+  const { breaks, notices } = check(mended, lock);
+  const unsent = notices.filter(({ message }) => /could not be sent|was not tried/.test(message));
+  expect(messages([...breaks, ...unsent]), result.steps.map(({ code }) => code).join('\n')).to.eql([]);
   return { ...result, mended };
 }

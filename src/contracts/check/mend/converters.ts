@@ -10,6 +10,13 @@ import { keyCode, literal, memberCode, placeholder, TODO } from './code.js';
 // `any`, which lets a converter of a whole object compile whatever the two schemas are.
 const untyped = (value: string): string => (value === 'value' ? 'Object(value)' : value);
 
+/** Makes the argument `any` wherever the code returns it or computes with it. `Object(value)` would box a number. */
+function withoutTypes(code: string, values: 'objects' | 'any'): string {
+  if (values === 'objects') return code.replace(/(?<=^|: )value(?=\)?$)/, 'Object(value)');
+  const uses = /'(?:\\.|[^'\\])*'|(?<=^|[?:] |Math\.m..\(|Date\(|\[)value(?=$| :| \/|[).,\]])/g;
+  return code.replace(uses, (found) => (found === 'value' ? 'Object([value])[0]' : found));
+}
+
 type Case = readonly [test: string, result: string];
 
 function choice(cases: readonly Case[], otherwise: string): string {
@@ -81,8 +88,8 @@ export class ConverterWriter {
    */
   write(changes: readonly SidedChange[], depth: number, references: 'none' | 'objects' | 'any'): string {
     this.depth = depth;
-    const plain = this.convert(references === 'any' ? 'Object([value])[0]' : 'value', changes, depth);
-    const body = references === 'objects' ? plain.replace(/(?<=^|: )value(?=\)?$)/, 'Object(value)') : plain;
+    const plain = this.convert('value', changes, depth);
+    const body = references === 'none' ? plain : withoutTypes(plain, references);
     if (changes.some(({ repeats }) => repeats?.depth === depth))
       return `function convert(value) { return ${body}; }`;
     return `(value) => ${body.startsWith('{') ? `(${body})` : body}`;
@@ -132,7 +139,14 @@ export class ConverterWriter {
     const sample = placeholder(to, this.to);
     const isTighter = this.side === 'request' && changes.some(({ kind }) => kind === 'tightened');
     const unmatched = changes.flatMap(({ branch, side }): Case[] =>
-      branch && side === this.side ? [[testFor(value, branch, sources), `Object(${sample})`]] : [],
+      branch && side === this.side
+        ? [
+            [
+              testFor(value, branch, sources),
+              /^[{[]/.test(sample) ? `Object(${sample})` : `Object([${sample}])[0]`,
+            ],
+          ]
+        : [],
     );
 
     const results = sources.map((source): Case => {
@@ -142,10 +156,9 @@ export class ConverterWriter {
       if (fitting.length === 0) return [test, this.cast(value, source, targets) ?? sample];
       const isNested = source.type === 'object' || source.type === 'array';
       if (open && isNested) {
-        const whole =
-          changes.some(({ kind }) => kind === 'retyped') && unmatched.length === 0
-            ? `Object(${value}) ${TODO}`
-            : value;
+        const whole = changes.some(({ kind, branch }) => kind === 'retyped' && !branch)
+          ? `Object(${value}) ${TODO}`
+          : value;
         return [test, isTighter ? fitted(body ?? untyped(value), source, open, true) : (body ?? whole)];
       }
       if (open) return [test, source.type === 'null' ? value : fitted(value, source, open, isTighter)];
