@@ -279,7 +279,7 @@ describe('check, of schemas', () => {
     expect(judge({ Thing: one(text) }, zod(z.string()), 'both').ok).to.equal(true);
     const [before, after] = [zod(z.string().default('x')), zod(z.string())];
     expect(judge(before, after, 'response').ok).to.equal(true);
-    expect(messages(between(build(before, 'request'), build(after, 'request')).breaks)).to.eql([
+    expect(messages(judge(before, after, 'request').breaks)).to.eql([
       'Thing, version 1: a is now required (requests).',
     ]);
     expect(judge(zod(z.string()), zod(z.string().optional()), 'both').ok).to.equal(false);

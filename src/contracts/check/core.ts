@@ -1,5 +1,6 @@
 import type { Settings } from '../../http/settings.js';
-import type { Step } from '../../model/chain.js';
+import type { Chain, Step } from '../../model/chain.js';
+import { lacksDown } from '../../model/writability.js';
 import type { Side } from '../../schema/shape.js';
 import { lazy, remember } from '../../values.js';
 import type { Locked } from './lock/lock.js';
@@ -16,7 +17,9 @@ export interface DeclaredVerb {
 }
 
 export interface DeclaredStep {
+  /** For `always`, the newest version. */
   readonly version: string;
+  readonly isAlways: boolean;
   readonly verbs: readonly DeclaredVerb[];
 }
 
@@ -49,14 +52,35 @@ export class Core {
       const { shape } = before.after({ ...step, verbs: step.verbs.slice(0, verbCount) });
       return this.recorder(side).shape(shape, model);
     };
-    return ownSteps('response').map(({ version, verbs }, position) => ({
+    return ownSteps('response').map(({ version, verbs, isAlways = false }, position) => ({
       version: version.label,
+      isAlways,
       verbs: verbs.map(({ declared }, index) => ({
         ...declared!,
         newer: onEachSide((side) => schemaAfter(position, index, side)),
         older: onEachSide((side) => schemaAfter(position, index + 1, side)),
       })),
     }));
+  }
+
+  /** The model that an `omit`, `pick` or `partial` was made of. */
+  originalOf(model: string): string | undefined {
+    const catalog = this.settings.codecs.catalog('response');
+    const definition = catalog.named(model);
+    return definition && catalog.originalOf(definition)?.name;
+  }
+
+  /** Why `send` cannot work for any value, if it cannot. */
+  whyUnsendable(model: string, version: string): string | undefined {
+    const { codecs, versions } = this.settings;
+    const { compiler, definition } = codecs.subject(
+      this.reference(model),
+      versions.require(version),
+      'response',
+    );
+    if (compiler.lookUpsBelow(definition.reference).size > 0)
+      return 'it needs a lookUp, whose load check never calls';
+    return lacksDown(definition, compiler.version, compiler.catalog) && 'a converter has no down';
   }
 
   /** What a client of the version receives. */
@@ -73,15 +97,18 @@ export class Core {
     return !codecs.upgrader(this.reference(model), versions.require(version)).writability.gap;
   }
 
-  /** A body in the newest shape, without validation. */
+  /**
+   * A body in the newest shape. It is validated only where a `had` has an `up`, which needs that, and is then
+   * undefined if it is invalid.
+   */
   read(model: string, body: unknown, version: string, context: unknown): unknown {
     const { codecs, versions } = this.settings;
-    const { compiler, definition } = codecs.subject(
-      this.reference(model),
-      versions.require(version),
-      'request',
-    );
-    return compiler.slot(definition, 'up').run(body, context);
+    const [schema, listed] = [this.reference(model), versions.require(version)];
+    const upgrader = codecs.upgrader(schema, listed);
+    const { compiler, definition } = codecs.subject(schema, listed, 'request');
+    if (upgrader.writability.isCompiled) return compiler.slot(definition, 'up').run(body, context);
+    const isValid = compiler.catalog.validator(definition, listed).passes(body);
+    return isValid ? upgrader.create(upgrader.receive(body), context) : undefined;
   }
 
   /** What a PUT of the body makes of the stored value. */
@@ -91,7 +118,7 @@ export class Core {
     return upgrader.replace(upgrader.receive(body), stored, context).value;
   }
 
-  private chain(model: string, side: Side): ReturnType<ReturnType<Settings['codecs']['catalog']>['chain']> {
+  private chain(model: string, side: Side): Chain {
     const catalog = this.settings.codecs.catalog(side);
     return catalog.chain(catalog.named(model)!);
   }

@@ -24,23 +24,10 @@ import { Contract, tableOf, type Lock } from './lock/lock.js';
 import { ModelSides } from './lock/model-sides.js';
 import { recordApi } from './lock/record.js';
 import { asLocked, parseLock, printLock } from './lock/text.js';
-import { literal } from './mend/code.js';
+import { mendingSteps, type MendingStep } from './mend/steps.js';
 
 export type { Change, ChangeKind } from './change.js';
-
-/**
- * The step that gives a model its locked shape again. A value that only you can know is marked `TODO`.
- *
- * @example
- * { model: 'Person', version: '2', isNew: true, code: ".version('2', (v) => v.rename('mail', 'email'))" }
- */
-export interface MendingStep {
-  readonly model: string;
-  readonly version: string;
-  /** False if the model has a step for the version already. The verbs then go at its end. */
-  readonly isNew: boolean;
-  readonly code: string;
-}
+export type { MendingStep };
 
 /**
  * What `check` found.
@@ -62,24 +49,6 @@ export interface CheckResult {
 const placeOf = ({ model, route, field }: Change | VersionChange): string =>
   JSON.stringify([model, route, field]);
 
-function stepCode(version: string, verbs: readonly string[]): string {
-  const chain =
-    verbs.length === 1 ? ` v.${verbs[0]}` : `\n  v${verbs.map((verb) => `\n    .${verb}`).join('')},\n`;
-  return `.version(${literal(version)}, (v) =>${chain})`;
-}
-
-/** For each broken model, the step for its newest broken version. */
-function mendingSteps(versions: readonly VersionComparison[], core: Core): MendingStep[] {
-  const newest = new Map(
-    versions.flatMap((version) => version.brokenModels().map((model) => [model, version] as const)),
-  );
-  return [...newest].map(([model, comparison]) => {
-    const version = comparison.now.label;
-    const isNew = !core.steps(model).some((step) => step.version === version);
-    return { model, version, isNew, code: stepCode(version, comparison.mend(model)) };
-  });
-}
-
 function compareLocks(
   was: Lock,
   today: Lock,
@@ -88,7 +57,7 @@ function compareLocks(
 ): { changes: VersionChange[]; steps: MendingStep[] } {
   const now = was.lockFormat === 1 ? inFormat1(today) : today;
   const time = Date.now();
-  const sides = new ModelSides(was);
+  const sides = new ModelSides(was, steps.core);
   const between = (locked: string, current: string): VersionComparison =>
     new VersionComparison(new Contract(was, locked), new Contract(now, current), sides.unrouted);
   const versions = liveVersions(was, time).flatMap(({ label }) => {
@@ -143,7 +112,7 @@ export function check(
     (model) => new Examples(core, model, context, (label) => new Contract(contracts, label)),
   );
   const recorded = examples.map((each) => ({ model: each.model, ...each.record() }));
-  const sides = new ModelSides(contracts);
+  const sides = new ModelSides(contracts, core);
   const now = asLocked({
     ...contracts,
     steps: withFixedClock(() => steps.record((model) => sides.of(model))),

@@ -88,9 +88,8 @@ export class Examples {
   /** Sends an example to `version`, posts it back, and sends the result to `shownIn`. Undefined if that fails. */
   readBack(value: unknown, version: string, shownIn: string): unknown {
     try {
-      return this.core.canRead(this.model, version)
-        ? this.send(this.create(value, version), shownIn)
-        : undefined;
+      const created = this.core.canRead(this.model, version) ? this.create(value, version) : undefined;
+      return created === undefined ? undefined : this.send(created, shownIn);
     } catch {
       return undefined;
     }
@@ -128,10 +127,14 @@ export class Examples {
       version,
       this.context.value,
     );
-    return this.stored(completed(asLocked(body), value, this.schemas, this.domain));
+    return body === undefined
+      ? undefined
+      : this.stored(completed(asLocked(body), value, this.schemas, this.domain));
   }
 
   private run(value: unknown, version: string): Attempt {
+    const unsendable = this.core.whyUnsendable(this.model, version);
+    if (unsendable) return { skipReason: unsendable };
     const newest = this.core.versions.at(-1)!;
     // If even the newest version cannot take the example, the example is at fault.
     const inNewest = version === newest ? undefined : this.attempt(value, newest);
@@ -166,7 +169,7 @@ export class Examples {
     if (!this.core.canRead(this.model, version)) return undefined;
     const updated = this.core.update(this.model, sent, this.stored(value), version, this.context.value);
     const [lost] = [updated, this.create(value, version)].flatMap((newest) =>
-      this.losses(sent, this.send(newest, version), version),
+      newest === undefined ? [] : this.losses(sent, this.send(newest, version), version),
     );
     return (
       lost &&

@@ -105,13 +105,17 @@ export class SampleRecording {
         : undefined;
 
     // The sample leaves out what the verbs alone would give.
-    const converted = Object.keys({ ...predicted, ...output }).filter((name) => {
+    const differing = Object.keys({ ...predicted, ...output }).filter((name) => {
       const [expected, actual] = [getField(predicted, name), getField(output, name)];
-      const isPredicted =
-        expected === actual || (unknownsIn([expected, actual]).length === 0 && sameValue(expected, actual));
-      return !isPredicted && this.isUsable(actual, getField(again, name), name);
+      return (
+        expected !== actual && (unknownsIn([expected, actual]).length > 0 || !sameValue(expected, actual))
+      );
     });
-    if (converted.length === 0) return undefined;
+    const converted = differing.filter((name) =>
+      this.isUsable(getField(output, name), getField(again, name), name),
+    );
+    if (converted.length === 0 && (differing.length > 0 || Object.keys(Object(given) as object).length === 0))
+      return undefined;
     const lacks = converted.filter((name) => getField(output, name) === undefined).sort();
     return {
       ...this.sample(given, restricted(output, new Set(converted))),

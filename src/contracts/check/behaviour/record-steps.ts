@@ -29,15 +29,20 @@ export class StepRecorder {
       [new Samples(core.domain(side)), new Samples(core.domain(side), true)] as const;
     this.samples = { request: samplesFor('request'), response: samplesFor('response') };
     const domain = core.domain('response');
-    this.steps = new Map(
-      core.models.map((model) => [
-        model,
-        core
-          .steps(model)
-          .map(({ version, verbs }) => ({ version, verbs: verbsOf(verbs, domain) }))
-          .filter(({ verbs }) => verbs.length > 0),
-      ]),
-    );
+    const stepsOf = (model: string): Step[] => {
+      const declared = core.steps(model);
+      // The verbs of `always` count as the first of the newest version's.
+      return [...new Set(declared.map(({ version }) => version))]
+        .map((version) => ({
+          version,
+          verbs: verbsOf(
+            declared.flatMap((step) => (step.version === version ? step.verbs : [])),
+            domain,
+          ),
+        }))
+        .filter(({ verbs }) => verbs.length > 0);
+    };
+    this.steps = new Map(core.models.map((model) => [model, stepsOf(model)]));
   }
 
   samplesOf(schema: Locked, side: Side): unknown[] {
@@ -49,9 +54,12 @@ export class StepRecorder {
     if (side === 'request') return verbs.at(-1)!.declared!.older(side);
     // A restored field comes from the stored value, and not from the newer version.
     return verbs.reduce((schema, { verb, path, declared }) => {
-      const [name] = verb === 'restore' ? keysOf(path!) : [];
-      const field = name !== undefined && propertiesOf(declared!.older(side) || {}).get(name);
-      return schema && field ? { ...schema, properties: { ...schema.properties, [name]: field } } : schema;
+      const older = verb === 'restore' && declared!.older(side);
+      if (!schema || !older) return schema;
+      const name = keysOf(path!)[0]!;
+      const field = propertiesOf(older).get(name);
+      const required = [...(schema.required ?? []), ...(older.required?.includes(name) ? [name] : [])];
+      return field ? { ...schema, properties: { ...schema.properties, [name]: field }, required } : schema;
     }, verbs[0]!.declared!.newer(side));
   }
 
@@ -110,7 +118,7 @@ export class StepRecorder {
       }
     };
     const [plain, withDates] = this.samples.response;
-    const fault = faultWith(plain);
+    const fault = this.core.whyUnsendable(model, version) ? undefined : faultWith(plain);
     return fault && faultWith(withDates) && `a made-up value could not be sent (${fault}); ${ADVICE}`;
   }
 }

@@ -99,10 +99,14 @@ export class Span {
   }
 
   /** A changed value is a break if both values are known, and the former one was valid. */
-  judge(side: Side, { path, was, now }: ValueChange, given?: unknown): VersionChange[] {
+  judge(side: Side, change: ValueChange, given?: unknown): VersionChange[] {
+    // What `lookUp` loads is unknown, so its key is compared only with another key, or with none.
+    const key = getField(change.was, LOOKED_UP);
+    if (key !== undefined && change.now === undefined)
+      return this.judge(side, { path: [...change.path, LOOKED_UP], was: key, now: undefined }, given);
+    const { path, was, now } = change;
     const failure = now instanceof Unknown && !now.failure?.lacksContext ? now.failure : undefined;
     const isKnown = unknownsIn(was).length === 0 && (!!failure || unknownsIn(now).length === 0);
-    // What `lookUp` loads is unknown, so its key can be compared only with another key.
     if (!isKnown || [was, now].some((value) => getField(value, LOOKED_UP) !== undefined)) return [];
     const field = path.includes(LOOKED_UP) ? path.slice(0, path.indexOf(LOOKED_UP)) : path;
 

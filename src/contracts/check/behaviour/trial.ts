@@ -1,6 +1,6 @@
 import { EACH, keysOf, type FieldPath } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
-import { getField, isList, remember, setField, valueAt, type Fields } from '../../../values.js';
+import { getField, isList, remember, sameValue, setField, valueAt, type Fields } from '../../../values.js';
 import type { TrialContext } from './context.js';
 import { modelOf } from './samples.js';
 import { isPlainObject } from './value-changes.js';
@@ -79,7 +79,11 @@ export class Trial {
   constructor(private readonly context: TrialContext) {}
 
   /** A response goes down through the verbs, and a request up. */
-  run(verbs: readonly Verb[], value: unknown, side: Side): unknown {
+  run(all: readonly Verb[], value: unknown, side: Side): unknown {
+    const isRestored = (hiding: Verb, index: number): boolean =>
+      hiding.verb === 'without' &&
+      all.slice(index).some(({ verb, path }) => verb === 'restore' && sameValue(path, hiding.path));
+    const verbs = all.filter((verb, index) => !isRestored(verb, index));
     return side === 'response'
       ? verbs.reduce((newer, verb) => this.down(verb, newer), value)
       : verbs.reduceRight((older, verb) => this.up(verb, older), value);

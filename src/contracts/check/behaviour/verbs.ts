@@ -1,16 +1,16 @@
-import { keysOf, type FieldPath } from '../../../model/path.js';
+import { EACH, keysOf, showPath, type FieldPath } from '../../../model/path.js';
 import { getField, isRecord, type Fields } from '../../../values.js';
 import type { DeclaredVerb } from '../core.js';
 import { tableOf, type LockedVerb } from '../lock/lock.js';
-import type { SchemaReader } from '../lock/schema-reader.js';
 import { asLocked } from '../lock/text.js';
+import { propertiesOf, type SchemaReader } from '../lock/schema-reader.js';
 import { plainPath } from '../mend/code.js';
 
 export type Converter = (value: unknown, context: unknown) => unknown;
 
 /** A verb that `check` can run. One that comes from the lock has no functions. */
 export interface Verb extends LockedVerb {
-  readonly converters?: { readonly down: Converter; readonly up?: Converter };
+  readonly converters?: { readonly down?: Converter; readonly up?: Converter };
   readonly declared?: DeclaredVerb;
 }
 
@@ -39,6 +39,15 @@ function partsOf(declared: DeclaredVerb, domain: SchemaReader): Omit<Verb, 'verb
   const [first, second, third, fourth] = args;
   const converters = args.at(-1) as Verb['converters'];
   const withDefault = (value: unknown): Fields => (value === undefined ? {} : { default: asLocked(value) });
+  // For `had`, `lookUp` and `replace`, 'a.b' is a plain name unless the model has a field `a`.
+  const placeOf = (path: unknown): FieldPath => {
+    const keys = keysOf(path as FieldPath);
+    if (typeof path !== 'string' || keys.length === 1) return pathOf(path);
+    const names = domain
+      .options(declared.newer('response'))
+      .flatMap(({ node }) => [...propertiesOf(node).keys()]);
+    return names.includes(path) || (keys[0] !== EACH && !names.includes(keys[0]!)) ? [path] : pathOf(path);
+  };
   switch (method) {
     case 'describe':
       return undefined;
@@ -55,13 +64,19 @@ function partsOf(declared: DeclaredVerb, domain: SchemaReader): Omit<Verb, 'verb
     }
     case 'had':
       return {
-        path: pathOf(first),
+        path: placeOf(first),
         converters: { down: third as Converter, up: getField(fourth, 'up') as Converter },
       };
     case 'lookUp':
-      return { path: pathOf(first), converters: { down: getField(third, 'key') as Converter } };
-    case 'replace':
-      return { newer: (first as unknown[]).map(pathOf), older: Object.keys(second as Fields), converters };
+      return { path: placeOf(first), converters: { down: getField(third, 'key') as Converter } };
+    case 'replace': {
+      const newer = (first as unknown[]).map(placeOf);
+      const prefix = `${showPath(keysOf(newer[0]!).slice(0, -1))}.`;
+      const older = Object.keys(second as Fields).map((name) =>
+        prefix !== '.' && name.startsWith(prefix) ? name.slice(prefix.length) : name,
+      );
+      return { newer, older, converters };
+    }
     case 'convert':
       return { converters };
     case 'retype':

@@ -30,8 +30,8 @@ function compareField(
   isClosed: boolean,
 ): void {
   const { side } = comparing;
-  const report = (kind: SchemaChange['kind'], breaks: boolean, detail: string): void =>
-    comparing.report({ ...place, kind, breaks, detail, was, now, wasRequired, isPresence: true });
+  const report = (kind: SchemaChange['kind'], breaks: boolean, detail: string, remedy?: string): void =>
+    comparing.report({ ...place, kind, breaks, detail, remedy, was, now, isPresence: true });
 
   if (!was || !isCarried(was, side)) {
     if (!isCarried(now, side)) return;
@@ -40,7 +40,12 @@ function compareField(
     else report('added', false, 'was added');
   } else if (!now) report('removed', true, 'was removed');
   else if (side === 'request' && now.computed)
-    report('removed', true, 'is now computed, so what a client writes there is dropped');
+    report(
+      'removed',
+      true,
+      'is now computed, so what a client writes there is dropped',
+      'Give its had an { up } that stores the value.',
+    );
   else if (!isCarried(now, side))
     report('removed', true, `is now ${side === 'request' ? 'read' : 'write'}Only`);
   else {

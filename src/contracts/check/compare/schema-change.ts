@@ -31,12 +31,13 @@ export interface SchemaChange extends SchemaPath {
   readonly kind: ChangeKind;
   readonly breaks: boolean;
   readonly detail: string;
+  /** What to do about a break that no further verb mends. */
+  readonly remedy?: string;
   /** The schema there, if there was or is one. */
   readonly was?: Locked;
   readonly now?: Locked;
   /** The change is in whether the field is there, and not in its value. */
   readonly isPresence?: boolean;
-  readonly wasRequired?: boolean;
   /** Where a renamed field stands now. */
   readonly newPath?: readonly string[];
   /** The branch of a union that the other schema has nothing like. */

@@ -4,17 +4,26 @@ import type { VersionChange } from '../change.js';
 import { SchemaComparison } from './schemas.js';
 import { showField, type SchemaChange, type SidedChange } from './schema-change.js';
 import type { Contract, Locked } from '../lock/lock.js';
-import { Mender } from '../mend/mender.js';
 import { routeChanges, type SchemaPair } from './routes.js';
 
 const SIDES = ['response', 'request'] as const;
 const OUTSIDE_MODELS =
   'No step reaches a schema that is no model. Keep the route as it was with until, and declare the new one with since.';
 
+export interface ModelChanges {
+  readonly lockedName: string;
+  /** The sides on which clients meet the model. */
+  sides: Side[];
+  readonly changes: SidedChange[];
+  /** Those that a refinement in it has from the model that it refines. They are reported there. */
+  readonly inherited: SidedChange[];
+}
+
 /** How one locked version differs from a version of today's API. */
 export class VersionComparison {
   readonly changes: VersionChange[] = [];
-  private readonly found = new Map<string, { lockedName: string; sides: Side[]; changes: SidedChange[] }>();
+  /** By today's name, each model that clients meet. */
+  readonly models = new Map<string, ModelChanges>();
 
   /** @param unrouted The locked models that no route carries. They count as responses. */
   constructor(
@@ -46,21 +55,7 @@ export class VersionComparison {
   }
 
   breaksModel(model: string): boolean {
-    return !!this.found.get(model)?.changes.some(({ breaks }) => breaks);
-  }
-
-  brokenModels(): string[] {
-    return [...this.found.keys()].filter((model) => this.breaksModel(model));
-  }
-
-  /** The verbs that give a broken model its locked schema again. */
-  mend(model: string): string[] {
-    return this.mender(model).verbs();
-  }
-
-  private mender(model: string): Mender {
-    const { lockedName, sides, changes } = this.found.get(model)!;
-    return new Mender(this.was, this.now, { was: lockedName, now: model }, sides, changes);
+    return !!this.models.get(model)?.changes.some(({ breaks }) => breaks);
   }
 
   private compare({ was, now, side }: Pick<SchemaPair, 'was' | 'now' | 'side'>): SchemaComparison {
@@ -70,13 +65,14 @@ export class VersionComparison {
   }
 
   private report(change: SchemaChange, side: Side, owner: Pick<VersionChange, 'model' | 'route'>): void {
-    const { kind, breaks, detail, path } = change;
+    const { kind, breaks, detail, path, remedy } = change;
     const field = showField(path);
     this.changes.push({
       kind,
       ...owner,
       ...(field !== undefined && { field }),
       ...(breaks && owner.route !== undefined && { remedy: OUTSIDE_MODELS }),
+      ...(remedy && { remedy }),
       breaks,
       version: this.was.label,
       side,
@@ -102,30 +98,21 @@ export class VersionComparison {
       bases.some(([base, depth]) =>
         all.get(base)?.some((other) => other.kind === kind && sameValue(other.path, path.slice(depth))),
       );
-    const inherited: (readonly [model: string, change: SchemaChange])[] = [];
     for (const [model, changes] of all) {
-      const entry = remember(this.found, model, () => ({
+      const entry = remember(this.models, model, (): ModelChanges => ({
         lockedName: models.get(model)!,
         sides: [],
         changes: [],
+        inherited: [],
       }));
       entry.sides.push(side);
       for (const change of changes) {
-        if (isInherited(change)) inherited.push([model, change]);
+        if (isInherited(change)) entry.inherited.push({ ...change, side });
         else {
           this.report(change, side, { model });
           entry.changes.push({ ...change, side });
         }
       }
-    }
-    // A `convert` on that model would drop the fields that the refinement adds, so the refinement is mended too.
-    for (const [model, change] of inherited) {
-      if (
-        change.bases!.some(
-          ([base, depth]) => depth > 0 && this.found.has(base) && this.mender(base).convertsWhole,
-        )
-      )
-        this.found.get(model)!.changes.push({ ...change, side });
     }
   }
 
@@ -150,7 +137,7 @@ export class VersionComparison {
 
     for (const name of was.models.keys()) {
       if (now.models.has(name)) {
-        const isUnreported = this.found.get(name)?.changes.length === 0;
+        const isUnreported = this.models.get(name)?.changes.length === 0;
         if (isUnreported && SIDES.some((side) => textOf(was, name, side) !== textOf(now, name, side)))
           reportModel(name, 'changed', 'the schema changed in a way that breaks no client');
         continue;
@@ -158,7 +145,7 @@ export class VersionComparison {
       const isTwin = (other: string): boolean =>
         textOf(now, other, 'response').replaceAll(JSON.stringify(other), JSON.stringify(name)) ===
         textOf(was, name, 'response');
-      const newName = came.find((other) => this.found.get(other)?.lockedName === name) ?? came.find(isTwin);
+      const newName = came.find((other) => this.models.get(other)?.lockedName === name) ?? came.find(isTwin);
       if (newName !== undefined) {
         renamed.add(newName);
         reportModel(name, 'changed', `the model is now named ${newName}`);

@@ -21,7 +21,7 @@ export interface LockedNode {
   readonly allOf?: readonly Locked[];
   readonly readOnly?: true;
   readonly writeOnly?: true;
-  /** `had` made the field: it is sent, and ignored when it comes back. */
+  /** A `had` with no `up`, or a `lookUp`, made the field: it is sent, and ignored when it comes back. */
   readonly computed?: true;
   /** The models that were merged into this schema, and whose steps it runs. */
   readonly refines?: readonly string[];
@@ -194,29 +194,37 @@ export class Contract implements Schemas {
     return this.models.has(name);
   }
 
-  /** The names that some schemas lead to, at any depth. */
-  reachedFrom(roots: readonly (Locked | undefined)[], side: Side): Set<string> {
-    const names = new Set<string>();
+  /** Every schema that some schemas hold or refer to, at any depth. */
+  nodesFrom(roots: readonly (Locked | undefined)[], side: Side): LockedNode[] {
     const nodes = new Set(roots);
     for (const node of nodes) {
       if (!node) continue;
-      for (const name of [node.$ref ?? [], node.refines ?? []].flat()) {
-        names.add(name);
-        nodes.add(this.schema(name, side));
-      }
+      for (const name of namesIn(node)) nodes.add(this.schema(name, side));
       for (const child of nodesIn(node)) nodes.add(child);
     }
-    return names;
+    return [...nodes].filter((node) => !!node);
+  }
+
+  /** The names that some schemas lead to, at any depth. */
+  reachedFrom(roots: readonly (Locked | undefined)[], side: Side): Set<string> {
+    return new Set(this.nodesFrom(roots, side).flatMap(namesIn));
+  }
+
+  /** The schemas of the routes on one side. */
+  roots(side: Side): (Locked | undefined)[] {
+    return [...this.routes.values()].flatMap(({ returns, accepts, query, errors = {} }) =>
+      side === 'request' ? [accepts, query] : [returns, ...Object.values(errors)],
+    );
   }
 
   /** The names that the routes lead to on one side. */
   onRoutes(side: Side): Set<string> {
-    const roots = [...this.routes.values()].flatMap(({ returns, accepts, query, errors = {} }) =>
-      side === 'request' ? [accepts, query] : [returns, ...Object.values(errors)],
-    );
-    return this.reachedFrom(roots, side);
+    return this.reachedFrom(this.roots(side), side);
   }
 }
+
+const namesIn = ({ $ref, refines = [] }: LockedNode): readonly string[] =>
+  $ref === undefined ? refines : [$ref, ...refines];
 
 function nodesIn(node: LockedNode): (Locked | undefined)[] {
   return [

@@ -1,4 +1,5 @@
 import type { Side } from '../../../schema/shape.js';
+import type { Core } from '../core.js';
 import { Contract, type Lock } from './lock.js';
 
 const SIDES = ['response', 'request'] as const;
@@ -9,7 +10,10 @@ export class ModelSides {
   readonly unrouted: readonly string[];
   private readonly routed: Readonly<Record<Side, ReadonlySet<string>>>;
 
-  constructor(lock: Lock) {
+  constructor(
+    lock: Lock,
+    private readonly core: Core,
+  ) {
     const contracts = lock.versions.map(({ label }) => new Contract(lock, label));
     const on = (side: Side): Set<string> =>
       new Set(contracts.flatMap((contract) => [...contract.onRoutes(side)]));
@@ -19,9 +23,14 @@ export class ModelSides {
     );
   }
 
-  /** A model on no route may go either way, through `api.convert` or `api.upgrade`. */
+  /**
+   * The sides on which a model's steps run, for it or for an `omit` of it. A model on no route may go either way,
+   * through `api.convert` or `api.upgrade`.
+   */
   of(model: string): readonly Side[] {
-    const sides = SIDES.filter((side) => this.routed[side].has(model));
+    const follows = (name: string | undefined): boolean =>
+      name !== undefined && (name === model || follows(this.core.originalOf(name)));
+    const sides = SIDES.filter((side) => [...this.routed[side]].some(follows));
     return sides.length > 0 ? sides : SIDES;
   }
 }

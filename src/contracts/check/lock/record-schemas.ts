@@ -3,6 +3,7 @@ import type { Catalog } from '../../../model/catalog.js';
 import { CONSTRAINTS } from '../../../schema/keywords.js';
 import {
   COMPUTED,
+  DEFAULTED,
   fieldsOf,
   isNothing,
   NATIVE,
@@ -13,7 +14,7 @@ import {
   type Side,
   type ValueShape,
 } from '../../../schema/shape.js';
-import { flagged } from '../../../schema/marks.js';
+import { flagged, isRequired, isTaken } from '../../../schema/marks.js';
 import { embeddedIn, type StandardSchema } from '../../../schema/standard.js';
 import { toJsonSchema } from '../../../schema/libraries/index.js';
 import { canonical, getField, remember, type Fields } from '../../../values.js';
@@ -175,9 +176,11 @@ export class SchemaRecorder {
   };
 
   /** A schema library fills in its defaults. In plain JSON Schema, `default` is only an annotation, but for `useDefaults`. */
-  private appliedDefault({ keywords: { default: value } }: Shape): Fields {
+  private appliedDefault({ keywords }: Shape): Fields {
     const { library } = this;
+    const value = keywords.default;
     if (value === undefined || this.catalog.side !== 'request') return {};
+    if (keywords[DEFAULTED]) return { default: value };
     if (!library) return this.options.usesDefaults ? { default: value } : {};
     const isSteady = remember(this.defaults, library, () => steadyDefaults(library)).has(canonical(value));
     return isSteady ? { default: value } : {};
@@ -208,9 +211,14 @@ export class SchemaRecorder {
     const fields = fieldsOf(shape);
     const declares = !!shape.fields || fields.size > 0;
     const rest = shape.rest ?? (declares ? restOf(shape) : undefined);
+    // A readOnly field stays listed, as format 1 has it. A request may leave out one that has a default or an `up`.
+    const required = [...(shape.required ?? [])].filter(
+      (name) =>
+        this.catalog.side === 'response' || isRequired(shape, name, 'request') || !isTaken(fields.get(name)!),
+    );
     return {
       ...(declares && { properties: this.table(fields, (field) => this.field(field)) }),
-      ...(shape.required?.size && { required: [...shape.required].sort() }),
+      ...(required.length > 0 && { required: required.sort() }),
       ...(shape.patterns && { patternProperties: this.table(shape.patterns, this.write) }),
       ...(rest && { additionalProperties: this.write(rest) }),
     };

@@ -67,6 +67,7 @@ export function placeholder(schema: Locked, reader: SchemaReader): string {
 /**
  * A locked schema as the argument of a verb. It refers to models by name, and brings its other definitions along.
  *
+ * @param gainedMarks By field name, `readOnly` or `writeOnly` where the schema must say that it is false.
  * @param isClosed Whether to keep `additionalProperties: false`, which a library may say of responses alone.
  */
 export function schemaCode(
@@ -92,7 +93,7 @@ export function schemaCode(
 
   function write(node: Locked): Locked {
     if (!node) return false;
-    const { refines, computed, rules, $ref, additionalProperties, ...rest } = node;
+    const { refines, computed, rules, default: _default, $ref, additionalProperties, ...rest } = node;
     const isOpened = additionalProperties === false && !isClosed && !!node.properties;
     const kept = {
       ...rest,
