@@ -107,8 +107,12 @@ export class Core {
     const upgrader = codecs.upgrader(schema, listed);
     const { compiler, definition } = codecs.subject(schema, listed, 'request');
     if (upgrader.writability.isCompiled) return compiler.slot(definition, 'up').run(body, context);
-    const isValid = compiler.catalog.validator(definition, listed).passes(body);
-    return isValid ? upgrader.create(upgrader.receive(body), context) : undefined;
+    try {
+      return upgrader.create(upgrader.receive(body), context);
+    } catch (error) {
+      if ((Object(error) as { code?: unknown }).code === 'InvalidBody') return undefined;
+      throw error;
+    }
   }
 
   /** What a PUT of the body makes of the stored value. */
