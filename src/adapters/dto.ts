@@ -36,12 +36,12 @@ export function fromDto<Dto extends object>(dto: Class<Dto>): DtoSchema<Dto> {
       () => describe(dto),
     );
     // Backcast asks for one field's schema for a model that `pick`, `omit` or `partial` made.
-    const get = (name: string): unknown =>
+    const fieldOf = (name: string): unknown =>
       standard(
         (value) => judgeField(dto, name, value),
         () => ({}),
       );
-    schemas.set(dto, { ...whole, get });
+    schemas.set(dto, { ...whole, fieldOf });
   }
   return schemas.get(dto) as DtoSchema<Dto>;
 }
@@ -53,7 +53,7 @@ function standard(
   return {
     '~standard': {
       version: 1,
-      vendor: '@nestjs/swagger',
+      vendor: 'dto',
       validate,
       jsonSchema: { input: json, output: json },
     },

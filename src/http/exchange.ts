@@ -240,7 +240,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
 
   private refuse(reason: unknown): Refused {
     if (reason instanceof Problem) this.refusedVersion = reason.version;
-    return { refusal: this.fail(reason) };
+    return { refusal: this.fail(reason), lastHeaders: () => this.lastHeaders() };
   }
 
   private reported(response: ExchangeResponse): ExchangeResponse {

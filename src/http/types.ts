@@ -142,6 +142,8 @@ export interface Exchange<Types extends RouteTypes = RouteTypes, Request = unkno
 /** A request that must not reach the handler. */
 export interface Refused {
   readonly refusal: ExchangeResponse;
+  /** As an exchange's: a refusal may depend on the client's pin too. */
+  lastHeaders(): HeaderMap | undefined;
 }
 
 /** What `api.route` returns. Give it to an adapter, or write one with `open` or `run`. */

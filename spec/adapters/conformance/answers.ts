@@ -61,6 +61,8 @@ export function answers(target: Target): void {
           const answer = await server.ask('GET /pinned', () => stored);
           expect([answer.json, answer.headers['cache-control']]).to.eql([adaV1, 'private']);
           expect(varyOf(answer)).to.include('accept');
+          const refused = await server.ask('GET /pinned-new', () => stored);
+          expect([refused.status, refused.headers['cache-control']]).to.eql([404, 'private']);
         });
       });
 

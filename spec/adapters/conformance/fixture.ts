@@ -59,6 +59,7 @@ export function createFixture() {
     'GET /own': api.route({ returns: Person }),
     'GET /own-list': api.route({ returns: listOf(Person) }),
     'GET /pinned': pinning.route({ returns: Person }),
+    'GET /pinned-new': pinning.route({ returns: Person, since: '2' }),
     'GET /search': api.route({ query: Search, returns: text }),
     'POST /job': api.route(),
     'POST /queued': api.route({ returns: Person, status: 202 }),

@@ -7,7 +7,7 @@ const hooks = `export async function resolve(specifier, context, next) {
   if (!context.parentURL?.includes('?nest11')) return next(specifier, context);
   if (/^(@nestjs\\/|rxjs$)/.test(specifier)) return next(specifier, { ...context, parentURL: ${JSON.stringify(tools)} });
   const resolved = await next(specifier, context);
-  return specifier.includes('nestjs') ? { ...resolved, url: resolved.url.split('?')[0] + '?nest11' } : resolved;
+  return /\\/(adapters|targets)\\/nestjs/.test(resolved.url) ? { ...resolved, url: resolved.url.split('?')[0] + '?nest11' } : resolved;
 }`;
 register(`data:text/javascript,${encodeURIComponent(hooks)}`);
 

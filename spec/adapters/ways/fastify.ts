@@ -38,7 +38,7 @@ export const replyWays: Record<string, Way> = {
     ]),
   ),
   ...rawWays('reply.raw', (write, _request, reply) => (write(reply.raw), reply)),
-  ...rawWays('reply.hijack', (write, _request, reply) => void write(reply.hijack().raw)),
+  ...rawWays('reply.hijack', (write, _request, reply) => void (write(reply.raw), reply.hijack())),
 };
 
 export const fastifyWays = { ...returned, ...replyWays };

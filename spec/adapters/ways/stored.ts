@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable, Stream } from 'node:stream';
 import { gzipSync } from 'node:zlib';
+import { problem } from 'backcast';
 import type { Way } from '../targets/target.js';
 
 /** What a database holds. No answer may show the hash, and none to version 1 the email. */
@@ -63,6 +64,13 @@ const onResponse: Record<string, Way> = {
       res.writeHead(200, { 'content-type': 'text/event-stream' }).write(`data: ${json}\n\n`),
       setImmediate(() => res.write('data:\n\n'))
     ),
+  ],
+  'half of the JSON, and then an error': [
+    [409, /Conflict/],
+    (res) => {
+      res.write(json.slice(0, -1));
+      throw problem(409);
+    },
   ],
   'end of text': [[200, 'Hello'], (res) => res.end('Hello')],
   'a pipe of a file': [

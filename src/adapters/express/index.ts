@@ -77,7 +77,7 @@ export function versioned(route: Route, { context }: HandlerOptions<Request> = {
     opened: Awaited<ReturnType<typeof route.open<Request>>>,
     next: NextFunction,
   ): void {
-    if (opened.refusal) return call.send(opened.refusal);
+    if (opened.refusal) return call.send(call.refuse(opened));
     const { request } = call;
     call.begin(opened);
     request.backcast = versioningOf(opened.input);

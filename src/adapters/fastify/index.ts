@@ -51,7 +51,7 @@ function wrap(options: RouteOptions, route: Route, { context }: Options): void {
     opened: Awaited<ReturnType<typeof route.open<FastifyRequest>>>,
     done: () => void,
   ): void => {
-    if (opened.refusal) return call.send(opened.refusal);
+    if (opened.refusal) return call.send(call.refuse(opened));
     call.begin(opened);
     call.request.backcast = versioningOf(opened.input);
     exposeBody(call.request, opened.input, route);

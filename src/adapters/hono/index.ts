@@ -27,7 +27,10 @@ export function handler<Types extends RouteTypes, C extends Context = Context>(
   return async (c) => {
     listenForAbort(route, c.req.raw);
     const exchange = await route.open(toRequest(c, context));
-    if (exchange.refusal) return send(c, exchange.refusal);
+    if (exchange.refusal) {
+      watchResponse(c, () => exchange.lastHeaders() ?? {});
+      return send(c, exchange.refusal);
+    }
     // Hono shows the status that was set only on a response.
     const statusOf = (): number => c.newResponse(null).status;
     const success = route.status ?? 200;

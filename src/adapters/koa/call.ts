@@ -49,6 +49,8 @@ export class KoaCall extends Call<Context> {
     const { status, headers, omit = [], body } = response;
     // No head is written for a client that has left.
     if (!prepare(ctx.res, response)) return exchange?.report(status);
+    // The controller may have meant to write by itself, and failed.
+    ctx.respond = true;
     const ownType = omit.includes('content-type') ? undefined : ctx.response.get('content-type');
     const length = ctx.response.get('content-length');
     ctx.remove('content-type');

@@ -35,7 +35,7 @@ export function versioned(route: Route, { context }: HandlerOptions<Context> = {
     call.succeed(ctx[CALL]);
     ctx[CALL] = call;
     const exchange = await route.open(call);
-    if (exchange.refusal) return call.send(exchange.refusal);
+    if (exchange.refusal) return call.send(call.refuse(exchange));
     call.begin(exchange);
     ctx.backcast = versioningOf(exchange.input);
     exposeBody(ctx.request, exchange.input, route);

@@ -122,7 +122,7 @@ function proceed(
   next: CallHandler,
   pipe?: Pipe,
 ): Observable<unknown> {
-  if (opened.refusal) throw new Refusal(opened.refusal, call);
+  if (opened.refusal) throw new Refusal(call.refuse(opened), call);
   const { request, route } = call;
   const response = call instanceof FastifyCall ? call.reply : call.response;
   // Nest has set its default for the method, which is 201 for a POST.

@@ -19,6 +19,7 @@ import { Upload } from './upload.js';
  */
 type Stage = 'handling' | 'answering' | 'sent' | 'passed' | 'released';
 
+type Refused = Exclude<Awaited<ReturnType<Route['open']>>, Exchange>;
 type Send = (response: ExchangeResponse) => void;
 
 /** One request to a versioned route of a framework that calls the controller itself, and runs on `node:http`. */
@@ -28,6 +29,7 @@ export abstract class Call<Request> extends NodeRequest<Request> implements Watc
   exchange: Exchange<RouteTypes, Request> | undefined;
   upload: Upload | undefined;
   protected isWritingHead = false;
+  private refused: Refused | undefined;
   private stage: Stage = 'released';
 
   constructor(
@@ -72,6 +74,13 @@ export abstract class Call<Request> extends NodeRequest<Request> implements Watc
     this.stage = 'handling';
     if (route.status !== undefined && outgoing.statusCode === 200) outgoing.statusCode = route.status;
     this.watch();
+  }
+
+  /** Gives the response to send, and keeps watch over its headers. */
+  refuse(refused: Refused): ExchangeResponse {
+    this.refused = refused;
+    watchWrites(this.outgoing, this);
+    return refused.refusal;
   }
 
   /** Leaves the response to the app's error handlers. */
@@ -136,8 +145,8 @@ export abstract class Call<Request> extends NodeRequest<Request> implements Watc
 
   beforeHead(): void {
     const { exchange, outgoing, stage } = this;
-    if (!exchange) return;
     this.isWritingHead = true;
+    if (!exchange) return this.mendHeaders();
     if (stage === 'passed') setHead(outgoing, exchange.head(outgoing.statusCode));
     else if (stage !== 'sent') setHeaders(outgoing, exchange.headers());
     this.mendHeaders();
@@ -145,7 +154,7 @@ export abstract class Call<Request> extends NodeRequest<Request> implements Watc
   }
 
   mendHeaders(): void {
-    const headers = this.exchange?.lastHeaders();
+    const headers = (this.exchange ?? this.refused)?.lastHeaders();
     if (headers) setHeaders(this.outgoing, headers);
   }
 

@@ -33,7 +33,11 @@ export function watchWrites(outgoing: ServerResponse, watcher: Watcher): void {
   const hasEarlierHook = Object.hasOwn(outgoing, 'writeHead');
   /** Where the controller's bytes go, once they are known to need converting. */
   let caught: Readable | undefined;
+  let isConverted = false;
   let isOwnWrite = false;
+
+  /** After a controller's error, the response is the error handler's, and what was caught is dropped. */
+  const isMuted = (): boolean => !isOwnWrite && (isConverted || watcher.isAnswering);
 
   const own = (method: Method, chunk: unknown): boolean => {
     isOwnWrite = true;
@@ -46,6 +50,7 @@ export function watchWrites(outgoing: ServerResponse, watcher: Watcher): void {
 
   /** Beneath the methods that later middleware has put on top, which have seen the controller's bytes already. */
   const send = (response: ExchangeResponse): void => {
+    isConverted = true;
     caught!.resume();
     if (!prepare(outgoing, response)) return;
     setHead(outgoing, response);
@@ -57,7 +62,7 @@ export function watchWrites(outgoing: ServerResponse, watcher: Watcher): void {
 
   /** Whether a write is kept from the client. */
   const catches = (parameters: unknown[], isLast: boolean): boolean => {
-    if (isOwnWrite || !(caught || watcher.isHandling || watcher.isAnswering)) return false;
+    if (!watcher.isHandling && !isMuted()) return false;
     const bytes = bytesIn(parameters);
     if (watcher.isHandling) {
       if (!watcher.takes(bytes.length > 0 || isLast ? bytes : BYTES_TO_COME)) return (watcher.pass(), false);
@@ -78,7 +83,7 @@ export function watchWrites(outgoing: ServerResponse, watcher: Watcher): void {
   methods.end = (...parameters) =>
     catches(parameters, true) ? outgoing : end.apply(outgoing, asText(parameters));
   methods.writeHead = (...parameters) => {
-    if (!isOwnWrite && (caught || watcher.isAnswering)) return outgoing;
+    if (isMuted()) return outgoing;
     if (outgoing.headersSent) return writeHead.apply(outgoing, parameters);
     // Node writes a head faster from the headers that it is given than from those that were set.
     if (!hasEarlierHook && watcher.approves(parameters[0] as number, parameters[1]))

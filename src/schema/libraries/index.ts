@@ -8,8 +8,6 @@ import { FOREIGN, standardDescription, type Library, type Surroundings } from '.
 import { valibot } from './valibot.js';
 import { zod } from './zod.js';
 
-const LIBRARIES: ReadonlyMap<string, Library> = new Map(Object.entries({ zod, valibot, arktype }));
-
 /** Any other library with Standard JSON Schema. */
 const standard: Library = {
   describe(schema, side) {
@@ -19,6 +17,14 @@ const standard: Library = {
   },
   partOf: () => undefined,
 };
+
+/** What `fromDto` makes, which can give one field's schema. */
+const dto: Library = {
+  ...standard,
+  partOf: (schema, key) => (schema as StandardSchema & { fieldOf?(key: unknown): unknown }).fieldOf?.(key),
+};
+
+const LIBRARIES: ReadonlyMap<string, Library> = new Map(Object.entries({ zod, valibot, arktype, dto }));
 
 const libraryOf = (schema: StandardSchema): Library => LIBRARIES.get(schema['~standard'].vendor) ?? standard;
 
