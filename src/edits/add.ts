@@ -2,11 +2,11 @@ import { flagged } from '../schema/marks.js';
 import { fieldOf, OMITTED, type Shape, type ValueShape } from '../schema/shape.js';
 import { recordOf, type Path } from '../values.js';
 import { ObjectEdit, type Between } from './base.js';
-import { hasContent, isRemoval, setChild, type Change, type ObjectChange } from './change.js';
+import { hasContent, isRemoval, opened, setChild, type Change, type ObjectChange } from './change.js';
 import type { Conversion, Converter, Updating } from './conversion.js';
 import type { LookUp } from './look-up.js';
 import { ABSENT, call, withFields, type Direction, type Plan } from './plan.js';
-import { withValue, type Stored } from './stored.js';
+import { NOTHING_STORED, withValue, type Stored } from './stored.js';
 
 interface Adding extends Pick<Conversion, 'where' | 'up' | 'parse'> {
   readonly field: Shape;
@@ -69,21 +69,43 @@ export class AddEdit extends ObjectEdit<ValueShape> {
     fields.delete(this.name);
     update.isLoosened ||= this.loosens;
     if (!sent || !this.conversion.up || !hasContent(sent)) return;
-    if (isEcho(sent) && ![...fields.values()].some(isLeftOut)) return;
+    if (isEcho(sent) && !leavesOut(change)) return;
 
     update.isLoosened = true;
-    for (const [name, made] of update.upAlias(this.conversion, sent, stored)) {
+    // An echo changes nothing, so `up` is only asked which fields it stands for.
+    for (const [name, made] of update.upAlias(
+      this.conversion,
+      sent,
+      isEcho(sent) ? NOTHING_STORED : stored,
+    )) {
       // What an `omit` or `pick` leaves out cannot be written by another name either.
       if (flagged(fieldOf(this.newer, name)!, OMITTED)) continue;
-      const own = fields.get(name);
-      // A newer field that the client changed wins. One that it only left out is still meant by this one.
-      if (isEcho(sent)) {
-        if (own && isLeftOut(own)) fields.delete(name);
-      } else if (!own || !hasContent(own) || isEcho(own) || isLeftOut(own)) setChild(change, name, made);
+      setChild(change, name, (isEcho(sent) ? sparing : combined)(fields.get(name), made));
     }
   }
+}
+
+/** A client that sends the older field as it read it does not mean to remove the newer ones that it leaves out. */
+function sparing(own: Change | undefined, meant: Change | undefined): Change | undefined {
+  if (!own || isLeftOut(own)) return undefined;
+  const parts = meant && opened(meant);
+  if (own.kind === 'object' && !own.isNew && !own.gone && parts?.kind === 'object')
+    for (const [name, part] of parts.fields) setChild(own, name, sparing(own.fields.get(name), part));
+  return own;
+}
+
+/** A newer field that the client changed wins over what `up` made. One that it only left out is still meant by that. */
+function combined(own: Change | undefined, made: Change | undefined): Change | undefined {
+  if (!own || !hasContent(own) || isEcho(own) || isLeftOut(own)) return made;
+  if (!made || own.kind !== 'object' || own.gone) return own;
+  const parts = own.isNew ? opened(made) : made;
+  if (parts.kind === 'object' && !parts.gone)
+    for (const [name, part] of parts.fields) setChild(own, name, combined(own.fields.get(name), part));
+  return own;
 }
 
 const isEcho = (change: Change): boolean => change.kind === 'set' && !!change.isEcho;
 const isLeftOut = (change: Change): boolean =>
   isRemoval(change) || (change.kind === 'set' && !!change.isDefault);
+const leavesOut = (change: Change): boolean =>
+  isLeftOut(change) || (change.kind === 'object' && [...change.fields.values()].some(leavesOut));

@@ -52,6 +52,10 @@ const Shop = model(
   .version('2', (v) => v.rename('address', 'place'))
   .version('1', (v) => v.restore('rating').restore('place.zip'));
 
+Shop.version('0', (v) =>
+  v.had('town', text, ({ place }) => place.city, { up: (zip) => ({ place: { zip } }) }),
+);
+
 const Pet = model(
   'Pet',
   z.union([z.object({ bark: z.string(), chip: z.number() }), z.object({ purr: z.string() })]),

@@ -238,6 +238,8 @@ type AddedAt<State, Path, Type, Optional> = Added<
   never,
   true extends Optional ? { [K in LastOf<Path>]?: Type } : { [K in LastOf<Path>]: Type }
 >;
+/** Some of an object's fields, at any depth. A list is given whole. */
+type Some<T> = T extends readonly unknown[] | Date ? T : { [K in keyof T]?: Some<T[K]> };
 type Awaitable<T> = T | PromiseLike<T>;
 type Loaded<Value> = ReadonlyMap<unknown, Value | null | undefined> | readonly (Value | null | undefined)[];
 type Spelled<Value> = Value extends Scalar ? `${Value}` : never;
@@ -314,7 +316,7 @@ export interface Verbs<State> {
         (
           older: Exclude<View<Infer<S>, 'seen'>, undefined>,
           context: Context,
-        ) => Partial<View<Holder<State, Path>, 'body'>>
+        ) => Some<View<Holder<State, Path>, 'body'>>
       >;
     },
   ): Then<AddedAt<State, Place<State, Path>, InferField<S>, Optional | SaysOptional<S>>>;
