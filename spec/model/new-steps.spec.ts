@@ -288,6 +288,23 @@ describe("had's up", () => {
     expect(refusal(write(up), 'InvalidBody').errors).to.eql([{ pointer: '/b', detail: 'is taken' }]);
   });
 
+  it('writes into an object of which the client changed another field', () => {
+    const { up } = thing(object({ address: object({ city: text, 'zip?': text }) }), (v) =>
+      v.had('zip', text, ({ address }) => address.zip, {
+        optional: true,
+        up: (zip) => ({ address: { zip } }),
+      }),
+    );
+    const stored = { address: { city: 'Oslo', zip: '01' } };
+    const written = { address: { city: 'Bergen', zip: '50' } };
+    expect(up({ address: { city: 'Bergen' }, zip: '50' })).to.eql(written);
+    expect(up({ address: { city: 'Bergen', zip: '01' }, zip: '50' }, stored)).to.eql(written);
+    expect(up({ ...written, zip: '99' }, stored)).to.eql(written);
+    expect(up({ address: { city: 'Bergen' }, zip: '01' }, stored)).to.eql({
+      address: { city: 'Bergen', zip: '01' },
+    });
+  });
+
   it('is named if it gives no newer field', () =>
     void refusal(
       write((c) => ({ c })),
@@ -445,6 +462,35 @@ describe('a step with no down', () => {
       'InvalidStep',
       'needs a function',
     ));
+});
+
+describe('a retype that wraps the model in a list', () => {
+  const wrapping = (step: (v: any) => unknown) => {
+    const Account = untyped('Account', object({ id: text, name: text, 'note?': text })).version('2', step);
+    const Bank = untyped('Bank', object({ accounts: list(Account) })).version('2', (v) =>
+      v.retype('accounts[]', object({ Account }), {
+        down: (account) => ({ Account: account }),
+        up: (wrapper) => wrapper.Account,
+      }),
+    );
+    return resource([Bank, Account]);
+  };
+
+  it("matches the wrappers by the model's key", async () => {
+    const stored = { accounts: [...'ab'].map((id) => ({ id, name: 'old', note: id })) };
+    const sent = { accounts: [...'bc'].map((id) => ({ Account: { id, name: 'new' } })) };
+    expect(await wrapping((v) => v.without('note')).put('2', stored, sent)).to.eql({
+      accounts: [
+        { id: 'b', name: 'new', note: 'b' },
+        { id: 'c', name: 'new' },
+      ],
+    });
+  });
+
+  it('is refused if that key has another name there', () => {
+    const { api } = wrapping((v) => v.without('note').rename('id', 'code'));
+    expect(() => api.route({ accepts: { $ref: 'Bank' } })).to.throw('have no key in this version');
+  });
 });
 
 describe('a field moved into a nullable object', () => {

@@ -17,7 +17,7 @@ import {
   type Shape,
   type ValueShape,
 } from '../schema/shape.js';
-import { open, type ShapeOf } from '../schema/walk.js';
+import { memberOf, open, type ShapeOf } from '../schema/walk.js';
 
 /** Shapes, each with the definition that holds it. */
 type Held = readonly (readonly [Shape, Definition])[];
@@ -113,9 +113,12 @@ function keylessIn(item: Shape, holder: Definition, shapeOf: ShapeOf): Held {
   if (item.kind === 'ref')
     return keylessIn(shapeOf(item.target), item.target.isModel ? item.target : holder, shapeOf);
   if (item.kind === 'union') return item.branches.flatMap((branch) => keylessIn(branch, holder, shapeOf));
-  return keyOf(item) || flagged(holder.shape, KEYLESS) || childrenOf(item).length === 0
-    ? []
-    : [[item, holder]];
+  const key = keyOf(item);
+  // A key that leads into a model is gone if that model's own steps rename it.
+  const isKeyed =
+    key?.length === 1 ||
+    key?.reduce<Shape | undefined>((at, name) => at && memberOf(at, name, shapeOf), item);
+  return isKeyed || flagged(holder.shape, KEYLESS) || childrenOf(item).length === 0 ? [] : [[item, holder]];
 }
 
 /**

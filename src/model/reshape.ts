@@ -10,6 +10,7 @@ import {
   ANYTHING,
   fieldsOf,
   keyOf,
+  resolve,
   type Keywords,
   type Shape,
   type ValueShape,
@@ -116,8 +117,20 @@ export function restating(given: Shape, newer: Shape, entered: readonly Definiti
     ...given,
     fields: given.fields && new Map([...given.fields].map(([name, older]) => [name, field(name, older)])),
     items: element ? restating(given.items, element, entered) : given.items,
-    key: given.key === undefined ? key : given.key,
+    key: given.key === undefined ? (key ?? wrappedKey(given, newer)) : given.key,
   };
+}
+
+/** A wrapper around a model, such as `{ Account: account }`, is identified by that model's key. */
+function wrappedKey(wrapper: ValueShape, newer: Shape): readonly string[] | undefined {
+  if (newer.kind !== 'ref' || keyOf(wrapper)) return undefined;
+  const [name, other] = [...fieldsOf(wrapper)].flatMap(([each, field]) =>
+    field.kind === 'ref' && field.target === newer.target ? [each] : [],
+  );
+  if (name === undefined || other !== undefined) return undefined;
+  const wrapped = resolve(newer);
+  const key = wrapped.kind === 'value' ? keyOf(wrapped) : undefined;
+  return key && [name, ...key];
 }
 
 /** The paths of the fields that an `omit` or `pick` leaves out. */
