@@ -245,6 +245,14 @@ describe('lookUp', () => {
     expect([teams.calls, users.calls]).to.eql([[['t']], [['a', 'b']]]);
   });
 
+  it('takes a bigint and a number for one key', async () => {
+    const load = () => new Map([[1n, 'Ada']]);
+    const Repo = untyped('Repo', object({})).version('2', (v) =>
+      v.lookUp('by', text, { key: () => 1, load }),
+    );
+    expect(await resource([Repo]).read('2', {})).to.eql({ by: 'Ada' });
+  });
+
   const managed = (rows: Record<string, unknown>) => {
     const load = table(rows);
     const Person = untyped('Person', object({ 'bossId?': text })).version('2', (v) =>
@@ -308,6 +316,7 @@ describe('lookUp', () => {
     [undefined, 'a function for key'],
     [{ key: byId }, 'a function for load'],
     [{ key: async () => 1 }, 'async key'],
+    [{ key: byId, load: byId, up: byId }, 'no option up'],
   ] as const)
     it(`says "${message}" at start-up`, () =>
       void refusal(

@@ -16,8 +16,11 @@ interface Batch {
 /** Converters are synchronous, so no other response can run while this is set. */
 let current: Loads | undefined;
 
-/** Two ObjectIds with the same digits are one key. */
-const identityOf = (key: unknown): unknown => (typeof key === 'object' ? `\0${canonical(key)}` : key);
+/** Two ObjectIds with the same digits are one key, and so are 1 and 1n. */
+function identityOf(key: unknown): unknown {
+  if (typeof key === 'bigint' && Number.isSafeInteger(Number(key))) return Number(key);
+  return typeof key === 'object' ? `\0${canonical(key)}` : key;
+}
 
 /** Called by generated code, in the place of a looked-up field. */
 export function loaded(lookUp: LookUp, key: unknown): unknown {

@@ -17,7 +17,9 @@ export function lookUp(
     call: `lookUp('${showPath(path)}')`,
     apply(shape, tools) {
       checkFunction('key', options?.key);
-      const { key, load, optional } = options!;
+      const { key, load, optional, ...others } = options!;
+      const [stray] = Object.keys(others);
+      if (stray) throw new Mistake(`has no option ${stray}. It takes key, load and optional.`);
       if (typeof load !== 'function') throw new Mistake('needs a function for load.');
       const { where } = tools;
       const field = tools.parse(schema);
