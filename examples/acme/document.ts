@@ -13,6 +13,7 @@ export const document = {
       put: { summary: 'Replace what this version can see of a person' },
       patch: { summary: 'Change some fields of a person' },
     },
+    '/orders': { get: { summary: 'List orders, a page at a time' } },
     '/orders/{id}': { parameters, get: { summary: 'Read an order, with its customer and products' } },
   },
 };

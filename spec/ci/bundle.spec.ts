@@ -16,9 +16,15 @@ describe('an esbuild bundle', () => {
       let server: Program;
       before(async () => {
         const folder = project(`bundle-${format}`);
-        cpSync('examples/acme', folder, { recursive: true });
+        for (const source of ['examples', 'spec/ci/projects/bundle'])
+          cpSync(source, join(folder, source), { recursive: true });
         const options = { absWorkingDir: folder, bundle: true, platform: 'node', minify: true } as const;
-        const { warnings } = buildSync({ ...options, entryPoints: ['server.ts'], format, outfile });
+        const { warnings } = buildSync({
+          ...options,
+          entryPoints: ['spec/ci/projects/bundle/server.ts'],
+          format,
+          outfile,
+        });
         expect(warnings).to.deep.equal([]);
         rmSync(join(folder, 'node_modules'), { recursive: true });
         server = await startProgram(process.execPath, [outfile], { cwd: folder });

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
 import { createApp } from '../../examples/acme/app.js';
+import { openDatabase } from '../../examples/acme/database.js';
 import { serve } from '../support/serve.js';
 import { typeErrors } from '../support/type-errors.js';
 
@@ -42,7 +43,7 @@ describe('a client that openapi-typescript generates for version 1', () => {
   let folder: string;
 
   before(async () => {
-    server = await serve(createApp());
+    server = await serve(createApp(await openDatabase()));
     // Inside the checkout, so that the client finds openapi-fetch.
     folder = mkdtempSync('generated-client-');
     writeFileSync(join(folder, 'v1.json'), (await server.call({ url: '/docs?openapi=1' })).text);

@@ -9,6 +9,7 @@ import { handler } from 'backcast/node';
 import { expect } from 'chai';
 import { chromium, type Browser, type Locator, type Page } from 'playwright-core';
 import { createApp } from '../../examples/acme/app.js';
+import { openDatabase } from '../../examples/acme/database.js';
 import { apiOf, object, text } from '../support/models.js';
 import { serve } from '../support/serve.js';
 
@@ -77,7 +78,7 @@ describe('the explorer in Chromium', () => {
   }
 
   it('switches to version 1, tries a request, and shows the old shape', async () => {
-    await open(createApp(), '/docs');
+    await open(createApp(await openDatabase()), '/docs');
     expect(await page.locator('#version').inputValue()).to.equal('3');
     await page.locator('#version').selectOption('1');
     await page.waitForURL(/version=1/);
@@ -97,7 +98,7 @@ describe('the explorer in Chromium', () => {
     ]),
   ]) {
     it(`sends a body that works as ${type}`, async () => {
-      await open(createApp(), '/docs/?version=2');
+      await open(createApp(await openDatabase()), '/docs/?version=2');
       const operation = await tryOut(method, path);
       await operation.getByLabel('Request content type').selectOption(type);
       if (type.endsWith('msgpack')) {
@@ -111,7 +112,7 @@ describe('the explorer in Chromium', () => {
   }
 
   it('shows each change with the model before and after, side by side', async () => {
-    await open(createApp(), '/docs');
+    await open(createApp(await openDatabase()), '/docs');
     await page.getByRole('link', { name: 'Changelog' }).click();
     const card = page.locator('#version-2 article', {
       hasText: 'Replaced fullName with firstName, lastName.',

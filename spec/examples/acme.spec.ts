@@ -2,12 +2,16 @@ import { decode, encode } from '@msgpack/msgpack';
 import { expect } from 'chai';
 import api from '../../examples/acme/api.js';
 import { createApp } from '../../examples/acme/app.js';
+import { openDatabase, type Database } from '../../examples/acme/database.js';
 import { document } from '../../examples/acme/document.js';
 import { fitsIn, validDocument } from '../support/openapi.js';
 import { startExample } from '../support/program.js';
 import { serve } from '../support/serve.js';
 
 describe('the example API', () => {
+  let db: Database;
+  before(async () => (db = await openDatabase()));
+
   it('serves the explorer, and answers the curl lines that it prints', async () => {
     const server = await startExample('acme');
     try {
@@ -19,10 +23,14 @@ describe('the example API', () => {
         '<customer><id>1</id><fullName>Ada Lovelace</fullName></customer>',
         '{"id":1,"fullName":"Ada King"}',
         '{"id":1,"firstName":"Ada","lastName":"King","email":"ada@example.com"}',
+        '[{"id":2,"status":"open","customerId":2},{"id":3,"status":"open","customerId":1}]',
+        '[{"id":1,"status":"shipped","customer":{"id":1,"fullName":"Ada King"}}]',
       ]) {
         const [line] = await server.printed(/^curl.*/);
         const [, url, method, name, value, body] =
-          /^curl http:\/\/[^/]+(\S+)(?: -X (\w+))? -H '([\w-]+): ([^']+)'(?: -d '(.*)')?$/.exec(line)!;
+          /^curl '?http:\/\/[^/]+([^\s']+)'?(?: -X (\w+))? -H '([\w-]+): ([^']+)'(?: -d '(.*)')?$/.exec(
+            line,
+          )!;
         expect((await server.call({ url, method, headers: { [name]: value }, body })).text, line).to.include(
           expected,
         );
@@ -32,11 +40,71 @@ describe('the example API', () => {
     }
   });
 
+  describe('on its database', () => {
+    const V1 = 'application/vnd.acme.v1+json';
+    const V3 = 'application/vnd.acme.v3+json';
+    let server: Awaited<ReturnType<typeof serve>>;
+    before(async () => (server = await serve(createApp(db))));
+    after(() => server.close());
+    const get = (url: string, accept = V3) => server.call({ url, headers: { accept } });
+    const send = (method: string, url: string, body: object, headers = {}) =>
+      server.call({ method, url, body: JSON.stringify(body), headers: { 'content-type': V3, ...headers } });
+    const add = async () =>
+      (await send('POST', '/people', { firstName: 'Mary Ann', lastName: 'Evans', email: 'mae@example.com' }))
+        .headers.location!;
+
+    it('links each page of orders to the next, in the words of the client', async () => {
+      const first = await get('/orders?status=open&perPage=1', V1);
+      expect(first.headers.link).to.equal('</orders?status=open&perPage=1&after=2>; rel="next"');
+      const last = await get('/orders?status=open&perPage=1&after=2', V1);
+      expect([first.json[0].customer.id, last.json[0].customer.id]).to.eql([2, 1]);
+      expect(last.headers).not.to.have.property('link');
+    });
+
+    it('refuses a page that is too large', async () => {
+      const { status, json } = await get('/orders?perPage=101', V1);
+      expect([status, json.errors[0].pointer]).to.eql([400, '/perPage']);
+    });
+
+    it('keeps the row and its ETag when a version 1 client writes back what it read', async () => {
+      const url = await add();
+      const before = await get(url);
+      expect((await send('PUT', url, (await get(url, V1)).json, { 'content-type': V1 })).status).to.equal(
+        200,
+      );
+      const after = await get(url);
+      expect([after.json, after.headers.etag]).to.eql([before.json, before.headers.etag]);
+    });
+
+    it('empties a column that a PATCH removes', async () => {
+      const url = await add();
+      await send('PATCH', url, { email: null });
+      expect((await get(url)).json).to.have.keys('id', 'firstName', 'lastName');
+    });
+
+    it('lets only one of two writers with the same ETag through', async () => {
+      const url = await add();
+      const headers = { 'if-match': (await get(url, V1)).headers.etag };
+      const answers = await Promise.all(
+        ['A', 'B'].map((lastName) => send('PATCH', url, { lastName }, headers)),
+      );
+      expect(answers.map(({ status }) => status)).to.have.members([200, 412]);
+    });
+
+    it('finds nothing under an id that no column could hold', async () => {
+      for (const url of ['/people/99999999999', '/orders/99999999999'])
+        expect((await get(url)).status).to.equal(404);
+    });
+
+    it('refuses text that PostgreSQL cannot hold', async () =>
+      expect((await send('POST', '/people', { firstName: 'A\0', lastName: 'B' })).status).to.equal(422));
+  });
+
   for (const version of ['1', '2', '3']) {
     it(`takes and gives every media type in version ${version}'s document`, async () => {
       const written = await validDocument(api, version, document);
       const fits = fitsIn(written);
-      const server = await serve(createApp());
+      const server = await serve(createApp(db));
       const bodyOf = (type: string, { schema, example }: any) => {
         const [sample] = written.components.schemas[schema.$ref.split('/').at(-1)].examples;
         return example ?? (type.endsWith('msgpack') ? encode(sample) : JSON.stringify(sample));

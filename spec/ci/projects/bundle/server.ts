@@ -1,0 +1,21 @@
+// The example API without its database, whose WebAssembly files a bundle cannot hold.
+import { createServer } from 'node:http';
+import { explorer } from 'backcast/contracts';
+import { handler } from 'backcast/node';
+import api, { routes } from '../../../../examples/acme/api.js';
+import { announce, port } from '../../../../examples/frameworks/listen.js';
+import { find, save } from '../../../../examples/frameworks/people.js';
+
+const docs = explorer(api).node;
+const byMethod = {
+  GET: handler(routes.getPerson, () => find('1')),
+  PUT: handler(routes.replacePerson, ({ applyTo }) => save(applyTo(find('1')))),
+  PATCH: handler(routes.patchPerson, ({ applyTo }) => save(applyTo(find('1')))),
+};
+
+const server = createServer((request, response) => {
+  const listener = request.url!.startsWith('/docs')
+    ? docs
+    : byMethod[request.method as keyof typeof byMethod];
+  listener(request, response);
+}).listen(port, '127.0.0.1', () => announce(server));
