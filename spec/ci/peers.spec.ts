@@ -12,15 +12,15 @@ const sets = {
   '.ci/tools': tool('node24/bin/node'),
 };
 
-/** The peers that a folder installs: their manifests. */
-const peersIn = (folder: string) =>
-  Object.keys({ ...read(`${folder}/package.json`)[folder === '.' ? 'devDependencies' : 'dependencies'] })
-    .map((alias) => read(`${folder}/node_modules/${alias}/package.json`))
-    .filter(({ name }) => name in ranges);
+/** The packages that a folder's lock file has at its top, by their own names and not by an alias. */
+const packagesIn = (folder: string) =>
+  Object.entries<any>(read(`${folder}/package-lock.json`).packages)
+    .filter(([path]) => path.lastIndexOf('node_modules/') === 0)
+    .map(([path, { name = path.replace('node_modules/', ''), version }]) => ({ name, version }));
 
 describe('the peer ranges', () => {
   const versionsOf = (peer: string, folders: string[]) =>
-    folders.flatMap(peersIn).flatMap(({ name, version }) => (name === peer ? [version] : []));
+    folders.flatMap(packagesIn).flatMap(({ name, version }) => (name === peer ? [version] : []));
 
   for (const [name, range] of Object.entries(ranges))
     it(`are tried at both ends for ${name}`, () => {
