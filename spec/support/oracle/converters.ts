@@ -26,7 +26,7 @@ export function retypings(shape: Shape): [Shape, Converter][] {
 /** Puts any value, nested models included, into an object. */
 export const wrapping = (shape: Shape): [Shape, Converter] => [
   { kind: 'object', fields: [{ name: 'data', shape, required: true }] },
-  { down: (data) => ({ data }), up: ({ data }) => data, origins: (path) => [path.slice(1)] },
+  { down: (data) => ({ data }), up: ({ data }) => data },
 ];
 
 /** Two strings as one, which is split at its first space: not always where it was joined. */
@@ -49,7 +49,6 @@ export function grouping(fields: Field[], name: string): [Shape, Converter] {
     {
       down: (newer) => ({ [name]: pick(newer) }),
       up: (older) => pick(older[name]),
-      origins: (path) => [path.slice(1)],
     },
   ];
 }

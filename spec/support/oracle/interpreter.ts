@@ -22,12 +22,6 @@ export interface Place {
   path: Path;
   shape: Shape;
   value: any;
-  /** The field that holds it, unless it is an element or an extra. */
-  field?: Field;
-  /** The places in the newest value that it stands for. */
-  origins: Path[];
-  /** The outermost element around it that has no key. */
-  keylessElement?: Place;
 }
 
 type ModelShape = Extract<Shape, { kind: 'model' }>;
@@ -89,36 +83,14 @@ export class Interpreter {
   }
 
   /** Every place in an older value that its client may write. */
-  places(shape: Shape, older: any, version: number): Place[] {
-    const found: Place[] = [];
-    // `trace` leads from a path within the present model to paths in the whole newest value.
-    const visit = (place: Omit<Place, 'origins'>, within: Path, trace: (path: Path) => Path[]): void => {
-      const shape = this.branchOf(place.shape, place.value, version);
-      if (shape.kind === 'model') {
-        const verbs = this.verbsOf(shape, version);
-        const inModel = (path: Path) =>
-          verbs.reduceRight((paths, verb) => paths.flatMap(verb.origins), [path]);
-        return visit({ ...place, shape: this.shapeOf(shape, version) }, [], (path) =>
-          trace(within).flatMap((start) => inModel(path).map((rest) => [...start, ...rest])),
-        );
-      }
-      const here: Place = { ...place, shape, origins: trace(within) };
-      const hasKey = shape.kind === 'object' && shape.fields.some(({ role }) => role === 'key');
-      if (elements.has(place.path) && !hasKey) here.keylessElement ??= here;
-      found.push(here);
-      this.mapParts(shape, place.value, (inner, value, name, field) => {
-        if (field?.access === 'readOnly' || field?.access === 'computed') return;
-        const path = [...place.path, name];
-        if (shape.kind === 'list') elements.add(path);
-        visit(
-          { path, shape: inner, value, field, keylessElement: here.keylessElement },
-          [...within, name],
-          trace,
-        );
-      });
-    };
-    const elements = new Set<Path>();
-    visit({ path: [], shape, value: older }, [], (path) => [path]);
+  places(declared: Shape, value: any, version: number, path: Path = []): Place[] {
+    const shape = this.branchOf(declared, value, version);
+    if (shape.kind === 'model') return this.places(this.shapeOf(shape, version), value, version, path);
+    const found: Place[] = [{ path, shape, value }];
+    this.mapParts(shape, value, (inner, part, name, field) => {
+      if (field?.access !== 'readOnly' && field?.access !== 'computed')
+        found.push(...this.places(inner, part, version, [...path, name]));
+    });
     return found;
   }
 

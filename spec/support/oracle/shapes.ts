@@ -97,7 +97,8 @@ export function schemaOf(shape: Shape): any {
 function objectSchema({ fields, rest }: ObjectShape) {
   const required = fields.filter((field) => field.required).map(({ name }) => name);
   const properties = fields.map(({ name, shape, access }) => {
-    const flag = access && access !== 'computed' ? { [access]: true } : {};
+    // A schema that restates a computed field says what the version publishes of it.
+    const flag = access ? { [access === 'computed' ? 'readOnly' : access]: true } : {};
     return [name, { ...schemaOf(shape), ...flag }] as const;
   });
   return objectOf([

@@ -1,4 +1,4 @@
-import { EACH, get, getAt, isPlain, objectOf, omit, setAt, startsWith, type Path } from './plain.js';
+import { EACH, get, getAt, isPlain, objectOf, omit, setAt, type Path } from './plain.js';
 import { schemaOf, type Field, type Shape } from './shapes.js';
 
 /** One verb, as the plain thing that it does to a value. */
@@ -7,15 +7,11 @@ export interface Verb {
   call?: [name: string, ...parts: unknown[]];
   down(value: any): any;
   up(value: any): any;
-  /** The newer places that an older place stands for. */
-  origins(path: Path): Path[];
 }
 
 export interface Converter {
   down(newer: any): any;
   up(older: any): any;
-  /** As for a verb, below the converted value. Without it, the output stands for the whole input. */
-  origins?(path: Path): Path[];
 }
 
 /** Changes whatever is at `path`, if anything is. */
@@ -29,7 +25,6 @@ function at(value: any, [name, ...rest]: Path, change: (part: any) => any): any 
 const inObject = (value: any, path: Path, change: (object: any) => any) =>
   at(value, path, (part) => (isPlain(part) ? change(part) : part));
 const remove = (value: any, path: Path) => at(value, path, () => undefined);
-const same = (path: Path) => [path];
 
 /** Dotted where the names allow it. */
 const spell = (path: Path) =>
@@ -41,7 +36,6 @@ export const without = (path: Path, fallback?: unknown): Verb => ({
   call: fallback === undefined ? ['without', spell(path)] : ['without', spell(path), { default: fallback }],
   down: (value) => remove(value, path),
   up: (value) => inObject(value, path.slice(0, -1), (object) => setAt(object, path.slice(-1), fallback)),
-  origins: same,
 });
 
 /** @param existing How many of the objects on the way to `to` the newer version has. */
@@ -63,8 +57,6 @@ export function rename(base: Path, from: Path, to: Path, existing = 0, nullable:
     call: ['rename', spell([...base, ...from]), spell([...base, ...to])],
     down: move(from, to, [from, made], nullable),
     up: move(to, from, [from, made]),
-    origins: (path) =>
-      startsWith(path, [...base, ...to]) ? [path.toSpliced(base.length, to.length, ...from)] : [path],
   };
 }
 
@@ -77,7 +69,6 @@ export function had({ name, shape, required }: Field, source: string): Verb {
     call: ['had', spell([name]), schemaOf(shape), compute, { optional: !required }],
     down: (value) => setAt(value, [name], compute(value)),
     up: (value) => omit(value, name),
-    origins: (path) => (path[0] === name ? [] : [path]),
   };
 }
 
@@ -93,25 +84,20 @@ export function mapValues(path: Path, values: unknown[], table: Map<unknown, unk
     call: ['mapValues', spell(path), mapping],
     down: (value) => at(value, path, older),
     up: (value) => at(value, path, newer),
-    origins: same,
   };
 }
 
 /** With an empty path, `convert`. */
-export function retype(path: Path, shape: Shape, { down, up, origins = () => [[]] }: Converter): Verb {
+export function retype(path: Path, shape: Shape, { down, up }: Converter): Verb {
   const parts = [schemaOf(shape), { down, up }];
   return {
     call: path.length === 0 ? ['convert', ...parts] : ['retype', spell(path), ...parts],
     down: (value) => at(value, path, down),
     up: (value) => at(value, path, up),
-    origins: (place) =>
-      startsWith(place, path)
-        ? origins(place.slice(path.length)).map((rest) => [...place.slice(0, path.length), ...rest])
-        : [place],
   };
 }
 
-export function replace(names: string[], fields: Field[], { down, up, origins }: Converter): Verb {
+export function replace(names: string[], fields: Field[], { down, up }: Converter): Verb {
   const olderNames = fields.map(({ name }) => name);
   const swap = (inputs: string[], convert: (given: any) => any) => (value: any) => {
     const given = objectOf(inputs.map((name) => [name, get(value, name)]));
@@ -127,7 +113,5 @@ export function replace(names: string[], fields: Field[], { down, up, origins }:
     ],
     down: swap(names, down),
     up: swap(olderNames, up),
-    origins: (path) =>
-      olderNames.includes(path[0] as string) ? (origins?.(path) ?? names.map((name) => [name])) : [path],
   };
 }
