@@ -126,3 +126,63 @@ describe('an element', () => {
     expect(up({}, stored)).to.eql({ phones: [work] });
   });
 });
+
+describe('an object that a converter flattens', () => {
+  const home = object({ 'id?': readOnly(integer), city: text });
+  const { up } = thing(object({ owner: object({ id: integer, 'email?': text, home }) }), (v) =>
+    v
+      .convert(object({ ownerId: integer, 'email?': text, home }), {
+        down: ({ owner: { id, ...rest } }: any) => ({ ownerId: id, ...rest }),
+        up: ({ ownerId, ...rest }: any) => ({ owner: { id: ownerId, ...rest } }),
+      })
+      .without('email'),
+  );
+  const stored = { owner: { id: 1, email: 'ada@example.com', home: { id: 7, city: 'Oslo' } } };
+
+  it('gives a new key none of what an older step hid, and no read-only id', () =>
+    expect(up({ ownerId: 2, home: { city: 'Oslo' } }, stored)).to.eql({
+      owner: { id: 2, home: { city: 'Oslo' } },
+    }));
+
+  it('keeps both while the key stays', () =>
+    expect(up({ ownerId: 1, home: { city: 'Rome' } }, stored)).to.eql({
+      owner: { ...stored.owner, home: { id: 7, city: 'Rome' } },
+    }));
+});
+
+describe('fields that are an object with a key only in the older version', () => {
+  it('are removed if the client leaves them out beside a new key', () => {
+    const { up } = thing(object({ ownerId: integer, 'ownerName?': text }), (v) =>
+      v.rename('ownerId', 'owner.id').rename('ownerName', 'owner.name'),
+    );
+    expect(up({ owner: { id: 2 } }, { ownerId: 1, ownerName: 'Ada' })).to.eql({ ownerId: 2 });
+  });
+});
+
+describe('a resource in an envelope', () => {
+  const user = object({ id: integer, name: text, email: text });
+  const { up } = thing(user, (v) =>
+    v
+      .convert(object({ data: { ...user } }), {
+        down: (data: unknown) => ({ data }),
+        up: ({ data }: any) => data,
+      })
+      .without('data.email', { default: 'none' }),
+  );
+
+  it('keeps its hidden fields, and refuses a new key, which would reset them', () => {
+    expect(up({ data: { id: 1, name: 'Eve' } }, ada)).to.eql({ ...ada, name: 'Eve' });
+    refusal(() => up({ data: { id: 2, name: 'Ada' } }, ada), 'InvalidBody', "changes the resource's key");
+  });
+});
+
+describe('a field that was moved out of an object, and has a default in requests', () => {
+  it('stays when the client sends it back and removes the object', () => {
+    const { up } = thing(object({ 'address?': object({ 'city?': text, 'zip?': text }) }), (v) =>
+      v.rename('address.zip', 'zip').defaulted('zip', '0'),
+    );
+    expect(up({ zip: '0150' }, { address: { city: 'Oslo', zip: '0150' } })).to.eql({
+      address: { zip: '0150' },
+    });
+  });
+});

@@ -59,7 +59,7 @@ export abstract class BaseEdit<S extends Shape> {
     if (!fallback) return change;
     // A default is converted only if a new object needs it.
     return {
-      kind: 'hidden',
+      ...change,
       fallback: () => {
         const made = fallback();
         return made && this.up(made, NOTHING_STORED, update);

@@ -76,16 +76,18 @@ export interface Element {
   readonly isUnseen?: boolean;
 }
 
-/** A field that the client cannot send. It stays as stored, and `fallback` gives it in a new object. */
+/** A field that the client's body says nothing of. It stays as stored, and `fallback` gives it in a new object. */
 export interface Hidden {
   readonly kind: 'hidden';
   readonly at?: undefined;
+  /** The client's version lacks the field. Otherwise the client may have sent it back unchanged. */
+  readonly isUnseen?: boolean;
   readonly fallback?: () => Change | undefined;
   /** Why a new object cannot be made, and the remedy. */
   readonly gap?: string;
 }
 
-export const HIDDEN: Hidden = { kind: 'hidden' };
+export const HIDDEN: Hidden = { kind: 'hidden', isUnseen: true };
 
 export function setTo(value: unknown, at: At): SetChange {
   return { kind: 'set', at, value };
@@ -116,6 +118,10 @@ export function impliedObject(at: At, implied: Implied = {}): ObjectChange {
 export function setChild({ fields }: ObjectChange, name: string, child: Change | undefined): void {
   if (child) fields.set(name, child);
   else fields.delete(name);
+}
+
+export function isUnseenField(change: Change): boolean {
+  return change.kind === 'hidden' && !!change.isUnseen;
 }
 
 export function isRemoval(change: Change): boolean {

@@ -9,6 +9,7 @@ import {
   isRemoval,
   opened,
   setChild,
+  setTo,
   type At,
   type Change,
   type ObjectChange,
@@ -81,22 +82,30 @@ export class MoveEdit extends ObjectEdit<ValueShape> {
   }
 
   protected raiseFields(change: ObjectChange, stored: Stored, update: Updating): void {
-    const moved = this.take(change, 0);
+    const moved = this.take(change, 0, stored);
     update.isLoosened ||= this.loosens;
     if (this.left.length === 0) return setChild(change, this.from[0]!, moved);
     this.putBack(change, moved, stored, update);
   }
 
+  /** Whether the stored value has the field, and a client both reads and writes it. */
+  private isHeld(stored: Stored): boolean {
+    return isExchanged(this.field) && valueIn(stored(), this.from) !== undefined;
+  }
+
   /** Takes the field's change out of its older place. */
-  private take(holder: ObjectChange, depth: number): Change | undefined {
+  private take(holder: ObjectChange, depth: number, stored: Stored): Change | undefined {
     const name = this.to[depth]!;
     const child = holder.fields.get(name);
     if (depth >= this.entered.length) holder.fields.delete(name);
     if (!child || depth === this.to.length - 1) return child;
     const inner = entering(child, holder.at);
     if (!inner) return undefined;
-    const moved =
-      this.take(inner, depth + 1) ?? (child.kind === 'hidden' ? { kind: 'hidden' as const } : undefined);
+    let moved = this.take(inner, depth + 1, stored);
+    if (child.kind === 'hidden') moved ??= { kind: 'hidden', isUnseen: child.isUnseen };
+    // An object with another key lists only what it has, but this field is stored outside it.
+    else if (inner.isNew && (!moved || moved.kind === 'hidden') && !moved?.isUnseen && this.isHeld(stored))
+      moved = moved?.fallback?.() ?? setTo(undefined, inner.at);
     const entered = this.entered[depth];
     if (!entered) return moved;
     holder.fields.set(name, inner);
@@ -116,7 +125,8 @@ export class MoveEdit extends ObjectEdit<ValueShape> {
   /** Puts it into its newer place, with the objects on the way. */
   private putBack(top: ObjectChange, moved: Change | undefined, stored: Stored, update: Updating): void {
     const { from, left } = this;
-    const isKept = (): boolean => !moved && isExchanged(this.field) && valueIn(stored(), from) !== undefined;
+    const isUnchanged = !moved || (moved.kind === 'hidden' && !moved.isUnseen);
+    const isKept = (): boolean => isUnchanged && this.isHeld(stored);
     let holder = top;
     for (const { name, vacant } of left) {
       const child = holder.fields.get(name);
@@ -128,7 +138,7 @@ export class MoveEdit extends ObjectEdit<ValueShape> {
       if (child?.kind === 'hidden') inner.implied!.vacant = vacant;
       // The client removed or replaced the object, but still holds this field elsewhere.
       if (hasContent(moved) || (inner.gone && isKept())) inner.gone = undefined;
-      if (inner.isNew && (moved ? isPartial(moved) : isKept())) update.hasOthers = inner.isOther = true;
+      if (inner.isNew && (isKept() || (moved && isPartial(moved)))) update.hasOthers = inner.isOther = true;
       if (inner.implied) (inner.implied.keptBy ??= []).push(isKept);
       holder.fields.set(name, (holder = inner));
     }
@@ -182,7 +192,7 @@ function entering(change: Change, at: At): ObjectChange | undefined {
   if (whole?.kind !== 'object') return impliedObject(at, { otherwise: fallback && 'null' });
   const object = impliedObject(at, { otherwise: 'empty' });
   for (const [name, inner] of whole.fields)
-    object.fields.set(name, inner.kind === 'hidden' ? inner : { kind: 'hidden', fallback: () => inner });
+    object.fields.set(name, inner.kind === 'hidden' ? inner : { ...change, fallback: () => inner });
   return object;
 }
 

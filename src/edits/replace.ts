@@ -1,7 +1,7 @@
 import { ANYTHING, fieldsOf, type ValueShape } from '../schema/shape.js';
 import { getField, recordOf, setField, type Fields, type Path } from '../values.js';
 import { ObjectEdit, type Between, type Loss } from './base.js';
-import { objectChange, opened, setChild, type Change, type ObjectChange } from './change.js';
+import { isUnseenField, objectChange, opened, setChild, type Change, type ObjectChange } from './change.js';
 import { lacksUp, type Conversion, type Updating } from './conversion.js';
 import { holdsLess } from './map.js';
 import { ABSENT, converted, fieldPlan, withFields, type Direction, type Plan } from './plan.js';
@@ -77,10 +77,12 @@ export class ReplaceEdit extends ObjectEdit<ValueShape> {
       return;
     }
     // The client sent none of them, which matters only to a new object.
+    const isUnseen = inputs.length > 0 && [...older.fields.values()].every(isUnseenField);
     let outputs: { made: ReturnType<typeof run> } | undefined;
     for (const name of this.newerNames)
       fields.set(name, {
         kind: 'hidden',
+        isUnseen,
         fallback: () => (outputs ??= { made: run(NOTHING_STORED) }).made?.get(name),
       });
   }

@@ -39,34 +39,35 @@ export function climb(
     if (!update.hasOthers) continue;
     // At once, since a converter further up would blend the two entities.
     update.hasOthers = false;
-    renewOthers(
-      change,
-      climb(asNew(), { edits: edits.slice(index), view: NOTHING_STORED, isResource, asNew }, update),
+    const whole = climb(
+      asNew(),
+      { edits: edits.slice(index), view: NOTHING_STORED, isResource, asNew },
+      update,
     );
+    change &&= withOthersRenewed(change, whole);
   }
   return change;
 }
 
 /** An object that has become another entity inherits nothing, so it is taken from `asNew` as a whole. */
-function renewOthers(change: Change | undefined, asNew: Change | undefined): void {
+function withOthersRenewed(change: Change, asNew: Change | undefined): Change {
   const whole = asNew && opened(asNew);
-  if (change?.kind === 'list') {
+  if (change.kind === 'list') {
     // A converter may have put back elements that it does not show, and then the indexes mean nothing.
     const items = whole?.kind === 'list' && whole.items.length === change.items.length ? whole.items : [];
-    change.items.forEach((item, index) => renewOthers(item.change, items[index]?.change));
+    for (const [index, item] of change.items.entries())
+      item.change &&= withOthersRenewed(item.change, items[index]?.change);
   }
-  if (change?.kind !== 'object') return;
-  for (const [name, inner] of change.fields) {
-    const found = whole?.kind === 'object' ? whole.fields.get(name) : undefined;
-    if (inner.kind !== 'object' || !inner.isOther) {
-      renewOthers(inner, found);
-      continue;
-    }
-    const fresh = found && opened(found);
-    if (fresh?.kind !== 'object')
-      throw refusal('names another object, which this version cannot do here. Use a newer version', inner.at);
-    // The client may have changed a field through its alias, which loses to the field itself in a new value.
-    for (const [field, own] of inner.fields) if (own.kind === 'set') fresh.fields.set(field, own);
-    change.fields.set(name, { ...fresh, isNew: true, implied: undefined });
+  if (change.kind !== 'object') return change;
+  const fresh = whole?.kind === 'object' ? whole : undefined;
+  if (!change.isOther) {
+    for (const [name, inner] of change.fields)
+      change.fields.set(name, withOthersRenewed(inner, fresh?.fields.get(name)));
+    return change;
   }
+  if (!fresh)
+    throw refusal('names another object, which this version cannot do here. Use a newer version', change.at);
+  // The client may have changed a field through its alias, which loses to the field itself in a new value.
+  for (const [name, own] of change.fields) if (own.kind === 'set') fresh.fields.set(name, own);
+  return { ...fresh, isNew: true, implied: undefined };
 }

@@ -10,9 +10,11 @@ import { fieldOf, fieldsOf, type Shape, type UnionShape, type ValueShape } from 
 import { alternativesOf, open, reachesShortOfModels } from '../schema/walk.js';
 import { attempt, canonical, getField, lazy, recordOf, sameValue, setField, type Fields } from '../values.js';
 import { Applier } from './apply.js';
-import { Draft, encodedOf, type Difference } from './draft.js';
+import type { Difference } from './differences.js';
+import { Draft } from './draft.js';
 import { refusal } from './inspect.js';
-import { namesIn, project } from './project.js';
+import { mayInherit, rekeysInEnvelope, toRenew } from './other-entity.js';
+import { encodedOf, namesIn, project } from './project.js';
 import { unread } from './read-back.js';
 import { counts, takeBack } from './take-back.js';
 
@@ -88,7 +90,7 @@ export class Converters implements Updating {
       });
       // What `up` does not mention inside a field, it does not mean to remove.
       if (incoming !== undefined)
-        for (const each of draft.groups.flat()) each.stands = each.kind !== 'field removed';
+        for (const each of draft.differences.groups.flat()) each.stands = each.kind !== 'field removed';
       changes.set(name, build?.());
     }
     return changes;
@@ -113,6 +115,9 @@ export class Converters implements Updating {
     const isResource = change.kind !== 'hidden' && !!change.isResource;
     const isNested = !isResource && !conversion.isPartial;
     if (stored === undefined) return draft.whole(newer, incoming, isNested);
+
+    if (isResource && rekeysInEnvelope(change, newer, stored, incoming, picker))
+      throw refusal("changes the resource's key, which this version cannot do. Use a newer version", at);
 
     const baseline = lazy(() =>
       before === undefined ? undefined : attempt(() => this.runUp(conversion, unedited, at).incoming),
@@ -145,7 +150,7 @@ export class Converters implements Updating {
         missed.change.at ?? at,
       );
 
-    const differences = draft.groups.flat();
+    const differences = draft.differences.groups.flat();
     if (isMute || missed) {
       // `down` does not show the client's edit, so it cannot tell which differences are that edit.
       const isStray = (each: Difference): boolean =>
@@ -154,7 +159,7 @@ export class Converters implements Updating {
     } else if (differences.length > 1 || differences[0]?.kind !== 'value' || sameValue(before, read)) {
       const expected = canonical(this.look(older, read));
       takeBack(
-        draft.groups,
+        draft.differences.groups,
         () => canonical(this.look(older, this.down(conversion, candidate()))) === expected,
         isPartlyEdited(change, written),
       );
@@ -164,6 +169,11 @@ export class Converters implements Updating {
           at,
         );
     }
+    draft.forOther = (other, key, replaced) => {
+      if (!mayInherit(other.value, key, replaced, change)) return other;
+      this.hasOthers = true;
+      return toRenew(other, key);
+    };
     return build();
   }
 

@@ -2,7 +2,7 @@
 // did: a field that `down` left out, a placeholder, a split in the wrong place. A draft lists every difference
 // from the stored value, so that each can be taken back if the client would read the same without it.
 import type { Picker } from '../compile/picker.js';
-import { encodeIfAble, wireIfAble } from '../compile/runtime.js';
+import { wireIfAble } from '../compile/runtime.js';
 import { isShared, unshared } from '../edits/branches.js';
 import {
   objectChange,
@@ -10,76 +10,42 @@ import {
   setTo,
   type At,
   type Change,
-  type Element,
   type ObjectChange,
+  type SetChange,
 } from '../edits/change.js';
-import { fieldIn, knownBranch, type Stored } from '../edits/stored.js';
+import { fieldIn, knownBranch } from '../edits/stored.js';
 import { flagged, isExchanged, isTaken } from '../schema/marks.js';
 import {
   COMPUTED,
   ENCODE,
   fieldOf,
   fieldsOf,
-  itemOf,
   keyOf,
-  type Encode,
   type Shape,
   type UnionShape,
   type ValueShape,
 } from '../schema/shape.js';
-import { open, reachesShortOfModels } from '../schema/walk.js';
-import {
-  canonical,
-  elementsOf,
-  getField,
-  isPlainObject,
-  lazy,
-  recordOf,
-  remember,
-  sameValue,
-} from '../values.js';
+import { open } from '../schema/walk.js';
+import { elementsOf, getField, isPlainObject, recordOf, sameValue } from '../values.js';
+import { Differences, type Build, type Place } from './differences.js';
+import { compareLists } from './draft-list.js';
 import { haveOtherKeys } from './keys.js';
-import { withUnseen } from './match.js';
-import { matchConverted } from './match-converted.js';
-import { namesIn, project } from './project.js';
-
-/** One difference between the stored value and what `up` gave. */
-export interface Difference {
-  readonly kind: 'value' | 'field removed' | 'element removed';
-  /** False once it is taken back. */
-  stands: boolean;
-  /** It counts only once that one, which replaces the object around it, is taken back. */
-  readonly within: Difference | undefined;
-  /** Whether a round trip without any edit makes it too. Asking runs `up` once more. */
-  readonly isNoise: () => boolean;
-}
-
-/** The same place in the stored value, in what `up` gave, and in what `up` gives when nothing is edited. */
-interface Place {
-  readonly stored: unknown;
-  readonly incoming: unknown;
-  readonly unedited: Stored;
-  readonly within: Difference | undefined;
-  readonly isResource: boolean;
-  readonly isNested: boolean;
-}
-
-type Build = () => Change | undefined;
+import { encodedOf, namesIn, project } from './project.js';
 
 export class Draft {
-  /** The differences at one place of the schema, such as in every element's `cost`, outer places first. */
-  readonly groups: Difference[][] = [];
-  private readonly groupsByShape = new Map<Shape, Map<string, Difference[]>>();
+  readonly differences = new Differences();
+  /** Set for the last build: gives what to put in the place of an entity that replaces the stored one. */
+  forOther: ((whole: SetChange, key: readonly string[], stored: unknown) => Change) | undefined;
 
-  /** @param hasSlots The older value has no list of objects, so a name alone may tell which element is meant. */
+  /** @param hasSlots The older value has no list of objects: `homePhone`, say, stands for the element whose `type` is 'home'. */
   constructor(
-    private readonly picker: Picker,
-    private readonly at: At,
-    private readonly hasSlots: boolean,
+    readonly picker: Picker,
+    readonly at: At,
+    readonly hasSlots: boolean,
   ) {}
 
   /** A new value as a change, without what no client may write. */
-  whole(shape: Shape, value: unknown, isNested: boolean): Change {
+  whole(shape: Shape, value: unknown, isNested: boolean): SetChange {
     const keeps = (field: Shape, isNestedKey: boolean): boolean => isNestedKey || !flagged(field, 'readOnly');
     const decoded = project(
       shape,
@@ -102,29 +68,18 @@ export class Draft {
     const isUndescribed = !shape.types && !shape.fields && !isPlainObject(stored) && !Array.isArray(stored);
     const isGone = incoming === undefined || incoming === null;
     if (!isUndescribed && elementsOf(stored) && (isGone || elementsOf(incoming)))
-      return this.list(shape, place);
+      return compareLists(this, shape, place);
     if (!isUndescribed && recordOf(stored) && (isGone || recordOf(incoming)))
       return this.object(shape, place);
     return this.leaf(shape, place);
   }
 
-  private note(
-    shape: Shape,
-    name: string,
-    kind: Difference['kind'],
-    within: Difference | undefined,
-    isNoise: () => boolean,
-  ): Difference {
-    const difference = { kind, stands: true, within, isNoise };
-    const byName = remember(this.groupsByShape, shape, () => new Map<string, Difference[]>());
-    remember(byName, `${kind} ${name}`, () => this.groups[this.groups.push([]) - 1]!).push(difference);
-    return difference;
-  }
-
   private leaf(shape: Shape, { stored, incoming, unedited, within, isNested }: Place): Build | undefined {
     if (isAlike(shape, stored, incoming)) return undefined;
     const kind = incoming === undefined ? 'field removed' : 'value';
-    const difference = this.note(shape, '', kind, within, () => isAlike(shape, unedited(), incoming));
+    const difference = this.differences.note(shape, '', kind, within, () =>
+      isAlike(shape, unedited(), incoming),
+    );
     const change = this.whole(shape, incoming, isNested);
     return () => (difference.stands ? change : undefined);
   }
@@ -148,8 +103,9 @@ export class Draft {
     const object = open(after);
     if (object.kind !== 'value' || !recordOf(stored) || !recordOf(incoming)) return this.leaf(shape, place);
 
-    // The other branch may be only `up`'s guess, with the client's edit in a field that both have.
-    const switched = this.note(
+    // `up` may have guessed the branch, as when the older version has no tag. So the switch is a difference of
+    // its own, which can be taken back while the client's edit of a common field stays.
+    const switched = this.differences.note(
       shape,
       'branch',
       'value',
@@ -194,7 +150,7 @@ export class Draft {
     // It is removed or replaced whole, unless the client reads the same with only its optional fields changed.
     const isNoise = (): boolean =>
       record ? !haveOtherKeys(shape, unedited(), incoming) : !recordOf(unedited());
-    const whole = this.note(
+    const whole = this.differences.note(
       shape,
       'whole',
       incoming === undefined ? 'field removed' : 'value',
@@ -211,7 +167,9 @@ export class Draft {
         !record &&
         [...names].every((name) => fieldIn(stored, name) === undefined || change?.fields.get(name));
       if (!whole.stands && !isEmptied) return change;
-      return record ? this.whole(shape, incoming, isNested) : this.gone(shape, stored, incoming);
+      if (!record) return this.gone(shape, stored, incoming);
+      const other = this.whole(shape, incoming, isNested);
+      return this.forOther?.(other, keyOf(shape)!, stored) ?? other;
     };
   }
 
@@ -253,86 +211,9 @@ export class Draft {
     for (const [name, build] of fields) setChild(change, name, build());
     return change.fields.size > 0 ? change : undefined;
   }
-
-  private list(shape: ValueShape, place: Place): Build {
-    const stored = elementsOf(place.stored)!;
-    const given = elementsOf(place.incoming);
-    const incoming = given ?? [];
-    const unedited = lazy(() => elementsOf(place.unedited()) ?? []);
-    const gone = given
-      ? undefined
-      : this.note(shape, 'whole', 'value', place.within, () => !elementsOf(place.unedited()));
-    const { within } = place;
-    const { matches, shown } = matchConverted(
-      shape,
-      { stored, incoming, unedited },
-      this.picker,
-      this.hasSlots,
-    );
-    const placeholders = lazy(() => new Set(unedited().map(canonical)));
-
-    const written = incoming.map((element, index) => {
-      const from = matches[index]!;
-      const item = itemOf(shape, index);
-      const inner = { stored: stored[from], incoming: element, within, isResource: false, isNested: true };
-      if (from >= 0)
-        return {
-          from,
-          build: this.compare(item, { ...inner, unedited: () => unedited()[shown().get(from) ?? -1] }),
-        };
-      const change = this.whole(item, element, true);
-      const added = this.note(shape, 'added', 'value', within, () => placeholders().has(canonical(element)));
-      return { from, added, build: () => change };
-    });
-    const matched = new Set(matches);
-    const removed = stored.flatMap((_, from) =>
-      matched.has(from)
-        ? []
-        : [{ from, difference: this.note(shape, '', 'element removed', within, () => !shown().has(from)) }],
-    );
-    // One that the client saw and replaced is gone, even if it would read the same with both in the list.
-    const replaced = removed.length > 0 && matches.includes(-1) ? shown() : new Map();
-    const places = matches.filter((from) => from >= 0);
-    const isSorted = places.every((from, index) => index === 0 || places[index - 1]! < from);
-    const order = isSorted ? undefined : this.note(shape, 'order', 'value', within, () => false);
-
-    return () => {
-      let items = written
-        .filter(({ added }) => !added || added.stands)
-        .map(({ from, build }): Element => ({ from, change: build?.() }));
-      if (order && !order.stands) items = inStoredOrder(items);
-      const kept = removed.filter(({ from, difference }) => !difference.stands && !replaced.has(from));
-      items = withUnseen(
-        items,
-        kept.map(({ from }) => ({ from, change: undefined })),
-        stored.length,
-      );
-      if (gone && (gone.stands || items.length === 0) && (gone.stands || stored.length > 0))
-        return setTo(place.incoming, this.at);
-      const isUnchanged =
-        items.length === stored.length && items.every(({ from, change }, index) => from === index && !change);
-      return isUnchanged ? undefined : { kind: 'list', at: this.at, items };
-    };
-  }
-}
-
-function inStoredOrder(items: readonly Element[]): Element[] {
-  const sorted = items.filter(({ from }) => from >= 0).sort((left, right) => right.from - left.from);
-  return items.map((item) => (item.from < 0 ? item : sorted.pop()!));
 }
 
 function isAlike(shape: Shape, left: unknown, right: unknown): boolean {
   if (left === right || left === undefined || right === undefined) return left === right;
   return sameValue(wireIfAble(left, shape), wireIfAble(right, shape));
 }
-
-/** A stored value with each codec's part as a client writes it. */
-export function encodedOf(shape: Shape, value: unknown, picker: Picker): unknown {
-  if (!remember(codecs, shape, () => reachesShortOfModels(shape, ({ keywords }) => !!keywords[ENCODE])))
-    return value;
-  const leaf = (inner: unknown, { keywords }: Shape): unknown =>
-    keywords[ENCODE] ? encodeIfAble(keywords[ENCODE] as Encode, inner) : inner;
-  return project(shape, value, { picker, stopsAtModels: true, leaf });
-}
-
-const codecs = new WeakMap<Shape, boolean>();

@@ -1,6 +1,17 @@
 import type { Picker } from '../compile/picker.js';
-import { ENCODE, fieldOf, fieldsOf, itemOf, keyOf, type Shape, type ValueShape } from '../schema/shape.js';
-import { elementsOf, getField, isPlainObject, recordOf, setField, type Fields } from '../values.js';
+import { encodeIfAble } from '../compile/runtime.js';
+import {
+  ENCODE,
+  fieldOf,
+  fieldsOf,
+  itemOf,
+  keyOf,
+  type Encode,
+  type Shape,
+  type ValueShape,
+} from '../schema/shape.js';
+import { reachesShortOfModels } from '../schema/walk.js';
+import { elementsOf, getField, isPlainObject, recordOf, remember, setField, type Fields } from '../values.js';
 
 /** Which part of a value to copy, and in what form. */
 export interface Projection {
@@ -48,3 +59,14 @@ export function namesIn(record: Fields, shape: ValueShape): Iterable<string> {
     ? Object.keys(record)
     : new Set([...Object.keys(record), ...fieldsOf(shape).keys()]);
 }
+
+/** A stored value with each codec's part as a client writes it. */
+export function encodedOf(shape: Shape, value: unknown, picker: Picker): unknown {
+  if (!remember(codecs, shape, () => reachesShortOfModels(shape, ({ keywords }) => !!keywords[ENCODE])))
+    return value;
+  const leaf = (inner: unknown, { keywords }: Shape): unknown =>
+    keywords[ENCODE] ? encodeIfAble(keywords[ENCODE] as Encode, inner) : inner;
+  return project(shape, value, { picker, stopsAtModels: true, leaf });
+}
+
+const codecs = new WeakMap<Shape, boolean>();

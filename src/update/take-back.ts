@@ -1,4 +1,4 @@
-import type { Difference } from './draft.js';
+import type { Difference } from './differences.js';
 
 /** Each trial converts the whole value, so only so many differences are tried alone. */
 const MAX_SINGLE_TRIALS = 32;
