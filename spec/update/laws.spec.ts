@@ -51,14 +51,19 @@ describe('an update of a random model', () => {
   // A value may be the key of a flattened object, and then the new entity may lack what it needs.
   it('is hardly ever refused if it changes a value that is there', () =>
     expectRefusals(
-      ['changes a value', 'changes an alias', 'changes an element, drops one and reorders the rest'],
-      0.005,
+      [
+        'changes a value',
+        'changes several values',
+        'changes an alias',
+        'changes an element, drops one and reorders the rest',
+      ],
+      0.01,
     ));
 
   // A field may be optional in the client's version only because the object that needs it is.
   it('is seldom refused if it adds or removes something', () =>
     expectRefusals(
       EDITS.filter((edit) => !/^(changes|forges|reorders)/.test(edit)),
-      0.06,
+      0.08,
     ));
 });

@@ -32,7 +32,9 @@ export class Program {
     const newest = dice.oneIn(10) ? this.union(1) : this.object(dice.int(1, 2), !dice.oneIn(4));
     const steps = new Steps(dice, this.newName, copyOf(newest));
     const calls = ['always(', "version('2', ", "version('1', "].filter((_, index) => dice.int(0, 3) <= index);
-    const source = calls.map((call) => `\n  .${call}${steps.next()})`).join('');
+    const source = calls
+      .map((call, index) => `\n  .${call}${steps.next(index === calls.length - 1)})`)
+      .join('');
     this.lines.push(`const ${name} = model('${name}', ${schemaOf(newest)})${source};`);
     this.models.push({ kind: 'model', name, newest, oldest: steps.type });
   }
@@ -77,7 +79,7 @@ export class Program {
   private type(depth: number): Type {
     const { dice } = this;
     if (depth === 0 || dice.int(1, 5) <= 2) {
-      const of = dice.pick(['text', 'text', 'text', 'integer', 'choice']);
+      const of = dice.pick(['text', 'text', 'text', 'integer', 'choice', 'instant']);
       return leaf(of, of === 'choice' ? ['open', 'packed', 'sent'] : undefined);
     }
     const isList = dice.oneIn(2);

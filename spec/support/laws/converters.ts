@@ -24,7 +24,7 @@ export interface Converter {
 
 type Style = (type: Type, dice: Dice, newName: () => string) => Converter | undefined | false;
 
-const wrapped: Style = (type, _, newName) => {
+export const wrapped: Style = (type, _, newName) => {
   const name = newName();
   const older = objectOf([{ name, type: copyOf(type) }]);
   return { older, down: `(x) => ({ ${name}: x })`, up: `(x) => x.${name}` };
@@ -102,8 +102,40 @@ const placeholder: Style = (type, dice) => {
   };
 };
 
+/** An inner object's fields among its holder's. */
+const flattening: Style = (type, dice) => {
+  if (type.kind !== 'object') return;
+  const holder = dice.pick(
+    type.fields.filter(
+      ({ type, isOptional, isNullable }) => type.kind === 'object' && !isOptional && !isNullable,
+    ),
+  );
+  if (!holder) return;
+  const { name } = holder;
+  const moved = narrowed(holder.type as ObjectType, dice).fields.map((field) => ({
+    from: field.name,
+    field: { ...field, name: `${name}_${field.name}`, role: field.role === 'key' ? undefined : field.role },
+  }));
+  const others = copyOf(objectOf(type.fields.filter((field) => field !== holder))).fields;
+  const list = (write: (from: string, to: string) => string) =>
+    moved.map(({ from, field }) => write(from, field.name)).join(', ');
+  return {
+    older: objectOf([...others, ...moved.map(({ field }) => field)]),
+    down: `({ ${name}, ...rest }) => ({ ...rest, ${list((from, to) => `${to}: ${name}.${from}`)} })`,
+    up: `({ ${list((_, to) => to)}, ...rest }) => ({ ...rest, ${name}: { ${list((from, to) => `${from}: ${to}`)} } })`,
+  };
+};
+
+const day: Style = (type) =>
+  isLeaf(type, 'instant') && {
+    older: leaf('day'),
+    down: '(x) => new Date(x).toISOString().slice(0, 10)',
+    up: `(x) => x + 'T00:00:00.000Z'`,
+  };
+
 const eachElement: Style = (type, dice, newName) => {
-  const inner = type.kind === 'list' && dice.pick([spread, byName, placeholder])(type.item, dice, newName);
+  const inner =
+    type.kind === 'list' && dice.pick([spread, byName, placeholder, flattening])(type.item, dice, newName);
   return (
     inner && {
       older: { kind: 'list', item: inner.older },
@@ -155,11 +187,12 @@ const reference: Style = (type) => {
   };
 };
 
-export const OBJECT_STYLES = [identity, spread, spread, byName, placeholder];
+export const OBJECT_STYLES = [identity, spread, spread, byName, placeholder, flattening, flattening];
 export const STYLES = [
   ...OBJECT_STYLES,
   ...[
     wrapped,
+    day,
     digits,
     cents,
     commas,

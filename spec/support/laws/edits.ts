@@ -1,6 +1,6 @@
 // What a client does to a value that it has read.
 import type { Dice } from '../oracle/dice.js';
-import { getAt, isPlain, setAt, type Path } from '../oracle/plain.js';
+import { differences, getAt, isPlain, setAt, type Path } from '../oracle/plain.js';
 import { below, isElement, isMarked, isScalar, keyIn, leavesOf, type Place } from './places.js';
 import { typeFor, type Leaf, type ListType } from './types.js';
 import type { Values } from './values.js';
@@ -38,6 +38,15 @@ const inList = (place: Place) => isFree(place) && Array.isArray(place.value);
 
 const MAKERS: Record<string, Maker> = {
   'changes a value': (place, ...rest) => isFree(place) && isPresent(place) && other(place, ...rest),
+  'changes several values': (place, values, dice) => {
+    const parts = dice.shuffle(leavesOf(place).filter((each) => isFree(each) && isPresent(each)));
+    const edits = parts.slice(0, 3).flatMap((part) => other(part, values, dice) || []);
+    if (!isFree(place) || edits.length < 2) return;
+    const changed = edits.flatMap((edit) => edit.changed);
+    const set = (whole: unknown, edit: (typeof edits)[0]) =>
+      setAt(whole, edit.changed[0]!.slice(place.path.length), edit.value);
+    return { value: edits.reduce(set, place.value), changed, removed: [], written: changed };
+  },
   'changes an alias': (place, ...rest) => place.field?.role === 'alias' && other(place, ...rest),
   'sets a secret': (place, ...rest) => place.field?.mark === 'writeOnly' && other(place, ...rest),
   'forges a read-only value': (place, values) =>
@@ -126,12 +135,13 @@ export const withoutReadOnly = (body: Place) =>
 /** An alias that comes back with the body still means the field that was left out, so a removal takes both. */
 export const withoutAliases = (body: Place) => without(body, ({ field }) => field?.role === 'alias');
 
-/** The merge patch that makes `body` of `seen`, which differ only at `path`. */
-export function patchOf(seen: any, body: any, [name, ...rest]: Path): unknown {
+/** The merge patch that makes `body` of `seen`, which differ only at `path`. It may restate all that is there. */
+export function patchOf(seen: any, body: any, [name, ...rest]: Path, isWhole: boolean): unknown {
   if (body === undefined) return null;
   if (!isPlain(seen) || !isPlain(body)) return body;
-  const names = name === undefined ? Object.keys({ ...seen, ...body }) : [name];
+  const differs = (each: string) => isWhole || differences(seen[each], body[each]).length > 0;
+  const names = name === undefined ? Object.keys({ ...seen, ...body }).filter(differs) : [name];
   return Object.fromEntries(
-    names.map((each) => [each, patchOf(getAt(seen, [each]), getAt(body, [each]), rest)]),
+    names.map((each) => [each, patchOf(getAt(seen, [each]), getAt(body, [each]), rest, isWhole)]),
   );
 }

@@ -19,7 +19,8 @@ import type { Values } from './values.js';
 
 const overlaps = (some: Path[], others: Path[]) =>
   some.some((one) => others.some((other) => startsWith(one, other) || startsWith(other, one)));
-const isUnique = ({ value }: Place) => /\d\d/.test(`${value}`) || (typeof value === 'number' && value > 0);
+const isUnique = ({ value }: Place) =>
+  /\d\d/.test(`${value}`.replace(/^1970-01-01.*/, '')) || (typeof value === 'number' && value > 0);
 const show = (value: unknown) => JSON.stringify(value);
 
 /** A stored value, what the client reads of it, and where in that each stored leaf shows. */
@@ -59,8 +60,10 @@ export class Reading {
   placesOf = (place: Place): Path[] => below(place).flatMap((each) => this.shownAt.get(each) ?? []);
 
   /** The same, for the leaves that a client may write, and the places where it may write them. */
-  writablePlacesOf(place: Place): Path[] {
-    const locked = below(this.seen).filter((each) => isMarked(each, 'readOnly'));
+  writablePlacesOf(place: Place, butAliases = false): Path[] {
+    const locked = below(this.seen).filter(
+      (each) => isMarked(each, 'readOnly') || (butAliases && each.field?.role === 'alias'),
+    );
     return leavesOf(place)
       .filter((each) => !isMarked(each, 'readOnly') && each.field?.role !== 'tag')
       .flatMap(this.placesOf)
@@ -104,17 +107,20 @@ export function misread(body: Place, read: Place, edit: Edit, method: string): s
 /** Names each place by the entities on the way to it, so that a name outlives any reordering. */
 function addresses(root: Place, original: Place): Map<string, Place> {
   const elements = below(original).filter(isElement);
-  // An element without a key is known by any leaf that it had, or else by its place in a list of the same length.
-  const originOf = (element: Place) => {
+  // An element without a key is known by any leaf that it had, or else by a place that no other claims.
+  const knownIndexOf = (element: Place) => {
     const own = new Set(
       leavesOf(element)
         .filter(isUnique)
         .map(({ value }) => value),
     );
     const same = elements.filter(({ path }) => path.length === element.path.length);
-    const found = same.find((each) => leavesOf(each).some(({ value }) => own.has(value)));
-    const isInPlace = element.parent!.value.length === getAt(original.value, element.parent!.path)?.length;
-    return (found ?? (isInPlace && !isScalar(element) ? element : undefined))?.path.at(-1);
+    return same.find((each) => leavesOf(each).some(({ value }) => own.has(value)))?.path.at(-1);
+  };
+  const originOf = (element: Place) => {
+    const index = element.path.at(-1);
+    const isFree = !isScalar(element) && !element.parent!.children.map(knownIndexOf).includes(index);
+    return knownIndexOf(element) ?? (isFree ? index : undefined);
   };
   const all = new Map<string, Place>();
   const visit = (place: Place, address: string) => {
@@ -146,15 +152,16 @@ export function damage(before: Reading, after: Reading, body: Place, edit: Edit)
     paths.length > 0 && paths.every((path) => wholes.some((whole) => startsWith(path, whole)));
   const mayGo = (holder: Place) => {
     const key = holder.parent && keyIn(holder);
-    const writable = before.writablePlacesOf(holder);
+    const writable = before.writablePlacesOf(holder, edit.name !== 'changes an alias');
     if (key && overlaps(before.placesOf(key), edit.changed)) return true;
     if (isElement(holder) && !key && isWithin(writable, edit.changed)) return true;
-    return (
-      !!holder.parent && isWithin(writable.length > 0 ? writable : before.placesOf(holder), edit.removed)
-    );
+    if (!holder.parent) return false;
+    return writable.length > 0
+      ? isWithin(writable, edit.removed)
+      : overlaps(before.placesOf(holder), edit.removed);
   };
   // The resource stays what it is in another branch, but only what it does not declare is sure to fit there.
-  const isSwitched = edit.name === 'switches a branch' && edit.path.length === 0;
+  const isSwitched = before.stored.value.kind !== after.stored.value.kind;
   const faults: string[] = [];
 
   for (const [address, place] of old) {

@@ -1,5 +1,5 @@
 import type { Dice } from '../oracle/dice.js';
-import { OBJECT_STYLES, STYLES, type Converter } from './converters.js';
+import { OBJECT_STYLES, STYLES, wrapped, type Converter } from './converters.js';
 import {
   constantOf,
   fieldSchemaOf,
@@ -46,7 +46,7 @@ export class Steps {
     public type: Type,
   ) {}
 
-  next(): string {
+  next(isLast: boolean): string {
     const { without, restore, rename, group, moveIn, moveOut, flatten, mapValues, defaulted } = this;
     const { had, alias, lookUp, retype, convert, join } = this;
     const verbs = [
@@ -70,6 +70,7 @@ export class Steps {
       }
       return '';
     });
+    if (isLast && this.dice.oneIn(3)) calls.push(this.embed(this.dice.pick(sitesIn(this.type))) ?? '');
     this.restorable.push(...this.hiddenNow.splice(0));
     return `(v) => v${calls.join('') || `.describe('Nothing.')`}`;
   }
@@ -116,6 +117,21 @@ export class Steps {
     this.remove(site.object, field);
     site.object.fields.push({ name, type: objectOf([field]), isOptional: field.isOptional });
     return this.renaming(site, field, '', `${name}.`);
+  };
+
+  /**
+   * Two fields as an object that is an entity only to the client. It comes last: if a later verb hid a field of
+   * it, a new key would have to keep that by law 3, and drop it by law 4.
+   */
+  private embed = (site: Site) => {
+    const [key, other] = this.dice.shuffle(
+      site.object.fields.filter((each) => isPlain(each) && each.type.kind === 'leaf'),
+    );
+    if (!other || !isLeaf(key!.type, 'text') || !isAlways(key!)) return;
+    const name = this.newName();
+    this.remove(site.object, key!, other);
+    site.object.fields.push({ name, type: objectOf([{ ...key!, name: 'id', role: 'key' }, other]) });
+    return `.rename('${site.prefix}${key!.name}', '${site.prefix}${name}.id')${this.renaming(site, other, '', `${name}.`)}`;
   };
 
   private moveIn = (site: Site) => {
@@ -234,7 +250,7 @@ export class Steps {
   };
 
   private convert = () => {
-    const converter = this.converter(this.type, OBJECT_STYLES);
+    const converter = this.converter(this.type, this.dice.oneIn(20) ? [wrapped] : OBJECT_STYLES);
     if (!converter) return;
     this.type = converter.older;
     return `.convert(${schemaOf(this.type)}, { down: ${converter.down}, up: ${converter.up} })`;

@@ -34,7 +34,14 @@ export async function* trials(app: App, type: Type, dice: Dice, edits: number): 
     const body = edit?.name === 'removes a field' ? placeOf(type, withoutAliases(edited), 'oldest') : edited;
     // A patch that names another entity must say all of it.
     const isRekeyed = edit?.name === 'changes a key' && edit.path.length > 1;
-    const patch = edit ? patchOf(seen, body.value, isRekeyed ? edit.path.slice(0, -1) : edit.path) : {};
+    const patch = edit
+      ? patchOf(
+          seen,
+          body.value,
+          isRekeyed ? edit.path.slice(0, -1) : edit.path,
+          isRekeyed || edit.removed.length > 0,
+        )
+      : {};
     const sent =
       method === 'PATCH' ? patch : !isRekeyed && dice.oneIn(3) ? withoutReadOnly(body) : body.value;
     const { status, updated, problem } = await app.write(method, sent, stored);

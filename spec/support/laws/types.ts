@@ -5,7 +5,7 @@ export type Type = Leaf | ObjectType | ListType | UnionType | ModelType;
 export interface Leaf {
   kind: 'leaf';
   /** `words` is text that a converter splits at its first space. */
-  of: 'text' | 'words' | 'digits' | 'integer' | 'amount' | 'choice';
+  of: 'text' | 'words' | 'digits' | 'integer' | 'amount' | 'instant' | 'day' | 'choice';
   choices?: unknown[];
 }
 
@@ -83,6 +83,8 @@ export function schemaOf(type: Type): string {
     }
     case 'leaf':
       if (type.of === 'choice') return `{ enum: ${JSON.stringify(type.choices)} }`;
+      if (type.of === 'instant' || type.of === 'day')
+        return `{ type: 'string', format: '${type.of === 'day' ? 'date' : 'date-time'}' }`;
       return type.of === 'amount' ? `{ type: 'number' }` : type.of === 'integer' ? 'integer' : 'text';
   }
 }
@@ -97,7 +99,15 @@ export function constantOf(type: Type): string {
   const found = typeFor(type, undefined, 'newest');
   if (found.kind === 'list') return '[]';
   if (found.kind === 'object') return `{ ${constantsFor(found.fields).join(' ')} }`;
-  const constants = { text: 'none', words: 'no name', digits: '0', integer: 0, amount: 0 };
+  const constants = {
+    text: 'none',
+    words: 'no name',
+    digits: '0',
+    integer: 0,
+    amount: 0,
+    instant: new Date(0),
+    day: '1970-01-01',
+  };
   return JSON.stringify(found.of === 'choice' ? found.choices![0] : constants[found.of]);
 }
 

@@ -1,5 +1,5 @@
 import type { Dice } from '../oracle/dice.js';
-import { typeFor, type Field, type Leaf, type Type } from './types.js';
+import { keyOf, typeFor, type Field, type Leaf, type Type } from './types.js';
 
 /** A stored object with a column that no schema declares, and that its `toJSON` hides. */
 export class Row {
@@ -19,6 +19,10 @@ export class Values {
     if (of === 'choice') return this.dice.pick(choices!);
     const number = (this.count += 2) + (isStored && this.dice.oneIn(3) ? 1 : 0);
     if (of === 'integer' || of === 'amount') return of === 'integer' ? number : number / 100;
+    if (of === 'instant' || of === 'day') {
+      const instant = new Date(number * 86_400_000 + 3_600_123).toISOString();
+      return of === 'day' ? instant.slice(0, 10) : instant;
+    }
     if (of === 'digits') return `${number}`;
     return of === 'words' || (isStored && this.dice.oneIn(4)) ? `a${number} b${number}` : `t${number}`;
   }
@@ -28,14 +32,19 @@ export class Values {
     return type.choices?.filter((choice) => choice !== value) ?? [this.leaf(type)];
   }
 
-  stored(type: Type, hasRows: boolean, isElement = false): unknown {
-    if (type.kind === 'model') return this.stored(type.newest, hasRows, isElement);
-    if (type.kind === 'union') return this.stored(this.dice.pick(type.branches), hasRows, isElement);
-    if (type.kind === 'leaf') return this.leaf(type, true);
-    if (type.kind === 'list') return this.dice.times(0, 3, () => this.stored(type.item, hasRows, true));
-    const fields = this.fields(type.fields, (field) => this.stored(field.type, hasRows));
-    // Nothing can keep an undeclared field of an edited element that has no key.
-    if (type.fields.some(({ role }) => role === 'key')) fields.internal = `i${(this.count += 2)}`;
+  stored(type: Type, hasRows: boolean, holder: 'list' | 'keyless element' | undefined = undefined): unknown {
+    if (type.kind === 'model') return this.stored(type.newest, hasRows, holder);
+    if (type.kind === 'union') return this.stored(this.dice.pick(type.branches), hasRows, holder);
+    if (type.kind === 'leaf')
+      return hasRows && type.of === 'instant' ? new Date(this.leaf(type) as string) : this.leaf(type, true);
+    if (type.kind === 'list')
+      return this.dice.times(0, 3, () => this.stored(type.item, hasRows, holder ?? 'list'));
+    // An edited element with no key is a new one, and start-up cannot warn of fields that no schema declares.
+    const isReplaced = holder === 'keyless element' || (holder === 'list' && !keyOf(type));
+    const fields = this.fields(type.fields, (field) =>
+      this.stored(field.type, hasRows, isReplaced ? 'keyless element' : undefined),
+    );
+    if (!isReplaced) fields.internal = `i${(this.count += 2)}`;
     return hasRows ? Object.assign(new Row(), fields) : fields;
   }
 
@@ -52,6 +61,7 @@ export class Values {
   /** A plain copy of all that a value holds, with the read-only fields that a database would give a new row. */
   saved(type: Type, value: any): any {
     if (typeof value !== 'object' || value === null) return value;
+    if (value instanceof Date) return value.toISOString();
     const found = typeFor(type, value, 'newest');
     if (found.kind === 'leaf') return value;
     if (found.kind === 'list') return value.map((item: unknown) => this.saved(found.item, item));
