@@ -2,8 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { json, model } from 'backcast';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { internalsOf } from '../../src/api.js';
-import { defaultWriter } from '../../src/formats/json/default-writer.js';
+import { defaultWriter, isFullOfFractions } from '../../src/formats/json/default-writer.js';
 import { apiOf, integer, list, object, refusal, text, thing } from '../support/models.js';
 
 for (const writer of ['bytes', 'JSON.stringify', 'fast-json-stringify'] as const) {
@@ -280,20 +279,17 @@ describe('outside HTTP', () => {
 });
 
 describe('the default writer', () => {
-  const url = { ...text, format: 'uri' };
-  const definitionOf = (schema: unknown) =>
-    internalsOf(apiOf([])).settings.codecs.catalog('response').subject(schema);
-  const [links, plain] = [list(object({ a: url, b: text })), object({ 'next?': { $ref: '#' }, a: text })];
+  for (const [runtime, writer] of [
+    [{ node: '24.1.0' }, 'bytes'],
+    [{ node: '26.0.0' }, 'by sample'],
+    [{ node: '24.1.0', bun: '1.5.0' }, 'JSON.stringify'],
+    [{ node: '24.1.0', deno: '2.9.0' }, 'JSON.stringify'],
+    [{}, 'JSON.stringify'],
+  ] as const)
+    it(`is ${writer} on ${JSON.stringify(runtime)}`, () => expect(defaultWriter(runtime)).to.equal(writer));
 
-  for (const [runtime, schema, writer] of [
-    [{ node: '24.1.0' }, links, 'bytes'],
-    [{ node: '26.0.0' }, plain, 'bytes'],
-    [{ node: '26.0.0' }, links, 'JSON.stringify'],
-    [{ node: '24.1.0', bun: '1.5.0' }, plain, 'JSON.stringify'],
-    [{ node: '24.1.0', deno: '2.9.0' }, plain, 'JSON.stringify'],
-    [{}, plain, 'JSON.stringify'],
-  ] as const) {
-    it(`is ${writer} on ${JSON.stringify(runtime)} for ${schema === links ? 'URLs' : 'other text'}`, () =>
-      expect(defaultWriter(definitionOf(schema), runtime)).to.equal(writer));
-  }
+  it('tells a sample of coordinates from one of text', () => {
+    const samples = [[{ name: 'Oslo', at: [10.75, 59.91] }], [{ body: 'x'.repeat(200), score: 0.5 }]];
+    expect(samples.map(isFullOfFractions)).to.eql([true, false]);
+  });
 });

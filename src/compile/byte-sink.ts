@@ -1,6 +1,8 @@
 import type { JsonType } from '../schema/shape.js';
-import { writeJson, writeString } from './byte-strings.js';
-import { SLACK, writeBoolean, writeNull, writeNumber } from './byte-writer.js';
+import { writeNumber } from './byte-numbers.js';
+import { writeJson } from './byte-json.js';
+import { writeString } from './byte-strings.js';
+import { SLACK, writeBoolean, writeNull } from './byte-writer.js';
 import { js, type Code, type Program } from './code.js';
 import type { ListSink, ObjectSink, Sink } from './sink.js';
 
@@ -15,6 +17,9 @@ const encoder = new TextEncoder();
 
 /** Writes JSON straight into `out`, at the offset `at`. */
 export class ByteSink implements Sink {
+  /** `writeJson` checks it as it writes. */
+  readonly freeForm = undefined;
+
   constructor(private readonly program: Program) {}
 
   leaf(_result: Code, value: Code, types?: readonly JsonType[]): void {

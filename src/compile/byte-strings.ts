@@ -1,5 +1,4 @@
-import { codeAt, writeNumber, writeText, type ByteBuffer } from './byte-writer.js';
-import { stringifyWire } from './exact-json.js';
+import { codeAt, writeText, type ByteBuffer } from './byte-writer.js';
 
 /** From this length, the engine's own encoder repays the cost of calling it. */
 const LONG_STRING = 40;
@@ -122,10 +121,4 @@ function writeUnicodeEscape(bytes: Uint8Array, at: number, code: number): number
   for (let digit = 0; digit < 4; digit++)
     bytes[at + 2 + digit] = '0123456789abcdef'.charCodeAt((code >> (12 - 4 * digit)) & 0xf);
   return at + 6;
-}
-
-/** Any value in wire form. */
-export function writeJson(out: ByteBuffer, at: number, value: unknown): number {
-  if (typeof value === 'string') return writeString(out, at, value);
-  return typeof value === 'number' ? writeNumber(out, at, value) : writeText(out, at, stringifyWire(value));
 }

@@ -21,16 +21,20 @@ const allocate: (size: number) => NodeBytes =
 /** The growing buffer that generated code writes into. */
 export class ByteBuffer {
   bytes: NodeBytes = allocate(INITIAL_SIZE);
-  view = new DataView(this.bytes.buffer);
+  /** Reading `buffer` is a call into the engine. */
+  memory = this.bytes.buffer;
+  view = new DataView(this.memory);
   /** The same memory. Unlike a Buffer's, its `slice` copies. */
   plain = new Uint8Array(this.bytes.buffer);
   limit = INITIAL_SIZE - SLACK;
+  weakly: WeakRef<ByteBuffer> | undefined;
 
   /** Makes room for `needed` bytes after the `used` ones. */
   grow(used: number, needed: number): void {
     const bytes = allocate(Math.max(this.bytes.length * 2, used + needed + SLACK));
     bytes.set(this.bytes.subarray(0, used));
     this.bytes = bytes;
+    this.memory = bytes.buffer;
     this.view = new DataView(bytes.buffer);
     this.plain = new Uint8Array(bytes.buffer);
     this.limit = bytes.length - SLACK;
@@ -54,57 +58,6 @@ export function writeBoolean(out: ByteBuffer, at: number, value: boolean): numbe
   out.view.setInt32(at, value ? 0x65757274 : 0x736c6166, true);
   out.bytes[at + 4] = 0x65;
   return at + (value ? 4 : 5);
-}
-
-export function writeNumber(out: ByteBuffer, at: number, value: number | bigint): number {
-  if (typeof value !== 'number') return writeText(out, at, String(value));
-  if (value >= 0 && (value | 0) === value) return writeDigits(out.bytes, at, value | 0);
-  return writeFraction(out, at, value);
-}
-
-function writeDigits(bytes: Uint8Array, at: number, value: number): number {
-  const length =
-    value < 1e5
-      ? value < 100
-        ? value < 10
-          ? 1
-          : 2
-        : value < 1e3
-          ? 3
-          : value < 1e4
-            ? 4
-            : 5
-      : value < 1e7
-        ? value < 1e6
-          ? 6
-          : 7
-        : value < 1e8
-          ? 8
-          : value < 1e9
-            ? 9
-            : 10;
-  for (let index = at + length - 1, rest = value; index >= at; index--) {
-    const tens = (rest / 10) | 0;
-    bytes[index] = 48 + rest - tens * 10;
-    rest = tens;
-  }
-  return at + length;
-}
-
-function writeFraction({ bytes }: ByteBuffer, start: number, value: number): number {
-  const cents = Math.round(value * 100);
-  // Prices: if two decimals give this very double back, they are also its shortest form.
-  if (cents > 0 && cents < 2 ** 31 && cents / 100 === value) {
-    const at = writeDigits(bytes, start, (cents / 100) | 0);
-    const decimals = (cents | 0) % 100;
-    bytes[at] = 0x2e;
-    bytes[at + 1] = 48 + ((decimals / 10) | 0);
-    bytes[at + 2] = 48 + (decimals % 10);
-    return at + (decimals % 10 === 0 ? 2 : 3);
-  }
-  const text = String(value);
-  for (let index = 0; index < text.length; index++) bytes[start + index] = codeAt(text, index);
-  return start + text.length;
 }
 
 /** Text as UTF-8, with no escapes. */

@@ -22,9 +22,14 @@ export function member(object: Code, name: string): Code {
 /** One function being generated. */
 export class Program {
   private readonly lines: string[] = [];
+  private readonly helpers: string[] = [];
   private readonly counts = new Map<string, number>();
   private readonly bound = new Map<unknown, Code>();
   private readonly scopes = [new Map<object, Code>()];
+
+  get length(): number {
+    return this.lines.length;
+  }
 
   /** A fresh variable that looks like `hint`. */
   name(hint: string): Code {
@@ -92,11 +97,21 @@ export class Program {
     return variable;
   }
 
+  /** Adds a function beside the main one. `fill` writes its lines, and takes its names and live values from this program. */
+  helper(hint: string, parameters: Code, fill: (body: Pick<Program, 'line' | 'block'>) => void): Code {
+    const name = this.name(hint);
+    const body = new Program();
+    fill(body);
+    this.helpers.push(`function ${name.text}(${parameters.text}) {`, ...body.lines, '}');
+    return name;
+  }
+
   finish(hint: string, parameters: Code): unknown {
     const constants = [...this.bound.values()].map((name, index) => `const ${name.text} = bound[${index}];`);
     const source = [
       `'use strict';`,
       ...constants,
+      ...this.helpers,
       `return function ${this.name(hint).text}(${parameters.text}) {`,
       ...this.lines,
       '};',

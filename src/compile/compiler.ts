@@ -10,7 +10,7 @@ import type { ByteBuffer } from './byte-writer.js';
 import { js, Program, type Code } from './code.js';
 import { Picker } from './picker.js';
 import { lookUpsIn, type LookUp } from '../edits/look-up.js';
-import { fuse, type Plan } from '../edits/plan.js';
+import { fuse, inputPlan, type Plan } from '../edits/plan.js';
 import { Sources } from './sources.js';
 import { ValueSink } from './value-sink.js';
 import { Walker, type Linker, type Mode } from './walker.js';
@@ -133,6 +133,8 @@ export class Compiler {
     const program = new Program();
     const linker: Linker = {
       slot: (definition) => this.slot(definition, product),
+      partSlot: (part) =>
+        this.lazily(part, product, () => this.compile(`${name}_part`, inputPlan(), part, product)),
       omitsNulls: !!this.leniency.omitNulls,
       skips: (part, partShape) =>
         product === 'keys' && lookUpsIn(part).size === 0 && this.lookUpsBelow(partShape).size === 0,

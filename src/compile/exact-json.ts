@@ -20,7 +20,7 @@ export function stringifyWire(value: unknown): string {
   }
 }
 
-function holdsBigint(value: unknown): boolean {
+export function holdsBigint(value: unknown): boolean {
   return (
     typeof value === 'bigint' ||
     (typeof value === 'object' && value !== null && Object.values(value).some(holdsBigint))

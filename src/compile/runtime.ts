@@ -14,9 +14,6 @@ import { attempt, base64Of, isList, isRecord, setField, unwrap, type Fields, typ
 import { formatDate } from './dates.js';
 import { CHILD, converterFault, fault, Fault, locate, type Site } from './fault.js';
 
-/** Counts the bigints that no number can hold, so that a writer can tell whether a value has any. */
-export const tally = { bigints: 0 };
-
 const NO_FIELDS: Fields = Object.freeze(Object.create(null) as Fields);
 
 /** A value as JSON has it, one level deep. */
@@ -24,9 +21,7 @@ export function toWire(given: unknown, format?: unknown): unknown {
   const value = unwrap(given);
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? value : formatDate(value, format);
   if (typeof value !== 'bigint') return value;
-  if (Number.isSafeInteger(Number(value))) return Number(value);
-  tally.bigints++;
-  return value;
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 function mismatch(value: unknown, shape: ValueShape): string | undefined {
@@ -101,7 +96,7 @@ export function wireIfAble(given: unknown, shape: Shape): unknown {
 }
 
 export function plainIfAble(given: unknown): unknown {
-  return attempt(() => plain(given));
+  return attempt(() => checked(given));
 }
 
 const OPAQUE_TAGS =
@@ -137,6 +132,29 @@ export function ownKeys(object: object, site: Site, ...dynamic: Path): string[] 
 }
 
 const HERE: Site = { at: [], from: [] };
+
+/** Whether a value is JSON through and through, so that it can be handed on as it is. */
+export function isWire(value: unknown): boolean {
+  if (typeof value !== 'object')
+    return typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
+  if (value === null) return true;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) if (!isWire(value[index])) return false;
+    return (value as { toJSON?: unknown }).toJSON === undefined;
+  }
+  if (Object.getPrototypeOf(value) !== Object.prototype || (value as Fields).toJSON !== undefined)
+    return false;
+  for (const key in value) {
+    const inner = (value as Fields)[key];
+    if (typeof inner !== 'string' && !isWire(inner)) return false;
+  }
+  return true;
+}
+
+/** As `plain`, for what is only read: most values need no copy. */
+export function checked(given: unknown): unknown {
+  return isWire(given) ? given : plain(given);
+}
 
 /** A checked copy in wire form of a value that its schema does not describe. */
 export function plain(given: unknown): unknown {

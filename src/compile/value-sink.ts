@@ -1,5 +1,8 @@
 import { setField } from '../values.js';
 import { join, js, member, type Code, type Program } from './code.js';
+import type { ValueShape } from '../schema/shape.js';
+import { inPlaceTest } from './in-place.js';
+import { checked, plain } from './runtime.js';
 import type { Fill, ListSink, ObjectSink, Sink } from './sink.js';
 
 /** Builds a plain value. */
@@ -9,6 +12,14 @@ export class ValueSink implements Sink {
     private readonly program: Program,
     private readonly keepsUndefined = false,
   ) {}
+
+  /** What only a JSON writer reads may share parts with the given value. */
+  get freeForm(): (value: unknown) => unknown {
+    return this.keepsUndefined ? checked : plain;
+  }
+
+  readonly inPlaceTest = (shape: ValueShape): Code | undefined =>
+    this.keepsUndefined ? inPlaceTest(this.program, shape) : undefined;
 
   leaf(result: Code, value: Code): void {
     this.program.line(js`${result} = ${value};`);

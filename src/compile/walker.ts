@@ -27,7 +27,6 @@ import {
   encodeIfAble,
   encodeValue,
   ownKeys,
-  plain,
   plainIfAble,
   settle,
   undescribed,
@@ -48,11 +47,16 @@ export type Mode = 'send' | 'show' | 'take' | 'see';
 export interface Linker {
   /** The holder of a definition's function, which compiles it when first run. */
   slot(definition: Definition): object;
+  /** The same for an inline object that no step touches. */
+  partSlot(shape: Shape): object;
   picker(isNewest: boolean): Picker;
   readonly omitsNulls: boolean;
   /** Whether a field is of no use to this function. */
   skips(plan: Plan, shape: Shape): boolean;
 }
+
+const MAX_INLINE_FIELDS = 12;
+const CROWDED_LINES = 400;
 
 const hasStructure = (shape: ValueShape): boolean =>
   !!(shape.fields ?? shape.required ?? shape.patterns ?? shape.rest ?? shape.tuple ?? shape.items);
@@ -75,6 +79,8 @@ export class Walker {
     const needsEncoding = this.mode === 'take' ? plan.source.converted : this.mode !== 'show';
     if (encode && needsEncoding) return this.encoded(plan, shape, encode, at, result);
     if (shape.kind === 'ref') this.reference(plan, shape, at, result);
+    else if (at.length > 0 && this.standsApart(plan, shape))
+      this.delegate(plan, this.linker.partSlot(shape), 'part', at, result);
     else if (shape.kind === 'union') this.union(plan, shape, at, result, isArgument);
     else this.value(plan, shape, at, result, isArgument);
   }
@@ -93,6 +99,14 @@ export class Walker {
     });
   }
 
+  /** An engine never optimises a function past a certain size, so a large object gets one of its own. */
+  private standsApart(plan: Plan, shape: Shape): boolean {
+    if (!isUntouched(plan) || this.mode === 'show' || (this.mode === 'take' && plan.source.converted))
+      return false;
+    const size = this.program.length > CROWDED_LINES ? 1 : MAX_INLINE_FIELDS;
+    return shape.kind === 'value' && fieldsOf(shape).size > size && !this.sources.knownObject(plan.source);
+  }
+
   private site(plan: Plan, at: Place, name?: string): Code {
     return this.sources.site(at, plan.source.place, name);
   }
@@ -109,10 +123,20 @@ export class Walker {
     // Converters see nested models in their newest shape, and give them back so.
     if (this.mode === 'show' || (this.mode === 'take' && plan.source.converted))
       return this.sink.leaf(result, value);
-    const run = js`${this.program.use(this.linker.slot(target), target.name)}.run`;
-    this.located(this.site(plan, at, target.isModel ? target.name : undefined), () =>
-      this.sink.delegate(result, run, value),
+    this.delegate(
+      plan,
+      this.linker.slot(target),
+      target.name,
+      at,
+      result,
+      target.isModel ? target.name : undefined,
     );
+  }
+
+  private delegate(plan: Plan, slot: object, hint: string, at: Place, result: Code, model?: string): void {
+    const value = this.sources.read(plan.source);
+    const run = js`${this.program.use(slot, hint)}.run`;
+    this.located(this.site(plan, at, model), () => this.sink.delegate(result, run, value));
   }
 
   private union(plan: Plan, shape: UnionShape, at: Place, result: Code, isArgument: boolean): void {
@@ -157,14 +181,18 @@ export class Walker {
     const value = mode === 'take' ? this.sources.read(plan.source) : this.checked(plan, shape, at);
     const cases: [Code, () => void][] = [];
     if (enters && allows(shape, 'array'))
-      cases.push([js`Array.isArray(${value})`, () => this.list(plan, shape, value, at, result)]);
+      cases.push([
+        js`Array.isArray(${value})`,
+        () => this.unlessShared(plan, shape, value, result, () => this.list(plan, shape, value, at, result)),
+      ]);
     if (enters && allows(shape, 'object')) {
       const isObject = js`typeof ${value} === "object" && ${value} !== null`;
       cases.push([
         mode === 'send'
           ? isObject
           : js`${isObject} && !(${value} instanceof Date) && !ArrayBuffer.isView(${value})`,
-        () => this.object(plan, shape, value, at, result),
+        () =>
+          this.unlessShared(plan, shape, value, result, () => this.object(plan, shape, value, at, result)),
       ]);
     }
     const leafTypes = shape.types?.filter((type) => !enters || (type !== 'array' && type !== 'object'));
@@ -172,15 +200,12 @@ export class Walker {
     if (cases.length === 0 || leafTypes?.length !== 0 || mode === 'take' || mode === 'see') {
       const mayNest =
         (mode === 'send' || mode === 'see') && !enters && (allows(shape, 'object') || allows(shape, 'array'));
+      const check =
+        mode === 'see' ? plainIfAble : shape.keywords[UNDESCRIBED] ? undescribed : this.sink.freeForm;
       const leaf = (): void =>
         this.sink.leaf(
           result,
-          mayNest
-            ? program.constant(
-                'plain',
-                js`${program.use(mode !== 'send' ? plainIfAble : shape.keywords[UNDESCRIBED] ? undescribed : plain)}(${value})`,
-              )
-            : value,
+          mayNest && check ? program.constant('plain', js`${program.use(check)}(${value})`) : value,
           leafTypes,
         );
       cases.push([js`true`, mayNest ? () => this.located(this.site(plan, at), leaf) : leaf]);
@@ -219,6 +244,16 @@ export class Walker {
       !isNothing(field) &&
       (this.mode === 'send' ? isSent(field) : this.mode !== 'take' || !flagged(field, 'readOnly'))
     );
+  }
+
+  /** A part that no step touches and no filter cuts need not be copied for the engine to write it. */
+  private unlessShared(plan: Plan, shape: ValueShape, value: Code, result: Code, copy: () => void): void {
+    const isFit = this.mode === 'send' && isUntouched(plan) ? this.sink.inPlaceTest?.(shape) : undefined;
+    if (!isFit) return copy();
+    this.program.choose([
+      [js`${isFit}(${value})`, () => this.sink.leaf(result, value)],
+      [js`true`, copy],
+    ]);
   }
 
   private object(plan: Plan, shape: ValueShape, object: Code, at: Place, result: Code): void {

@@ -69,6 +69,10 @@ export class Encoder {
     );
   }
 
+  get looksUp(): boolean {
+    return this.keys !== undefined;
+  }
+
   /** Calls `use` once the value's look-ups are loaded, or at once if the version has none. */
   whenLoaded<T>(value: unknown, context: Context, use: () => T): T | Promise<T> {
     const { keys, subject } = this;

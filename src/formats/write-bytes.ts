@@ -8,8 +8,7 @@ const MAX_KEPT_BYTES = 1024 * 1024;
 /** Below this, a loop copies faster than a view and `set` do. */
 const SHORT_COPY = 48;
 
-let idle: ByteBuffer | undefined;
-let idleLarge: WeakRef<ByteBuffer> | undefined;
+let idle: ByteBuffer | WeakRef<ByteBuffer> | undefined;
 
 /**
  * Runs the fused writer in a reused buffer, and returns a copy of what it wrote.
@@ -23,7 +22,8 @@ export function writeBytes(
   isExclusive = false,
 ): Uint8Array {
   // The buffer is taken while in use, so a converter that itself serializes gets another.
-  const out = idle ?? takeLarge() ?? new ByteBuffer();
+  const kept = idle;
+  const out = (kept instanceof ByteBuffer ? kept : kept?.deref()) ?? new ByteBuffer();
   idle = undefined;
   try {
     const length = slot.run(value, context, out, 0);
@@ -31,16 +31,9 @@ export function writeBytes(
     const copy = allocate(length);
     const { bytes } = out;
     if (length < SHORT_COPY) for (let index = 0; index < length; index++) copy[index] = bytes[index]!;
-    else copy.set(out.plain.subarray(0, length));
+    else copy.set(new Uint8Array(out.memory, 0, length));
     return copy;
   } finally {
-    if (out.bytes.length <= MAX_KEPT_BYTES) idle = out;
-    else idleLarge = new WeakRef(out);
+    idle = out.bytes.length <= MAX_KEPT_BYTES ? out : (out.weakly ??= new WeakRef(out));
   }
-}
-
-function takeLarge(): ByteBuffer | undefined {
-  const large = idleLarge?.deref();
-  idleLarge = undefined;
-  return large;
 }

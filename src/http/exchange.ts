@@ -7,6 +7,7 @@ import { handlerInput } from './request/input.js';
 import { readQuery } from './request/query.js';
 import { Write } from './request/write.js';
 import { Answer, type Result } from './response/answer.js';
+import { isLiteral } from './response/rule.js';
 import { problemIn } from './response/thrown.js';
 import type { Choice } from './negotiate/media-types.js';
 import type { HeaderMap } from './headers.js';
@@ -16,7 +17,7 @@ import { Responder } from './response/responder.js';
 import { isProblem, isReply, Problem } from './response/results.js';
 import { isResponse } from './response/web-response.js';
 import type { RoutePlan } from './route-plan.js';
-import { andThen, isThenable, type MaybePromise, type RequestReport } from './settings.js';
+import { isThenable, type MaybePromise, type RequestReport } from './settings.js';
 import { discard } from './response/stream.js';
 import type {
   Exchange,
@@ -34,7 +35,6 @@ const SERVER_ERROR = new Problem(500, {});
 export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   input!: HandlerInput<RouteTypes, Request>;
   private readonly responder: Responder;
-  private readonly answer: Answer;
   private context: Context;
   private write: Write | undefined;
   /** The errors that the client's body or query caused. The same errors from the handler's own work are ours. */
@@ -46,8 +46,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     private readonly route: RoutePlan,
     private readonly request: ExchangeRequest<Request>,
   ) {
-    this.responder = new Responder(route, request, (error) => this.tell(error));
-    this.answer = new Answer(route, request, this.responder);
+    this.responder = new Responder(route, request, this);
   }
 
   open(negotiation: Negotiation): MaybePromise<this | Refused> {
@@ -60,16 +59,18 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   }
 
   respond(given: unknown, status?: number): MaybePromise<ExchangeResponse> {
-    let result: Result | undefined;
     try {
-      if (isProblem(given)) return this.fail(given);
-      const { value } = (result = this.resultOf(given, status));
-      // An error that is returned as a success was meant to be thrown.
-      if (isProblem(value) || (value instanceof Error && (result.status ?? 200) < 300))
-        return this.fail(value);
-      const unfinished = this.unfinished(isResponse(value) ? value.status : result.status);
-      if (unfinished) throw unfinished;
-      const response = this.answer.to(result);
+      // Each question about a result is slow where results have many shapes, so a literal is asked only one.
+      const response =
+        isLiteral(given) && !this.write?.isUnusable(given) && !this.unfinished(status)
+          ? this.responder.value({
+              value: given,
+              status,
+              headers: undefined,
+              context: this.context,
+              isReply: false,
+            })
+          : this.answerTo(given, status);
       return response instanceof Promise
         ? response.then(
             (sent) => this.reported(sent),
@@ -77,12 +78,13 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
           )
         : this.reported(response);
     } catch (error) {
-      if (!this.write?.isUnusable(result?.value)) discard(result?.value);
+      if (!this.write?.isUnusable(given)) discard(isReply(given) ? given['~reply'].value : given);
       return this.fail(error);
     }
   }
 
   describes(given: unknown, status: number): boolean {
+    if (status < 300 && isLiteral(given)) return true;
     if (this.write?.isUnusable(given) || isReply(given) || isProblem(given) || isResponse(given)) return true;
     if (status >= 300 && !this.responder.knows(status)) return false;
     return this.answer.kindOf(this.resultOf(given, status)) !== 'file' || !!this.unfinished(status);
@@ -139,17 +141,24 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     const bodyType = contentType ? negotiation.bodyType(contentType, request.method === 'PATCH') : undefined;
     if (bodyType instanceof Problem) return this.refuse(bodyType);
 
-    return andThen(
-      negotiation.choose(request, request.request, this.responder, bodyType?.version),
-      (choice) => {
-        if (choice instanceof Problem) return this.refuse(choice);
-        this.responder.choice = choice;
-        if (contentType !== null) return this.receive(choice, bodyType);
-        return andThen(request.context?.(), (context) =>
-          this.ready(choice, context, this.query(choice, context)),
-        );
-      },
-    );
+    const choice = negotiation.choose(request, request.request, this.responder, bodyType?.version);
+    const hasBody = contentType !== null;
+    return choice instanceof Promise
+      ? choice.then((made) => this.proceed(made, hasBody, bodyType))
+      : this.proceed(choice, hasBody, bodyType);
+  }
+
+  private proceed(
+    choice: Choice | Problem,
+    hasBody: boolean,
+    type: BodyType | undefined,
+  ): MaybePromise<this | Refused> {
+    if (choice instanceof Problem) return this.refuse(choice);
+    this.responder.choice = choice;
+    if (hasBody) return this.receive(choice, type);
+    const context = this.request.context?.();
+    if (!isThenable(context)) return this.ready(choice, context, this.query(choice, context));
+    return Promise.resolve(context).then((made) => this.ready(choice, made, this.query(choice, made)));
   }
 
   private async receive(choice: Choice, type: BodyType | undefined): Promise<this | Refused> {
@@ -188,6 +197,20 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     this.context = context;
     this.input = handlerInput(this.request, version, query, this.write);
     return this;
+  }
+
+  private answerTo(given: unknown, status: number | undefined): MaybePromise<ExchangeResponse> {
+    const result = this.resultOf(given, status);
+    const { value } = result;
+    // An error that is returned as a success was meant to be thrown.
+    if (isProblem(value) || (value instanceof Error && (result.status ?? 200) < 300)) return this.fail(value);
+    const unfinished = this.unfinished(isResponse(value) ? value.status : result.status);
+    if (unfinished) throw unfinished;
+    return this.answer.to(result);
+  }
+
+  private get answer(): Answer {
+    return new Answer(this.route, this.request, this.responder);
   }
 
   private resultOf(given: unknown, status: number | undefined): Result {
@@ -248,7 +271,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     return response;
   }
 
-  private tell(error: unknown): void {
+  tell(error: unknown): void {
     safely(() => this.route.settings.onError(error, this.about));
   }
 }

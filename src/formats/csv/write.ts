@@ -1,4 +1,5 @@
-import { writeBoolean, writeNumber, type ByteBuffer } from '../../compile/byte-writer.js';
+import { writeBoolean, type ByteBuffer } from '../../compile/byte-writer.js';
+import { writeNumber } from '../../compile/byte-numbers.js';
 import { stringifyWire } from '../../compile/exact-json.js';
 import { Fault, locate } from '../../compile/fault.js';
 import { getField, isRecord, valueAt } from '../../values.js';

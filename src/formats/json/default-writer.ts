@@ -1,28 +1,36 @@
-import { childrenOf, type Definition } from '../../schema/shape.js';
+type Runtime = Readonly<Record<string, string | undefined>>;
 
-/** Enough to judge a model by, without walking all of a large graph. */
-const MAX_SHAPES = 1000;
+/** Enough to judge a response by. */
+const MAX_VALUES = 2000;
+/** The engine takes about as long for one fraction as our writer loses on this many characters of text. */
+const CHARACTERS_PER_FRACTION = 80;
 
-/** Whether a fifth of the strings are URLs, which stand for long text here. */
-function isFullOfUrls(definition: Definition): boolean {
-  const shapes = new Set([definition.shape]);
-  let [strings, urls] = [0, 0];
-  for (const shape of shapes) {
-    if (shape.kind === 'value' && shape.types?.includes('string')) strings++;
-    if (/^(uri|iri|url)/.test(String(shape.keywords.format))) urls++;
-    if (shapes.size < MAX_SHAPES)
-      for (const child of shape.kind === 'ref' ? [shape.target.shape] : childrenOf(shape)) shapes.add(child);
-  }
-  return urls > 0 && urls * 5 >= strings;
-}
-
-/** A fixed rule, from the measurements in docs/performance.md. */
+/**
+ * Which writer is faster, from the measurements in docs/performance.md. From Node 25 the engine copies text faster
+ * than any script can, but is slow with fractions, so there it depends on what a route sends.
+ */
 export function defaultWriter(
-  definition: Definition,
-  runtime: Readonly<Record<string, string | undefined>> = globalThis.process?.versions ?? {},
-): 'bytes' | 'JSON.stringify' {
+  runtime: Runtime = globalThis.process?.versions ?? {},
+): 'bytes' | 'JSON.stringify' | 'by sample' {
   // Bun and Deno also name a version of Node.
   if (!runtime.node || runtime.bun || runtime.deno) return 'JSON.stringify';
-  // From Node 25, the engine copies long text faster than any script can.
-  return parseInt(runtime.node) >= 25 && isFullOfUrls(definition) ? 'JSON.stringify' : 'bytes';
+  return parseInt(runtime.node) >= 25 ? 'by sample' : 'bytes';
+}
+
+export function isFullOfFractions(sample: unknown): boolean {
+  let balance = 0;
+  let left = MAX_VALUES;
+  const weigh = (value: unknown): void => {
+    left--;
+    if (typeof value === 'string') balance -= value.length;
+    else if (typeof value === 'number' && (value | 0) !== value) balance += CHARACTERS_PER_FRACTION;
+    else if (typeof value === 'object' && value !== null) {
+      for (const inner of Array.isArray(value) ? value : Object.values(value)) {
+        if (left <= 0) return;
+        weigh(inner);
+      }
+    }
+  };
+  weigh(sample);
+  return balance > 0;
 }

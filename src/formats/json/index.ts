@@ -1,11 +1,10 @@
-import { stringifyExact, stringifyWire } from '../../compile/exact-json.js';
-import { tally } from '../../compile/runtime.js';
+import { holdsBigint, stringifyWire } from '../../compile/exact-json.js';
 import { misconfigured, refuseUnknownOptions } from '../../errors.js';
 
 import { bytesOf } from '../chunks.js';
 import type { Chunk, Format, FormatSubject, FormatWriter } from '../format.js';
 import { writeBytes } from '../write-bytes.js';
-import { defaultWriter } from './default-writer.js';
+import { defaultWriter, isFullOfFractions } from './default-writer.js';
 import { buildFastJson } from './fast-json.js';
 import { parseJson } from './parse.js';
 
@@ -16,23 +15,40 @@ export interface JsonOptions {
 
 type Write = NonNullable<FormatWriter['fused']>;
 
-function throughValue({ compiler, definition }: FormatSubject, stringify: (older: unknown) => string): Write {
-  const slot = compiler.slot(definition, 'sparse');
-  return (newest, context) => {
-    const before = tally.bigints;
-    const older = slot.run(newest, context);
-    return tally.bigints === before ? stringify(older) : stringifyExact(older);
-  };
-}
+/** Every so many responses, a route's writer is chosen anew: its first may have been an empty list. */
+const SAMPLE_EVERY = 1000;
 
-const WRITERS: Record<NonNullable<JsonOptions['writer']>, (subject: FormatSubject) => Write> = {
+const WRITERS: Record<NonNullable<JsonOptions['writer']> | 'by sample', (subject: FormatSubject) => Write> = {
   bytes({ compiler, definition }) {
     const slot = compiler.slot(definition, 'bytes');
     return (newest, context, isExclusive) => writeBytes(slot, newest, context, isExclusive);
   },
-  'JSON.stringify': (subject) => throughValue(subject, JSON.stringify),
-  'fast-json-stringify': (subject) =>
-    throughValue(subject, buildFastJson(subject.compiler, subject.definition)),
+  'JSON.stringify'({ compiler, definition }) {
+    const slot = compiler.slot(definition, 'sparse');
+    return (newest, context) => stringifyWire(slot.run(newest, context));
+  },
+  'fast-json-stringify'({ compiler, definition }) {
+    const slot = compiler.slot(definition, 'sparse');
+    const stringify = buildFastJson(compiler, definition);
+    return (newest, context) => {
+      const older = slot.run(newest, context);
+      // It would round a bigint that stands for a number.
+      return holdsBigint(older) ? stringifyWire(older) : stringify(older);
+    };
+  },
+  'by sample'(subject) {
+    const slot = subject.compiler.slot(subject.definition, 'sparse');
+    const bytes = WRITERS.bytes(subject);
+    let [count, nextSample, usesBytes] = [0, 0, false];
+    return (newest, context, isExclusive) => {
+      if (count++ < nextSample)
+        return usesBytes ? bytes(newest, context, isExclusive) : stringifyWire(slot.run(newest, context));
+      const older = slot.run(newest, context);
+      usesBytes = isFullOfFractions(older);
+      nextSample = Math.min(count * 2, count + SAMPLE_EVERY);
+      return stringifyWire(older);
+    };
+  },
 };
 
 /** The elements of a written array, to follow those before them. */
@@ -51,13 +67,14 @@ function elementsOf(array: Chunk, isFirst: boolean): Uint8Array {
 export function json(options: JsonOptions = {}): Format {
   refuseUnknownOptions('json()', options, ['writer']);
   const { writer } = options;
-  if (writer !== undefined && !Object.hasOwn(WRITERS, writer))
-    misconfigured(`json() has no writer '${writer}'. It has ${Object.keys(WRITERS).join(', ')}.`);
+  const names = ['bytes', 'JSON.stringify', 'fast-json-stringify'];
+  if (writer !== undefined && !names.includes(writer))
+    misconfigured(`json() has no writer '${writer}'. It has ${names.join(', ')}.`);
   return {
     name: 'json',
     mediaTypes: ['application/json'],
     writer(subject) {
-      const fused = WRITERS[writer ?? defaultWriter(subject.definition)](subject);
+      const fused = WRITERS[writer ?? defaultWriter()](subject);
       return {
         write: stringifyWire,
         list: { start: '[', items: (batch, isFirst) => elementsOf(stringifyWire(batch), isFirst), end: ']' },

@@ -1,4 +1,5 @@
-import { codeAt, writeNumber, writeText, type ByteBuffer } from '../../compile/byte-writer.js';
+import { codeAt, writeText, type ByteBuffer } from '../../compile/byte-writer.js';
+import { writeNumber } from '../../compile/byte-numbers.js';
 import { writeBytes } from '../write-bytes.js';
 import { escapeText } from './text.js';
 

@@ -12,6 +12,8 @@ export class Choice {
   readonly contentType: string;
   /** The headers of every response in this version. */
   readonly headers: HeaderMap;
+  /** The same, with the keys that a response with a model has. The length is filled in. */
+  readonly modelHeaders: HeaderMap;
   readonly older: readonly OlderEntry[];
   private made?: Encoder;
 
@@ -34,6 +36,10 @@ export class Choice {
           ...lifecycleHeaders(version),
           ...(reportVersions && versionListHeaders(route, now)),
         };
+    this.modelHeaders = Object.assign({}, this.headers, {
+      'content-type': this.contentType,
+      'content-length': '0',
+    });
   }
 
   /** Writes what the route returns. */

@@ -43,15 +43,17 @@ export class Responder {
   constructor(
     private readonly route: RoutePlan,
     private readonly request: ExchangeRequest,
-    private readonly onLateError: (error: unknown) => void,
+    /** Hears of a fault that can no longer be a response of its own. */
+    private readonly listener: { tell(error: unknown): void },
   ) {}
 
   /** The route's own headers, merged with the handler's and with those on the response already. */
-  headers(given?: HeaderMap): HeaderMap {
+  headers(given?: HeaderMap, hasModel = false): HeaderMap {
     const { choice, route, request } = this;
     const own = choice?.headers ?? { vary: route.vary };
-    // Not a spread: V8 makes a new hidden class for each key that is added to a spread's copy.
-    const headers: HeaderMap = Object.assign({}, given, own);
+    // A spread is the quickest copy, unless keys are added to it: V8 then makes a new hidden class for each.
+    const headers: HeaderMap =
+      hasModel && !given ? { ...choice!.modelHeaders } : Object.assign({}, given, own);
     const vary = headerText(request.responseHeader?.('vary'));
     if ((vary !== undefined && vary !== route.vary) || given?.vary)
       headers.vary = mergeVary(vary, headerText(given?.vary), route.vary);
@@ -88,7 +90,7 @@ export class Responder {
       );
     } catch (error) {
       // The team's `formatProblem` or `older` has failed, and the client is still owed an answer.
-      this.onLateError(error);
+      this.listener.tell(error);
       return this.standardProblem(problem, this.newestHead(problem.status, problem.headers));
     }
   }
@@ -111,7 +113,7 @@ export class Responder {
       given ??
       route.options.status ??
       (isNothing && (returns === undefined || request.method === 'OPTIONS') ? 204 : 200);
-    const head = this.head(status, headers);
+    const head = this.head(status, headers, status < 300 && !isNothing);
     if (status < 300 || status === 304) this.tag(head, headers);
 
     if (BODILESS_STATUSES.has(head.status)) return this.empty(head, value);
@@ -128,7 +130,8 @@ export class Responder {
         'InvalidResponse',
         'The handler returned nothing, but its route has returns. Return a value, or problem(404).',
       );
-    if (route.returnsList && isAsyncIterable(value)) return this.list(head, value, choice.encoder, context);
+    if (route.returnsList && !Array.isArray(value) && isAsyncIterable(value))
+      return this.list(head, value, choice.encoder, context);
     return this.encoded(head, choice.contentType, choice.encoder, value, context);
   }
 
@@ -155,15 +158,23 @@ export class Responder {
     return headerText(headers?.[name] ?? this.request.responseHeader?.(name));
   }
 
-  private newestHead(status: number, given: HeaderMap | undefined): Head {
-    return { status, headers: this.headers(given), omit: undefined, body: undefined };
+  private newestHead(status: number, given: HeaderMap | undefined, hasModel = false): Head {
+    return { status, headers: this.headers(given, hasModel), omit: undefined, body: undefined };
   }
 
-  private head(status: number, given: HeaderMap | undefined): Head {
-    const head = this.newestHead(status, given);
+  private head(status: number, given: HeaderMap | undefined, hasModel = false): Head {
+    const head = this.newestHead(status, given, hasModel);
     const { choice, request } = this;
     if (!choice?.older.length) return head;
-    const all = (): HeaderMap => ({ ...toHeaderMap(request.responseHeaders?.() ?? {}), ...head.headers });
+    const all = (): HeaderMap => {
+      // The length is not known yet.
+      const { 'content-length': length, ...known } = head.headers;
+      return {
+        ...toHeaderMap(request.responseHeaders?.() ?? {}),
+        ...known,
+        ...(hasModel && { 'content-type': choice.contentType }),
+      };
+    };
     const older = olderHead(choice.older, status, all, request.request);
     head.status = older.status;
     for (const [name, value] of Object.entries(older.headers)) {
@@ -263,6 +274,7 @@ export class Responder {
     value: unknown,
     context: Context,
   ): MaybePromise<ExchangeResponse> {
+    if (!encoder.looksUp) return this.whole(head, contentType, encoder.encode(value, context));
     return encoder.whenLoaded(value, context, () =>
       this.whole(head, contentType, encoder.encode(value, context)),
     );
@@ -289,7 +301,7 @@ export class Responder {
       for await (const item of list) items.push(item);
       return this.encoded(head, contentType, encoder, items, context);
     }
-    const stream = new ListStream(list, encoder, context, this.onLateError);
+    const stream = new ListStream(list, encoder, context, (error) => this.listener.tell(error));
     await stream.start();
     omit(head, 'content-length');
     head.headers['content-type'] = head.olderType ?? contentType;

@@ -65,6 +65,15 @@ function openingOf({ buffer, byteOffset, byteLength }: ArrayBufferView): string 
   return new TextDecoder().decode(new Uint8Array(buffer, byteOffset, Math.min(byteLength, 64)));
 }
 
+/** An array, or an object made by a literal that is no copy of a `reply`: what most handlers return, and always a value. */
+export function isLiteral(result: unknown): boolean {
+  if (typeof result !== 'object' || result === null) return false;
+  return (
+    Array.isArray(result) ||
+    (Object.getPrototypeOf(result) === Object.prototype && (result as { seal?: unknown }).seal === undefined)
+  );
+}
+
 /** Whether a result might be something else than a value, which spares most responses a look at their headers. */
 export function mayBeWritten(result: unknown): boolean {
   return typeof result === 'string' || isResponse(result) || isStream(result) || isBytes(result);
