@@ -1,21 +1,20 @@
 const SERIES = [
-  { column: '10 back', label: 'Backcast, ten versions back', colour: '#1565c0' },
-  { column: 'fjs', label: 'fast-json-stringify, unversioned', colour: '#90a4ae' },
+  { column: 'Backcast', label: 'Backcast, ten versions back', colour: '#1565c0' },
+  { column: 'one literal', label: 'one hand-written literal', colour: '#90a4ae' },
   { column: 'spread', label: 'hand-written spread chain', colour: '#e0a458' },
 ];
-const [LEFT, TOP, PANEL, GAP, BAR, ROW] = [140, 84, 230, 24, 11, 44];
-const [LEAST, MOST] = [0.125, 64];
+const [LEFT, TOP, PANEL, GAP, BAR, ROW] = [160, 84, 230, 24, 11, 44];
+const [LEAST, MOST] = [0.2, 32];
 
 const text = (x, y, content, attributes = '') => `<text x="${x}" y="${y}" ${attributes}>${content}</text>`;
 
 /** Bars grow from 1 on a log scale: to the left for a win, to the right for a loss. */
 function panel({ node, tables }, left) {
   const xOf = (ratio) => Math.round(left + (PANEL * Math.log(ratio / LEAST)) / Math.log(MOST / LEAST));
-  const rows = Object.values(tables.renames.rows);
+  const rows = Object.values(tables.writing.rows);
   const bars = rows.flatMap((row, index) =>
     SERIES.map(({ column, colour }, series) => {
       const [ratio, y] = [row[column], TOP + index * ROW + series * BAR];
-      if (typeof ratio !== 'number') return text(xOf(1) + 4, y + 9, 'wrong output', 'font-size="9"');
       const [from, to] = [xOf(Math.min(ratio, 1)), xOf(Math.max(ratio, 1))];
       const figure =
         ratio < 1
@@ -34,7 +33,7 @@ function panel({ node, tables }, left) {
 
 /** An SVG of the time to bytes, with a panel for each run. */
 export function chart(runs) {
-  const names = Object.keys(runs[0].tables.renames.rows);
+  const names = Object.keys(runs[0].tables.writing.rows);
   const [width, height] = [LEFT + runs.length * (PANEL + GAP), TOP + names.length * ROW + 6];
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" font-family="sans-serif" font-size="12" fill="#222">`,

@@ -1,5 +1,15 @@
 /** The module of each table, in the order that they run. A case's process loads only its own. */
-export const MODULES = ['writing', 'reading', 'formats', 'negotiation', 'scaling', 'check', 'http', 'endurance'];
+export const MODULES = [
+  'writing',
+  'reading',
+  'updating',
+  'formats',
+  'negotiation',
+  'scaling',
+  'check',
+  'http',
+  'endurance',
+];
 
 export const tablesIn = async (name) => (await import(`./cases/${name}.js`)).tables;
 

@@ -47,9 +47,11 @@ const streaming = (path, format) => async () => ({
 const soak = () =>
   withServer(async (url, server) => {
     const workload = orders(50);
-    const [{ value, places }] = workload.documents;
+    const [{ value }] = workload.documents;
     const steps = stepsOf(workload, true);
-    const older = Array.from({ length: 51 }, (_, back) => spreadChain(steps.slice(0, back), places)(value));
+    const older = Array.from({ length: 51 }, (_, back) =>
+      spreadChain(workload, steps.slice(0, back), value)(value),
+    );
     let requests = 0;
 
     async function ask() {

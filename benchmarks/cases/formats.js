@@ -6,7 +6,7 @@ import { stringify } from 'csv-stringify/sync';
 import { XMLBuilder } from 'fast-xml-parser';
 import { requestWith } from '../support/exchange.js';
 import { atLeast } from '../support/targets.js';
-import { race, STEADY_MEMORY } from '../support/timing.js';
+import { race } from '../support/timing.js';
 import { object, orders } from '../support/workloads.js';
 
 // With no nulls, which the peers cannot tell from empty text.
@@ -69,7 +69,6 @@ function xmlOne() {
 export const tables = {
   formats: {
     title: "Speed of writing; fast-xml-parser's builder, or csv-stringify, is 1",
-    env: STEADY_MEMORY,
     cases: {
       'XML, one order': xmlOne,
       'XML, 200 orders': () => xmlList(200),

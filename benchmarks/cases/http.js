@@ -24,8 +24,8 @@ async function load({ url, server }, duration) {
 
 async function measure(framework, workloadName) {
   const workload = workloads[workloadName]();
-  const [{ value, places }] = workload.documents;
-  const older = spreadChain(stepsOf(workload).slice(0, 10), places)(value);
+  const [{ value }] = workload.documents;
+  const older = spreadChain(workload, stepsOf(workload).slice(0, 10), value)(value);
   const names = [
     'unversioned',
     'backcast',

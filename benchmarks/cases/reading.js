@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { apiFor, handWritten, labelAt, stepsOf } from '../support/chain.js';
 import { requestWith } from '../support/exchange.js';
 import { atMost, column } from '../support/targets.js';
-import { geometricMean, race, STEADY_MEMORY } from '../support/timing.js';
+import { geometricMean, race } from '../support/timing.js';
 import { workloads } from '../support/workloads.js';
 
 const BACK = 10;
@@ -69,7 +69,6 @@ async function measure(workload) {
 export const tables = {
   reading: {
     title: 'Time to read a body ten versions old; JSON.parse plus Ajv on the newest is 1',
-    env: STEADY_MEMORY,
     cases: Object.fromEntries(
       ['small object', '200-item list', 'GitHub payloads'].map((name) => [
         name,

@@ -5,7 +5,7 @@ import { apiFor, labelAt, spreadChain, stepsOf } from '../support/chain.js';
 import { start } from '../support/child.js';
 import { isSameJson } from '../support/equal.js';
 import { atMost } from '../support/targets.js';
-import { kept, liveBytes, median, race, STEADY_MEMORY } from '../support/timing.js';
+import { kept, liveBytes, median, race } from '../support/timing.js';
 import { orders } from '../support/workloads.js';
 
 const STRIPE = new URL('../../../shared/data/stripe/2019-03/spec3.json', import.meta.url);
@@ -16,10 +16,10 @@ function writer(count) {
   const steps = stepsOf(workload);
   const {
     api,
-    documents: [{ subject, value, places }],
+    documents: [{ subject, value }],
   } = apiFor(workload, steps);
   const write = () => api.serialize(subject, value, label);
-  assert.ok(isSameJson(write(), JSON.stringify(spreadChain(steps.slice(0, 10), places)(value))));
+  assert.ok(isSameJson(write(), JSON.stringify(spreadChain(workload, steps.slice(0, 10), value)(value))));
   return write;
 }
 
@@ -91,7 +91,6 @@ const cases = {
 export const tables = {
   scaling: {
     title: 'Scaling and start-up',
-    env: STEADY_MEMORY,
     cases: Object.fromEntries(Object.entries(cases).map(([name, [, run]]) => [name, run])),
     targets: (rows) => Object.entries(cases).map(([name, [limit]]) => atMost(name, limit, rows[name].ratio)),
   },

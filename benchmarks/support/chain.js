@@ -50,8 +50,36 @@ export function apiFor(workload, steps, options) {
   };
 }
 
-/** The usual way by hand: a function for each step that spreads the rest, applied wherever the model stands. */
-export function spreadChain(steps, places) {
+/** Where the model that has steps stands in a document: at the top of it, or wherever an object has its fields. */
+function placesIn(value, { fields, others }, path = []) {
+  if (Array.isArray(value))
+    return value.flatMap((element) => placesIn(element, { fields, others }, [...path, '[]']));
+  if (typeof value !== 'object' || value === null) return [];
+  if (!others || fields.every((name) => name in value)) return [{ path, names: Object.keys(value) }];
+  return Object.entries(value).flatMap(([name, inner]) =>
+    placesIn(inner, { fields, others }, [...path, name]),
+  );
+}
+
+/** A function that converts a document, given the source of one that converts the model from its fields' names. */
+function byHand(workload, value, sourceFor) {
+  const rebuilt = (source, places) => {
+    if (places.length === 0) return source;
+    if (places[0].path.length === 0)
+      return sourceFor(source, [...new Set(places.flatMap(({ names }) => names))]);
+    const below = (key) =>
+      places.filter(({ path }) => path[0] === key).map((place) => ({ ...place, path: place.path.slice(1) }));
+    if (places[0].path[0] === '[]') return `${source}.map((item) => ${rebuilt('item', below('[]'))})`;
+    const changed = [...new Set(places.map(({ path }) => path[0]))].map(
+      (name) => `${name}: ${rebuilt(`${source}.${name}`, below(name))}`,
+    );
+    return `({ ...${source}, ${changed.join(', ')} })`;
+  };
+  return `(value) => ${rebuilt('value', placesIn(value, workload))}`;
+}
+
+/** The usual way by hand: a function for each step that spreads the rest. */
+export function spreadChain(workload, steps, value) {
   const functions = Object.fromEntries(
     steps.map(({ newer, older, isFunction }, index) => [
       `step${index}`,
@@ -60,18 +88,25 @@ export function spreadChain(steps, places) {
       ),
     ]),
   );
-  const convert = handWritten(
-    `(value) => ${Object.keys(functions).reduce((inner, name) => `${name}(${inner})`, 'value')}`,
-    functions,
-  );
-  const rebuilt = (value, paths) => {
-    if (paths[0].length === 0) return `convert(${value})`;
-    if (paths[0][0] === '[]') return `${value}.map(convert)`;
-    const changed = [...new Set(paths.map(([name]) => name))].map((name) => {
-      const inner = paths.filter((path) => path[0] === name).map((path) => path.slice(1));
-      return `${name}: ${rebuilt(`${value}.${name}`, inner)}`;
-    });
-    return `({ ...${value}, ${changed.join(', ')} })`;
+  const calls = (source) => Object.keys(functions).reduce((inner, name) => `${name}(${inner})`, source);
+  return handWritten(byHand(workload, value, calls), functions);
+}
+
+/** The careful way by hand: one object literal for the version. It checks nothing, and filters only that model. */
+export function literal(workload, steps, value) {
+  const fieldOf = (source, name) => {
+    const own = steps.reduce(
+      (field, { newer, older, isFunction }) =>
+        field.name === newer ? { name: older, calls: field.calls + (isFunction ? '.trim()' : '') } : field,
+      { name, calls: '' },
+    );
+    return `${JSON.stringify(own.name)}: ${source}[${JSON.stringify(name)}]${own.calls}`;
   };
-  return handWritten(`(value) => ${rebuilt('value', places)}`, { convert });
+  return handWritten(
+    byHand(
+      workload,
+      value,
+      (source, names) => `({ ${names.map((name) => fieldOf(source, name)).join(', ')} })`,
+    ),
+  );
 }

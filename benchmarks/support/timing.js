@@ -2,15 +2,6 @@
 const SLICE_MS = 120;
 const WARM_UP_MS = 500;
 
-/**
- * Keeps glibc from handing freed memory back to the system. A loop that only allocates outputs would otherwise
- * time page faults, in bursts that come and go. The `faults` table shows that case.
- */
-export const STEADY_MEMORY = {
-  MALLOC_TRIM_THRESHOLD_: String(2 ** 30),
-  MALLOC_MMAP_THRESHOLD_: String(2 ** 25),
-};
-
 /** Keeps results alive, so that the engine cannot drop the work. */
 export const kept = { result: undefined };
 

@@ -3,12 +3,18 @@ import { expect } from 'chai';
 
 describe('the benchmarks', () => {
   it('run the cases that a filter names, and print JSON', () => {
-    const filters = ['renames: small', 'reading: small', 'XML, one', 'http: node, small'];
+    const filters = [
+      'writing: flights',
+      'reading: small',
+      'updating: small',
+      'XML, one',
+      'http: node, small',
+    ];
     const printed = execFileSync('npm', ['run', '--silent', 'bench', '--', '--json', ...filters], {
       stdio: 'pipe',
     });
     const { tables } = JSON.parse(String(printed));
-    expect(Object.keys(tables)).to.eql(['renames', 'reading', 'formats', 'http']);
+    expect(Object.keys(tables)).to.eql(['writing', 'reading', 'updating', 'formats', 'http']);
     const figures = Object.values(tables).flatMap(({ rows }: any) =>
       Object.values(rows).flatMap(Object.values),
     );
@@ -19,6 +25,6 @@ describe('the benchmarks', () => {
 
   it('refuse a filter that names no case', () => {
     const { status, stderr } = spawnSync(process.execPath, ['benchmarks/run.js', 'no such case']);
-    expect([status, String(stderr).includes('renames')]).to.eql([2, true]);
+    expect([status, String(stderr).includes('writing')]).to.eql([2, true]);
   });
 });
