@@ -2,10 +2,11 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { z } from 'zod';
 import { check } from 'backcast/contracts';
 import { EDITS, PLACES } from '../contracts/check-edits.js';
 import { editModel, History } from '../contracts/check-history.js';
-import { build, type Schemas, type Use } from '../contracts/check-support.js';
+import { build, judge, type Schemas, type Use } from '../contracts/check-support.js';
 import { Dice } from '../support/oracle/dice.js';
 import { typeErrors } from '../support/type-errors.js';
 
@@ -25,7 +26,7 @@ function program(before: Schemas, after: Schemas, use: Use): string | undefined 
 
 function faultsOf(programs: readonly (string | undefined)[]): string[] {
   const lines = [
-    "import { model } from 'backcast';",
+    "import { model } from 'backcast'; import { z } from 'zod';",
     ...new Set(programs.filter((line) => line !== undefined)),
   ];
   expect(lines.length).to.be.above(50);
@@ -50,6 +51,43 @@ describe('the steps that check prints', function () {
       Object.values(PLACES).flatMap(([place]) =>
         (['response', 'both'] as const).map((use) => program(place(before), place(after), use)),
       ),
+    );
+    expect(faultsOf(programs).join('\n\n')).to.equal('');
+  });
+
+  it('compile and run for Zod models', () => {
+    const FIELDS = [
+      ...[
+        'z.string()',
+        'z.string().optional()',
+        'z.string().nullable()',
+        "z.string().default('x')",
+        'z.email()',
+        'z.int().min(1)',
+        'z.boolean()',
+      ],
+      ...[
+        'z.date()',
+        'z.date().optional()',
+        'z.bigint()',
+        "z.enum(['x', 'y'])",
+        'z.array(z.string())',
+        'z.object({ b: z.date() })',
+        'z.record(z.string(), z.int())',
+      ],
+    ];
+    const sources = [
+      'z.object({ id: z.int() })',
+      ...FIELDS.map((field) => `z.object({ id: z.int(), a: ${field} })`),
+    ];
+    const programs = sources.flatMap((before) =>
+      sources.map((after) => {
+        const [was, now] = [before, after].map((source) => ({
+          Thing: new Function('z', `return ${source}`)(z),
+        }));
+        const [step] = judge(was!, now!, 'both').steps;
+        return step && `model('Thing', ${after})${step.code.replaceAll('\n', ' ')};`;
+      }),
     );
     expect(faultsOf(programs).join('\n\n')).to.equal('');
   });

@@ -365,6 +365,16 @@ describe('check, of what steps do to values', () => {
     });
   });
 
+  it('notes a release that publishes a field which a converter hid', () => {
+    const User = model('User', object({ card: object({ last4: text, number: text }) })).version(
+      '3',
+      (v: any) => v.retype('card', object({ last4: text }), { down: same }),
+    );
+    expect(messages(between(apiOf([User]), apiOf([User], RELEASED)).notices)).to.include(
+      'User, version 4: card.number is now sent, and version 3 hid it.',
+    );
+  });
+
   it('fails a release that publishes a field which the last version hid', () => {
     const User = model('User', object({ name: text, riskScore: integer })).version('3', (v: any) =>
       v.without('riskScore'),

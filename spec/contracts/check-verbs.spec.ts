@@ -200,7 +200,7 @@ describe('check, of always, had with up, lookUp and derived models', () => {
 
   it('prints no step for a had that only lacks its up', () => {
     const { steps, breaks } = between(repos(isPrivate(upTo('public'))), repos(isPrivate()));
-    expect([steps, breaks[0].remedy]).to.eql([[], 'Give its had an { up } that stores the value.']);
+    expect([steps, breaks[0].remedy]).to.eql([[], 'Use had with an { up } that stores the value.']);
   });
 
   it('passes a had that becomes a lookUp', () => {

@@ -121,7 +121,7 @@ export function check(
     ),
   });
 
-  const compared = was && compareLocks(was, now, steps, examples);
+  const compared = was && compareLocks(was, contracts, steps, examples);
   const changes = [
     ...(compared?.changes ?? []),
     ...steps.changes,

@@ -1,5 +1,5 @@
 import { getField, isList, isRecord } from '../../../values.js';
-import type { Locked } from '../lock/lock.js';
+import { NATIVE_TYPE, type Locked } from '../lock/lock.js';
 import { isCarried, type SchemaReader } from '../lock/schema-reader.js';
 
 /** An example as a handler would give it: with a Date or a bigint where its schema library has one. */
@@ -9,7 +9,7 @@ export function revive(value: unknown, schemas: readonly Locked[], reader: Schem
   if (isList(value)) return value.map(inner);
   if (isRecord(value))
     return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, inner(field, name)]));
-  const natives = reader.options({ anyOf: schemas }).map(({ node }) => node.native);
+  const natives = reader.options({ anyOf: schemas }).map(({ node }) => node[NATIVE_TYPE]);
   if (typeof value === 'string' && natives.includes('date') && !Number.isNaN(Date.parse(value)))
     return new Date(value);
   return Number.isInteger(value) && natives.includes('bigint') ? BigInt(value as number) : value;

@@ -1,5 +1,5 @@
 import { isList, isRecord, remember, setField, type Fields } from '../../../values.js';
-import type { Locked, LockedNode } from '../lock/lock.js';
+import { NATIVE_TYPE, type Locked, type LockedNode } from '../lock/lock.js';
 import { ANY, isCarried, propertiesOf, type Option, type SchemaReader } from '../lock/schema-reader.js';
 import { textSamples } from '../../../schema/text-samples.js';
 
@@ -116,9 +116,9 @@ export class Samples {
     const given = examplesOf(node).filter((value) => typeof value === (type === 'string' ? type : 'number'));
     const plain =
       given.length > 0 ? given : type === 'string' ? textSamples(node, name) : numberSamples(option, name);
-    if (node.native === 'bigint') return plain.map((value) => BigInt(value as number));
+    if (node[NATIVE_TYPE] === 'bigint') return plain.map((value) => BigInt(value as number));
     const isDate =
-      node.native === 'date' || (this.prefersDates && /^date(-time)?$/.test(String(node.format)));
+      node[NATIVE_TYPE] === 'date' || (this.prefersDates && /^date(-time)?$/.test(String(node.format)));
     return isDate ? plain.map((value) => new Date(value as string)) : plain;
   }
 

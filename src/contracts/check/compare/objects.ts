@@ -44,7 +44,7 @@ function compareField(
       'removed',
       true,
       'is now computed, so what a client writes there is dropped',
-      'Give its had an { up } that stores the value.',
+      'Use had with an { up } that stores the value.',
     );
   else if (!isCarried(now, side))
     report('removed', true, `is now ${side === 'request' ? 'read' : 'write'}Only`);

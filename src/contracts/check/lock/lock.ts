@@ -5,6 +5,9 @@ import { sameValue } from '../../../values.js';
 
 export const LOCK_FORMAT = 2;
 
+/** On today's schemas, says that a schema library wants a Date or a bigint. As a symbol, it stays out of the file. */
+export const NATIVE_TYPE = Symbol('native');
+
 /** JSON Schema, less its annotations. `$ref` holds the name of a model or a definition. */
 export interface LockedNode {
   readonly $ref?: string;
@@ -29,6 +32,7 @@ export interface LockedNode {
   readonly default?: unknown;
   /** The rules that only a schema library checks: `/^a/i`, or `refine`. */
   readonly rules?: readonly string[];
+  readonly [NATIVE_TYPE]?: unknown;
   readonly [constraint: string]: unknown;
 }
 
@@ -226,7 +230,7 @@ export class Contract implements Schemas {
 const namesIn = ({ $ref, refines = [] }: LockedNode): readonly string[] =>
   $ref === undefined ? refines : [$ref, ...refines];
 
-function nodesIn(node: LockedNode): (Locked | undefined)[] {
+export function nodesIn(node: LockedNode): (Locked | undefined)[] {
   return [
     ...(node.anyOf ?? []),
     ...Object.values(node.properties ?? {}),
@@ -262,5 +266,5 @@ export function mapChildren(node: LockedNode, change: (child: Locked) => Locked)
     const isSchema = /^(additionalProperties|items|not|contains|propertyNames|if|then|else)$/.test(keyword);
     return [keyword, isSchema ? change(value as Locked) : value];
   });
-  return Object.fromEntries(members);
+  return { ...node, ...Object.fromEntries(members) };
 }

@@ -21,7 +21,15 @@ import { canonical, getField, remember, type Fields } from '../../../values.js';
 import type { ListedVersion } from '../../../versions/version-list.js';
 import { Opener } from '../../openapi/closed.js';
 import { withFixedClock } from '../fixed-clock.js';
-import { sortedBy, tableOf, type Locked, type LockedNode, type Schemas, type Table } from './lock.js';
+import {
+  NATIVE_TYPE,
+  sortedBy,
+  tableOf,
+  type Locked,
+  type LockedNode,
+  type Schemas,
+  type Table,
+} from './lock.js';
 
 /** The models whose steps a definition runs beside its own. */
 function basesOf(definition: Definition): Definition[] {
@@ -35,7 +43,7 @@ interface RecorderOptions {
   readonly hasXml?: boolean;
   /** Some route fills in the defaults of plain JSON Schema. */
   readonly usesDefaults?: boolean;
-  /** The schemas are not for the lock but for making up values, so they keep `examples` and `native`. */
+  /** The schemas are not for the lock but for making up values, so they keep `examples`. */
   readonly forSamples?: boolean;
 }
 
@@ -65,7 +73,7 @@ export class SchemaRecorder {
   private readonly libraries = new Map<Definition, StandardSchema | undefined>();
   private readonly defaults = new Map<StandardSchema, Set<string>>();
   private readonly openers = new Map<ListedVersion, Opener>();
-  private readonly keywords: readonly (readonly [inShape: string, inLock: string])[];
+  private readonly keywords: readonly (readonly [inShape: string, inLock: string | symbol])[];
   private owner = '';
   private targets = new Set<Definition>();
   /** The schema library that describes the shape being written. */
@@ -87,7 +95,7 @@ export class SchemaRecorder {
     this.keywords = [
       ...kept.map((name) => [name, name] as const),
       ...(side === 'request' ? [[OWN_RULES, 'rules'] as const] : []),
-      ...(forSamples ? [[NATIVE, 'native'] as const] : []),
+      [NATIVE, NATIVE_TYPE],
     ];
   }
 

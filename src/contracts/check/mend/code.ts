@@ -1,7 +1,7 @@
 import { isList, isRecord, remember, type Fields } from '../../../values.js';
 import { numberSamples } from '../behaviour/samples.js';
 import { textSamples } from '../../../schema/text-samples.js';
-import { mapChildren, type Locked } from '../lock/lock.js';
+import { mapChildren, NATIVE_TYPE, type Locked } from '../lock/lock.js';
 import { propertiesOf, type SchemaReader } from '../lock/schema-reader.js';
 
 export const TODO = '/* TODO */';
@@ -14,6 +14,7 @@ export function literal(value: unknown): string {
     const escaped = JSON.stringify(value).slice(1, -1);
     return `'${escaped.replace(/\\.|'/g, (part) => (part === '\\"' ? '"' : part === "'" ? "\\'" : part))}'`;
   }
+  if (value instanceof Date) return `new Date(${literal(value.toISOString())})`;
   if (isList(value)) return `[${value.map(literal).join(', ')}]`;
   if (!isRecord(value)) return typeof value === 'bigint' ? `${value}n` : String(value);
   const members = Object.entries(value).map(([name, member]) => `${keyCode(name)}: ${literal(member)}`);
@@ -44,6 +45,8 @@ function plainValue(schema: Locked, reader: SchemaReader, depth = 0): unknown {
   if (!option || depth > 8 || options.some(({ type }) => type === 'null')) return null;
   const { node, type, values } = option;
   const inner = (child: Locked): unknown => plainValue(child, reader, depth + 1);
+  if (node[NATIVE_TYPE] === 'date') return new Date(0);
+  if (node[NATIVE_TYPE] === 'bigint') return BigInt((values ?? numberSamples(option, '')).at(-1) as number);
   if (values) return values[0];
   if (type === 'string')
     return node.format || node.pattern || node.minLength ? textSamples(node, '').at(-1) : '';

@@ -2,7 +2,7 @@ import { EACH } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
 import { remember, sameValue } from '../../../values.js';
 import { EXTRAS, type Holder, type SidedChange } from '../compare/schema-change.js';
-import type { Locked, LockedNode } from '../lock/lock.js';
+import { NATIVE_TYPE, type Locked, type LockedNode } from '../lock/lock.js';
 import { ANY, propertiesOf, takesType, type Option, type SchemaReader } from '../lock/schema-reader.js';
 import { keyCode, literal, memberCode, placeholder, TODO } from './code.js';
 
@@ -13,7 +13,8 @@ const untyped = (value: string): string => (value === 'value' ? 'Object(value)' 
 /** Makes the argument `any` wherever the code returns it or computes with it. `Object(value)` would box a number. */
 function withoutTypes(code: string, values: 'objects' | 'any'): string {
   if (values === 'objects') return code.replace(/(?<=^|: )value(?=\)?$)/, 'Object(value)');
-  const uses = /'(?:\\.|[^'\\])*'|(?<=^|[?:] |Math\.m..\(|Date\(|\[)value(?=$| :| \/|[).,\]])/g;
+  const uses =
+    /'(?:\\.|[^'\\])*'|(?<=^|[?:] |Math\.m..\(|Date\(|parse\(|BigInt\(|\[)value(?=$| :| \/|[).,\]])/g;
   return code.replace(uses, (found) => (found === 'value' ? 'Object([value])[0]' : found));
 }
 
@@ -56,6 +57,10 @@ function testFor(value: string, option: Option, among: readonly Option[]): strin
 /** Code that brings a value of the same type within the target's format and bounds, as far as that can be guessed. */
 function fitted(value: string, { node: from }: Option, target: Option, isTighter: boolean): string {
   const { minimum, maximum, maxLength, maxItems, format } = target.node;
+  const native = target.node[NATIVE_TYPE];
+  if (native === 'date' && !isDate(from)) return `new Date(Date.parse(${value}) || 0) ${TODO}`;
+  if (native)
+    return `${native === 'date' ? 'new Date' : 'BigInt'}(${value})${isTighter || from.format !== format ? ` ${TODO}` : ''}`;
   if (isDate(from) && from.format !== format)
     return `new Date(${value}).toISOString()${format === 'date' ? '.slice(0, 10)' : ''} ${TODO}`;
   const plain = from.format === 'int64' && (isTighter || format !== 'int64') ? `Number(${value})` : value;
@@ -196,10 +201,19 @@ export class ConverterWriter {
         ? `(${untyped(value)}[0] ?? ${placeholder(target.node, this.to)})`
         : undefined;
     if (target.type === 'array') return holds(target, this.to, source) ? `[${value}] ${TODO}` : undefined;
+    if (isDate(source.node) && isNumeric(target) && !target.node[NATIVE_TYPE])
+      return `new Date(${value}).getTime() ${TODO}`;
+    if (isDate(target.node)) {
+      const text = target.node.format === 'date' ? '.toISOString().slice(0, 10)' : '.toISOString()';
+      return isNumeric(source)
+        ? `new Date(Number(${value}))${target.node[NATIVE_TYPE] ? '' : text} ${TODO}`
+        : undefined;
+    }
     if (target.type === 'string') return `String(${value}) ${TODO}`;
     if (!isNumeric(target)) return undefined;
-    const number = source.type === 'string' ? `(Number(${value}) || 0)` : `Number(${value})`;
-    return `${target.type === 'integer' ? `Math.round(${number.replace(/^\((.*)\)$/, '$1')})` : number} ${TODO}`;
+    const number = `Number(${value})${source.type === 'string' ? ' || 0' : ''}`;
+    const whole = target.node[NATIVE_TYPE] ? `BigInt(Math.round(${number}))` : `Math.round(${number})`;
+    return `${target.type === 'integer' ? whole : `(${number})`} ${TODO}`;
   }
 
   /** Converts an object or a list by converting the parts of it that changed. */

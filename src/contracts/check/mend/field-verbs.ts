@@ -88,11 +88,11 @@ function madeOptional(path: Keys, mending: Mending): string[] | undefined {
   const [field] = was.at(path);
   const name = `${path.at(-1)}IfAny`;
   const aside = [...path.slice(0, -1), name];
-  const isAlone = now.holders(path).length === 1 && sameValue(now.at(path), [field]) && !now.declares(aside);
+  const isAlone = now.holders(path).length === 1 && !now.declares(aside);
   if (!field || !isAlone || !canAdd(path, mending) || mayLackKey(path, mending)) return undefined;
 
-  // TypeScript takes a value behind a `$ref` for `unknown`, and `Object(…)` makes that `any`.
-  const isUntyped = now.hasReference(path);
+  // `Object(…)` has the type `any`. That is needed where TypeScript sees two different types for the field.
+  const isUntyped = now.hasReference(path) || !sameValue(now.at(path), [field]) || now.hasNative(path);
   const [stored, sample] = [
     memberCode(isUntyped ? 'Object(newer)' : 'newer', name),
     placeholder(field, was.reader),
@@ -119,7 +119,7 @@ function marked({ path, side }: SidedChange, mending: Mending): string[] | undef
   const [[field], [today]] = [was.at(path), now.at(path)];
   if (!field || !was.isUniform(path) || !now.isUniform(path) || !sameValue({ ...field, [mark]: true }, today))
     return undefined;
-  const same = `(value) => ${now.hasReference(path) ? 'Object([value])[0]' : 'value'}`;
+  const same = `(value) => ${now.hasReference(path) || now.hasNative(path) ? 'Object([value])[0]' : 'value'}`;
   const schema = mending.schemaCode({ ...field, [mark as string]: false });
   return [`retype(${pathCode(path)}, ${schema} ${TODO}, { down: ${same}, up: ${same} })`];
 }

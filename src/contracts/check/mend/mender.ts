@@ -58,17 +58,26 @@ export class Mender {
    * before `without`, so that it can read the new fields. The deepest retype comes before those around it.
    */
   verbs(): string[] {
+    const fields = [...this.fields.values()];
     const rank = ({ path, newPath, was }: SidedChange): number =>
       newPath ? Math.min(path.length, newPath.length) - Number.MAX_SAFE_INTEGER : was ? 0 : 1;
-    const fields = [...this.fields.values()].sort((left, right) => rank(left.change) - rank(right.change));
-    const retypes = [...this.retypes.values()].sort((left, right) => right.path.length - left.path.length);
-    const verbs = [
-      ...fields.flatMap((field) => field.verbs),
-      ...retypes.flatMap(
-        ({ path, changes }) =>
-          this.mapValues(path, changes) ?? [this.retype(path, changes), ...defaultsAt(path, this.mending)],
-      ),
-    ];
+    const first = fields
+      .filter(({ change }) => change.kind !== 'optional')
+      .sort((left, right) => rank(left.change) - rank(right.change));
+    // The verbs for a newly optional field restate its locked schema, so they follow any retype of it.
+    const last = [
+      ...[...this.retypes.values()].map(({ path, changes }) => ({
+        path,
+        verbs: this.mapValues(path, changes) ?? [
+          this.retype(path, changes),
+          ...defaultsAt(path, this.mending),
+        ],
+      })),
+      ...fields
+        .filter(({ change }) => change.kind === 'optional')
+        .map(({ change: { path }, verbs }) => ({ path, verbs })),
+    ].sort((left, right) => right.path.length - left.path.length);
+    const verbs = [...first, ...last].flatMap((each) => each.verbs);
     return verbs.filter((verb, index) => verbs.lastIndexOf(verb) === index);
   }
 
@@ -123,11 +132,9 @@ export class Mender {
     const isNested = schemas.every((schema) =>
       schema.reader.options({ anyOf: schema.at(path) }).every(({ type }) => /object|array|null/.test(type)),
     );
-    const references = schemas.some((schema) => schema.hasReference(path))
-      ? isNested
-        ? 'objects'
-        : 'any'
-      : 'none';
+    const isUntyped =
+      schemas.some((schema) => schema.hasReference(path)) || (isNested && mending.now.hasNative(path));
+    const references = isUntyped ? (isNested ? 'objects' : 'any') : 'none';
     const converter = (side: Side): string => {
       const { was, now } = (side === 'request' && mending.body) || mending;
       return new ConverterWriter(was.reader, now.reader, side).write(changes, path.length, references);

@@ -1,6 +1,6 @@
 import { EACH } from '../../../model/path.js';
 import { canonical } from '../../../values.js';
-import type { LockedNode } from '../lock/lock.js';
+import { NATIVE_TYPE, nodesIn, type Locked, type LockedNode } from '../lock/lock.js';
 import { propertiesOf, type SchemaReader } from '../lock/schema-reader.js';
 
 export type Keys = readonly string[];
@@ -59,6 +59,13 @@ export class ModelSchema {
       path.some((_, depth) => this.at(path.slice(0, depth)).some(isReference)) ||
       canonical(this.at(path)).includes('"$ref":')
     );
+  }
+
+  /** Whether a schema library wants a Date or a bigint at a path, or below it. */
+  hasNative(path: Keys): boolean {
+    const nodes = new Set<Locked>(this.at(path));
+    for (const node of nodes) if (node) for (const child of nodesIn(node)) nodes.add(child ?? false);
+    return [...nodes].some((node) => node && node[NATIVE_TYPE] !== undefined);
   }
 
   /** Whether the value at a path is a model, or may be one. */
