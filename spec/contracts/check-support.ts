@@ -14,7 +14,7 @@ export function build(schemas: Schemas, use: Use, steps: readonly MendingStep[] 
   const models = Object.entries(schemas).map(([name, schema]) =>
     steps.filter((step) => step.model === name).reduce(paste, model(name, schema)),
   );
-  const api = createApi({ vendor: 'acme', versions, models });
+  const api = createApi({ vendor: 'acme', versions, models, onWarning() {} });
   if (use === 'response' || use === 'both') api.route({ method: 'GET', path: '/it', returns: models[0] });
   if (use === 'request' || use === 'both') api.route({ method: 'POST', path: '/it', accepts: models[0] });
   return api;

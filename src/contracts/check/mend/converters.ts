@@ -1,76 +1,24 @@
 import { EACH } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
-import { remember, sameValue } from '../../../values.js';
+import { remember } from '../../../values.js';
 import { EXTRAS, type Holder, type SidedChange } from '../compare/schema-change.js';
-import { NATIVE_TYPE, type Locked, type LockedNode } from '../lock/lock.js';
-import { ANY, propertiesOf, takesType, type Option, type SchemaReader } from '../lock/schema-reader.js';
+import type { Locked, LockedNode } from '../lock/lock.js';
+import { ANY, propertiesOf, takesType, type SchemaReader } from '../lock/schema-reader.js';
 import { keyCode, literal, memberCode, placeholder, TODO } from './code.js';
-
-// The code must be both JavaScript and strict TypeScript, so it has no annotations. `Object(value)` has the type
-// `any`, which lets a converter of a whole object compile whatever the two schemas are.
-const untyped = (value: string): string => (value === 'value' ? 'Object(value)' : value);
-
-/** Makes the argument `any` wherever the code returns it or computes with it. `Object(value)` would box a number. */
-function withoutTypes(code: string, values: 'objects' | 'any'): string {
-  if (values === 'objects') return code.replace(/(?<=^|: )value(?=\)?$)/, 'Object(value)');
-  const uses =
-    /'(?:\\.|[^'\\])*'|(?<=^|[?:] |Math\.m..\(|Date\(|parse\(|BigInt\(|\[)value(?=$| :| \/|[).,\]])/g;
-  return code.replace(uses, (found) => (found === 'value' ? 'Object([value])[0]' : found));
-}
-
-type Case = readonly [test: string, result: string];
-
-function choice(cases: readonly Case[], otherwise: string): string {
-  return cases.length === 0
-    ? otherwise
-    : `(${cases.map(([test, result]) => `${test} ? ${result} : `).join('')}${otherwise})`;
-}
+import {
+  cast,
+  choice,
+  fitted,
+  isDate,
+  oneOf,
+  testFor,
+  untyped,
+  withoutTypes,
+  type Case,
+} from './expressions.js';
 
 /** False if a whole element of a tuple, or all the values of a map, came or went. */
 const isConvertible = ({ was, now, repeats }: SidedChange): boolean => !!(was ?? now ?? repeats);
-
-const isNumeric = ({ type }: Option): boolean => type === 'integer' || type === 'number';
-const isDate = ({ format }: LockedNode): boolean => format === 'date' || format === 'date-time';
-const oneOf = (value: string, values: readonly unknown[]): string =>
-  values.map((each) => `${value} === ${literal(each)}`).join(' || ');
-
-/** Code that tells whether a value is of one option of a union. */
-function testFor(value: string, option: Option, among: readonly Option[]): string {
-  const { type, node } = option;
-  if (type === 'array') return `Array.isArray(${value})`;
-  if (type !== 'object') return `typeof ${value} === '${type === 'integer' ? 'number' : type}'`;
-  const others = among.filter((other) => other.type === 'object' && other.node !== node);
-  const required = [...propertiesOf(node)].filter(([name]) => node.required?.includes(name));
-  const member = (name: string): string => memberCode(`Object(${value})`, name);
-  const [tag] = required.flatMap(([name, { enum: values }]) =>
-    values && others.every((other) => !sameValue(other.node.properties?.[name], node.properties![name]))
-      ? oneOf(member(name), values)
-      : [],
-  );
-  if (others.length > 0 && tag) return tag;
-  const own = required.find(([name]) => others.every((other) => !propertiesOf(other.node).has(name)));
-  if (others.length > 0 && own) return `${member(own[0])} !== undefined`;
-  const isObject = `${value} && typeof ${value} === 'object' && !Array.isArray(${value})`;
-  return others.length > 0 ? `${isObject} ${TODO}` : isObject;
-}
-
-/** Code that brings a value of the same type within the target's format and bounds, as far as that can be guessed. */
-function fitted(value: string, { node: from }: Option, target: Option, isTighter: boolean): string {
-  const { minimum, maximum, maxLength, maxItems, format } = target.node;
-  const native = target.node[NATIVE_TYPE];
-  if (native === 'date' && !isDate(from)) return `new Date(Date.parse(${value}) || 0) ${TODO}`;
-  if (native)
-    return `${native === 'date' ? 'new Date' : 'BigInt'}(${value})${isTighter || from.format !== format ? ` ${TODO}` : ''}`;
-  if (isDate(from) && from.format !== format)
-    return `new Date(${value}).toISOString()${format === 'date' ? '.slice(0, 10)' : ''} ${TODO}`;
-  const plain = from.format === 'int64' && (isTighter || format !== 'int64') ? `Number(${value})` : value;
-  if (!isTighter) return from.format === format || format === undefined ? plain : `${plain} ${TODO}`;
-  const length = maxLength ?? maxItems;
-  if (length !== undefined && !isDate(from)) return `${value}.slice(0, ${literal(length)}) ${TODO}`;
-  const raised =
-    minimum === undefined || !isNumeric(target) ? plain : `Math.max(${plain}, ${literal(minimum)})`;
-  return `${maximum === undefined || !isNumeric(target) ? raised : `Math.min(${raised}, ${literal(maximum)})`} ${TODO}`;
-}
 
 /** Writes the `down` or the `up` of a `retype`. It passes on all that did not change. */
 export class ConverterWriter {
@@ -158,7 +106,7 @@ export class ConverterWriter {
       const test = source.type === 'null' ? `${value} === null` : testFor(value, source, []);
       const fitting = targets.filter(({ type }) => takesType(type, source.type));
       const open = fitting.find(({ values }) => !values);
-      if (fitting.length === 0) return [test, this.cast(value, source, targets) ?? sample];
+      if (fitting.length === 0) return [test, cast(value, source, targets, this.from, this.to) ?? sample];
       const isNested = source.type === 'object' || source.type === 'array';
       if (open && isNested) {
         const whole = changes.some(({ kind, branch }) => kind === 'retyped' && !branch)
@@ -168,6 +116,7 @@ export class ConverterWriter {
       }
       if (open) return [test, source.type === 'null' ? value : fitted(value, source, open, isTighter)];
       const allowed = fitting.flatMap(({ values }) => values!);
+      if (isDate(source.node)) return [test, sample];
       if (!source.values) return [test, choice([[oneOf(value, allowed), value]], sample)];
       const unknown = source.values.filter((each) => !allowed.includes(each));
       // Each value that the target lacks is paired with one that the source lacks, while there are any.
@@ -187,33 +136,6 @@ export class ConverterWriter {
       [...unmatched, ...inner, ...new Map(ordered.filter(([, result]) => result !== last))],
       last,
     );
-  }
-
-  /** A guess at how a value becomes one of another type. */
-  private cast(value: string, source: Option, targets: readonly Option[]): string | undefined {
-    const target = targets.find(({ type, values }) => type !== 'null' && !values);
-    if (!target || source.type === 'null' || source.type === 'object') return undefined;
-    const holds = (list: Option, reader: SchemaReader, { type }: Option): boolean =>
-      !list.node.prefixItems &&
-      reader.options(list.node.items ?? false).some((item) => item.type === type && !item.values);
-    if (source.type === 'array')
-      return holds(source, this.from, target)
-        ? `(${untyped(value)}[0] ?? ${placeholder(target.node, this.to)})`
-        : undefined;
-    if (target.type === 'array') return holds(target, this.to, source) ? `[${value}] ${TODO}` : undefined;
-    if (isDate(source.node) && isNumeric(target) && !target.node[NATIVE_TYPE])
-      return `new Date(${value}).getTime() ${TODO}`;
-    if (isDate(target.node)) {
-      const text = target.node.format === 'date' ? '.toISOString().slice(0, 10)' : '.toISOString()';
-      return isNumeric(source)
-        ? `new Date(Number(${value}))${target.node[NATIVE_TYPE] ? '' : text} ${TODO}`
-        : undefined;
-    }
-    if (target.type === 'string') return `String(${value}) ${TODO}`;
-    if (!isNumeric(target)) return undefined;
-    const number = `Number(${value})${source.type === 'string' ? ' || 0' : ''}`;
-    const whole = target.node[NATIVE_TYPE] ? `BigInt(Math.round(${number}))` : `Math.round(${number})`;
-    return `${target.type === 'integer' ? whole : `(${number})`} ${TODO}`;
   }
 
   /** Converts an object or a list by converting the parts of it that changed. */

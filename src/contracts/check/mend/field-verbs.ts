@@ -2,7 +2,7 @@ import { EACH } from '../../../model/path.js';
 import { sameValue } from '../../../values.js';
 import type { SidedChange } from '../compare/schema-change.js';
 import type { Locked } from '../lock/lock.js';
-import { isCarried } from '../lock/schema-reader.js';
+import { ANY, isCarried } from '../lock/schema-reader.js';
 import { keyCode, literal, memberCode, pathCode, placeholder, TODO } from './code.js';
 import type { Keys, ModelSchema } from './model-schema.js';
 
@@ -34,6 +34,8 @@ function mayLackKey(path: Keys, { body, isInKeylessList }: Mending): boolean {
   );
 }
 
+const keyNote = (path: Keys, mending: Mending): string => (mayLackKey(path, mending) ? ` ${NEEDS_KEY}` : '');
+
 /** A `defaulted` for each default that the locked version had at or below a path. */
 export function defaultsAt(path: Keys, { body }: Mending): string[] {
   return (body?.was.defaults(path) ?? []).map(
@@ -54,14 +56,20 @@ function added(path: Keys, mending: Mending): string[] | undefined {
   const isNeeded = !!body && isCarried(field, 'request') && body.requires(path);
   if (mending.was.declares(path) || (isNeeded && !body.isUniform(path))) return undefined;
   const options = isNeeded ? `, { default: ${placeholder(field!, body.reader)} }` : '';
-  return [`without(${pathCode(path)}${options})${mayLackKey(path, mending) ? ` ${NEEDS_KEY}` : ''}`];
+  return [`without(${pathCode(path)}${options})${keyNote(path, mending)}`];
 }
 
 /** Whether `had` can add the field, which it does in every branch of a union. */
 function canAdd(path: Keys, { was, now }: Mending): boolean {
   const holders = was.holders(path);
   const isEverywhere = holders.every(({ required }) => required?.includes(path.at(-1)!));
-  return was.isUniform(path) && (isEverywhere || !was.requires(path)) && !now.isModel(path.slice(0, -1));
+  // To TypeScript, a map has every field already.
+  const isMap = now
+    .holders(path)
+    .some(({ additionalProperties: values }) => values && !sameValue(values, ANY));
+  return (
+    !isMap && was.isUniform(path) && (isEverywhere || !was.requires(path)) && !now.isModel(path.slice(0, -1))
+  );
 }
 
 function removed(path: Keys, mending: Mending): string[] | undefined {
@@ -70,14 +78,15 @@ function removed(path: Keys, mending: Mending): string[] | undefined {
   if (now.declares(path) || !canAdd(path, mending)) return undefined;
   const { computed, ...field } = was.at(path)[0]!;
   const isRequired = was.requires(path) && !field.writeOnly;
+  const isWritten = isCarried(body?.was.at(path)[0], 'request');
   const options = [
     ...(isRequired ? [] : ['optional: true']),
-    ...(isCarried(body?.was.at(path)[0], 'request') ? [`up: (value) => ({} ${TODO})`] : []),
+    ...(isWritten ? [`up: (value) => ({} ${TODO})`] : []),
   ];
   const value = isRequired ? `(${placeholder(field, was.reader)})` : `undefined ${TODO}`;
   const rest = options.length > 0 ? `, { ${options.join(', ')} }` : '';
   return [
-    `had(${pathCode(path)}, ${mending.schemaCode(field)}, (newer) => ${value}${rest})`,
+    `had(${pathCode(path)}, ${mending.schemaCode(field)}, (newer) => ${value}${rest})${isWritten ? keyNote(path, mending) : ''}`,
     ...defaultsAt(path, mending),
   ];
 }

@@ -89,7 +89,9 @@ export class Mender {
         .filter(({ isPresence, now, newPath }) => isPresence && !now && !newPath)
         .map(holderOf);
       for (const [key, { change }] of this.fields) {
-        if (change.was || !holders.includes(holderOf(change))) continue;
+        const isNeeded =
+          holders.includes(holderOf(change)) || changes.some(({ path }) => startsWith(path, change.path));
+        if (change.was || !isNeeded) continue;
         this.fields.delete(key);
         changes.push(change);
       }
