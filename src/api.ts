@@ -37,7 +37,12 @@ type TypesOf<Options> = Simplify<{
   readonly updated: Options extends { readonly accepts: infer S } ? Newest<S> : never;
 }>;
 
-/** What `createApi` returns. A `target` is a version's label, or a media type that names a version and a format. */
+/**
+ * What `createApi` returns. A `target` is a version's label, or a media type that names a version and a format.
+ *
+ * @example
+ * const labelOf = (api: Api) => api.contentType('1');
+ */
 export interface Api<Versions = VersionsOption, Models = AnyModel> {
   readonly '~types'?: { readonly versions: Versions; readonly models: Models };
   /** The response headers that CORS must expose for scripts to read them. */

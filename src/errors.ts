@@ -1,4 +1,9 @@
-/** The stable reasons for a {@link BackcastError}. Later releases may add to them. */
+/**
+ * The stable reasons for a {@link BackcastError}. Later releases may add to them.
+ *
+ * @example
+ * const clientFaults: ErrorCode[] = ['MalformedBody', 'InvalidBody', 'InvalidQuery'];
+ */
 export type ErrorCode =
   | 'InvalidConfiguration'
   | 'InvalidSchema'
@@ -12,7 +17,12 @@ export type ErrorCode =
   | 'InvalidQuery'
   | 'BodyTooLarge';
 
-/** One fault of a body, at a JSON pointer in the client's own version. */
+/**
+ * One fault of a body, at a JSON pointer in the client's own version.
+ *
+ * @example
+ * const issue: BodyIssue = { pointer: '/address/city', detail: 'is required' };
+ */
 export interface BodyIssue {
   readonly pointer: string;
   readonly detail: string;

@@ -19,6 +19,12 @@ import { VersionList, type VersionOptions } from './versions/version-list.js';
 
 export type VersionsOption = readonly (string | VersionOptions)[];
 
+/**
+ * What `createApi` takes.
+ *
+ * @example
+ * const options = { vendor: 'acme', versions: ['1', '2'], models: [Person] } as const satisfies ApiOptions;
+ */
 export interface ApiOptions<
   Versions extends VersionsOption = VersionsOption,
   Models extends readonly AnyModel[] = readonly AnyModel[],

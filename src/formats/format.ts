@@ -4,7 +4,12 @@ import type { Context } from '../model/types/model.js';
 import type { JsonSchema } from '../schema/publish.js';
 import type { Definition } from '../schema/shape.js';
 
-/** One model in one version: what a format is asked to write or to read. */
+/**
+ * One model in one version: what a format is asked to write or to read.
+ *
+ * @example
+ * const supports = ({ schema }: FormatSubject) => schema.type === 'array';
+ */
 export interface FormatSubject {
   /** The model's name; `PersonList` for a list of `Person`. */
   readonly name: string;
@@ -26,6 +31,12 @@ export interface ListWriter {
   readonly end: Chunk;
 }
 
+/**
+ * Writes one model in one version.
+ *
+ * @example
+ * const writer: FormatWriter = { write: (value) => YAML.stringify(value) };
+ */
 export interface FormatWriter {
   /** @param value The converted, checked value: plain JSON, and a `bigint` for an integer that no number can hold. */
   write(value: unknown): Chunk;
@@ -37,7 +48,12 @@ export interface FormatWriter {
   readonly fusedItems?: (newest: readonly unknown[], context: Context, isFirst: boolean) => Chunk;
 }
 
-/** A request's body, decompressed. */
+/**
+ * A request's body, decompressed.
+ *
+ * @example
+ * const read = (input: FormatInput) => YAML.parse(input.text());
+ */
 export interface FormatInput {
   readonly bytes: Uint8Array;
   /** As Content-Type declares it. */
@@ -53,7 +69,12 @@ export interface FormatInput {
   origin?: Origin;
 }
 
-/** Gives plain JSON, and a `bigint` for an integer that no number can hold. Whatever it throws is the client's 400. */
+/**
+ * Gives plain JSON, and a `bigint` for an integer that no number can hold. Whatever it throws is the client's 400.
+ *
+ * @example
+ * const read: FormatReader = (input) => YAML.parse(input.text());
+ */
 export type FormatReader = (input: FormatInput) => unknown;
 
 /**

@@ -15,6 +15,12 @@ import type { Settings } from './settings.js';
 
 export type { OlderAnswer };
 
+/**
+ * What `api.route` takes.
+ *
+ * @example
+ * const options = { method: 'POST', accepts: Person, returns: Person } as const satisfies RouteOptions;
+ */
 export interface RouteOptions extends Leniency {
   /** The model, `listOf(model)` or schema of a success. */
   readonly returns?: Schema;

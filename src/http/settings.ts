@@ -32,7 +32,12 @@ export interface RequestReport {
   readonly request: NativeRequest;
 }
 
-/** What `onExchange` hears. A refusal has no format or source, and a version only if that is retired or lacks the route. */
+/**
+ * What `onExchange` hears. A refusal has no format or source, and a version only if that is retired or lacks the route.
+ *
+ * @example
+ * const onExchange = ({ version, status }: ExchangeReport) => requests.inc({ version, status });
+ */
 export interface ExchangeReport extends RequestReport {
   readonly version: string | undefined;
   readonly format: string | undefined;

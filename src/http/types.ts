@@ -6,7 +6,17 @@ import type { Problem, Reply } from './response/results.js';
 import type { MaybePromise } from './settings.js';
 import type { Context } from '../model/types/model.js';
 
-/** A framework's request, as an adapter presents it. */
+/**
+ * A framework's request, as an adapter presents it.
+ *
+ * @example
+ * const presented: ExchangeRequest<Request> = {
+ *   request,
+ *   method: request.method,
+ *   url: request.url,
+ *   header: (name) => request.headers.get(name) ?? undefined,
+ * };
+ */
 export interface ExchangeRequest<Request = unknown> extends RequestHead {
   /** The framework's own request, for the handler and for `createApi`'s callbacks. */
   readonly request: Request;
@@ -26,7 +36,12 @@ export interface ExchangeRequest<Request = unknown> extends RequestHead {
   readonly revalidates?: boolean;
 }
 
-/** What to send. */
+/**
+ * What to send.
+ *
+ * @example
+ * const { status, headers, body }: ExchangeResponse = await route.run(request, handle);
+ */
 export interface ExchangeResponse {
   readonly status: number;
   /** To be set over the response's own. Names are in lower case, and Vary, Link and Set-Cookie are merged already. */
@@ -49,7 +64,12 @@ type AnyValue =
   | undefined
   | void;
 
-/** The types that a route's options give its handler. */
+/**
+ * The types that a route's options give its handler.
+ *
+ * @example
+ * function serve<Types extends RouteTypes>(route: Route<Types>, handle: Handler<Types, Request>) {}
+ */
 export interface RouteTypes {
   /** What the handler may return for a success. */
   readonly returns: AnyValue;
@@ -81,7 +101,12 @@ export type Changes<Updated> = unknown extends Updated
         : Updated[Name];
     };
 
-/** What a handler is given. */
+/**
+ * What a handler is given.
+ *
+ * @example
+ * const pageSize = ({ version }: HandlerInput) => (version.before('2') ? 100 : 20);
+ */
 export interface HandlerInput<Types extends RouteTypes = RouteTypes, Request = unknown> {
   readonly request: Request;
   readonly version: Version;
@@ -98,17 +123,33 @@ export interface HandlerInput<Types extends RouteTypes = RouteTypes, Request = u
   readonly ifMatch: (tag: string | undefined) => boolean;
 }
 
-/** What a handler may return. */
+/**
+ * What a handler may return.
+ *
+ * @example
+ * const find = (id: number): HandlerResult => people.get(id) ?? problem(404);
+ */
 export type HandlerResult<Types extends RouteTypes = RouteTypes> =
   Types['returns'] | Reply<Types['returns']> | Problem | Response;
 
-/** `Rest` is what an adapter passes after the input. Spell its parameter with this name, or `byVersion` loses its types. */
+/**
+ * `Rest` is what an adapter passes after the input. Spell its parameter with this name, or `byVersion` loses its types.
+ *
+ * @example
+ * const ping: Handler = ({ version }) => ({ version: version.label });
+ */
 export type Handler<Types extends RouteTypes = RouteTypes, Request = unknown, Rest extends unknown[] = []> = (
   input: HandlerInput<Types, Request>,
   ...rest: Rest
 ) => MaybePromise<HandlerResult<Types>>;
 
-/** A request that has been negotiated and read, and awaits its handler's answer. */
+/**
+ * A request that has been negotiated and read, and awaits its handler's answer.
+ *
+ * @example
+ * const opened = await route.open(request);
+ * send(opened.refusal ?? (await opened.respond(await controller(opened.input))));
+ */
 export interface Exchange<Types extends RouteTypes = RouteTypes, Request = unknown> {
   readonly refusal?: undefined;
   readonly input: HandlerInput<Types, Request>;
@@ -146,7 +187,12 @@ export interface Refused {
   lastHeaders(): HeaderMap | undefined;
 }
 
-/** What `api.route` returns. Give it to an adapter, or write one with `open` or `run`. */
+/**
+ * What `api.route` returns. Give it to an adapter, or write one with `open` or `run`.
+ *
+ * @example
+ * const getPerson: Route = api.route({ returns: Person });
+ */
 export interface Route<Types extends RouteTypes = RouteTypes> {
   readonly '~types'?: Types;
   /** Whether the route has `accepts`, so that the framework need not parse the body. */
@@ -174,7 +220,12 @@ export interface Route<Types extends RouteTypes = RouteTypes> {
   ): MaybePromise<ExchangeResponse>;
 }
 
-/** An adapter's options. */
+/**
+ * An adapter's options.
+ *
+ * @example
+ * const options: HandlerOptions<Request> = { context: (request) => ({ url: request.url }) };
+ */
 export interface HandlerOptions<Request> {
   /** What converters get as their second argument. */
   readonly context?: (request: Request) => MaybePromise<Context>;

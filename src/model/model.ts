@@ -148,7 +148,12 @@ export function declarationOf(value: unknown): Declaration | undefined {
   return isRecord(value) ? (value['~model'] as Declaration | undefined) : undefined;
 }
 
-/** The schema of an array of `Item`. */
+/**
+ * The schema of an array of `Item`.
+ *
+ * @example
+ * const people: ListOf<typeof Person> = listOf(Person);
+ */
 export interface ListOf<Item> {
   readonly type: 'array';
   readonly items: Item;

@@ -15,7 +15,12 @@ import {
 } from './shape.js';
 import { flagged, isTaken, isRequired } from './marks.js';
 
-/** A JSON Schema object. */
+/**
+ * A JSON Schema object.
+ *
+ * @example
+ * const schema: JsonSchema = api.schema(Person, '1');
+ */
 export type JsonSchema = { [keyword: string]: unknown };
 
 export interface PublishOptions {

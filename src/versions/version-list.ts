@@ -18,7 +18,12 @@ export interface VersionOptions {
   readonly link?: string;
 }
 
-/** The version that a request is served in. Its order is that of `versions`. */
+/**
+ * The version that a request is served in. Its order is that of `versions`.
+ *
+ * @example
+ * const pageSize = (version: Version) => (version.before('2') ? 100 : 20);
+ */
 export interface Version {
   readonly label: string;
   before(label: string): boolean;

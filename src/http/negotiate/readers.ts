@@ -1,7 +1,12 @@
 import { misconfigured } from '../../errors.js';
 import { TOKEN } from '../headers.js';
 
-/** What a version reader sees of a request. */
+/**
+ * What a version reader sees of a request.
+ *
+ * @example
+ * const read = (request: RequestHead) => request.header('x-app-version');
+ */
 export interface RequestHead {
   readonly method: string;
   /** The path and query as the client sent them, or a whole URL. */

@@ -13,6 +13,9 @@ import type { Settings } from '../settings.js';
 /**
  * A request's body: its bytes as they arrive, or what the app's own parser made of them. That is
  * a JSON value, or else the decompressed bytes or decoded text.
+ *
+ * @example
+ * const body = (): BodySource => (req.body === undefined ? req : { parsed: req.body });
  */
 export type BodySource =
   | AsyncIterable<Uint8Array>

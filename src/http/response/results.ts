@@ -10,7 +10,12 @@ export interface ReplyOptions<Status extends number = number> {
   readonly context?: Context;
 }
 
-/** What {@link reply} returns. */
+/**
+ * What {@link reply} returns.
+ *
+ * @example
+ * const created = (person: Person): Reply<Person> => reply(person, { status: 201 });
+ */
 export class Reply<Value> {
   /** @internal */
   readonly status: number | undefined;
@@ -62,7 +67,12 @@ export interface ProblemOptions {
   readonly headers?: HeadersInput;
 }
 
-/** What {@link problem} returns. */
+/**
+ * What {@link problem} returns.
+ *
+ * @example
+ * const notFound = (): Problem => problem(404);
+ */
 export class Problem {
   readonly status: number;
   /** @internal */
@@ -131,7 +141,12 @@ export function checkStatus(owner: string, status: number, least: number): void 
   }
 }
 
-/** A problem as RFC 9457 writes it. */
+/**
+ * A problem as RFC 9457 writes it.
+ *
+ * @example
+ * const formatProblem = ({ status, title }: ProblemDetails) => reply({ error: title }, { status });
+ */
 export type ProblemDetails = { readonly title: string; readonly status: number } & Problem['~problem'];
 
 export function detailsOf(given: Problem, status: number): ProblemDetails {

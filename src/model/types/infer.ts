@@ -1,9 +1,19 @@
-/** Stands for a nested model, until a version or the newest shape is asked of it. A derived one is named `[Own | Originals]`. */
+/**
+ * Stands for a nested model, until a version or the newest shape is asked of it. A derived one is named `[Own | Originals]`.
+ *
+ * @example
+ * type Customer = Nested<'Person', { name: string }>; // inferred from { customer: Person }
+ */
 export interface Nested<Name, Newest> {
   readonly '~nested': { name: Name; newest: Newest };
 }
 
-/** Wraps the type of a `readOnly` or `writeOnly` field. */
+/**
+ * Wraps the type of a `readOnly` or `writeOnly` field.
+ *
+ * @example
+ * type Id = Flagged<'readOnly', number>; // inferred from { type: 'integer', readOnly: true }
+ */
 export interface Flagged<Flag, Type> {
   readonly '~flag': Flag;
   readonly '~type': Type;

@@ -33,11 +33,28 @@ import type { View } from './views.js';
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
 export interface Register {}
 
+/**
+ * What converters get as their second argument: `unknown`, unless {@link Register} says.
+ *
+ * @example
+ * const toDollars = (euros: number, { rate }: Context) => euros * rate;
+ */
 export type Context = Register extends { context: infer Type } ? Type : unknown;
 
-/** JSON Schema, a schema of a library with Standard JSON Schema, or a model. */
+/**
+ * JSON Schema, a schema of a library with Standard JSON Schema, or a model.
+ *
+ * @example
+ * const page = <const Item extends Schema>(items: Item) => ({ type: 'array', items, maxItems: 100 }) as const;
+ */
 export type Schema = object | boolean;
 
+/**
+ * A model, whatever its schema and steps.
+ *
+ * @example
+ * const models: AnyModel[] = [Person, Order];
+ */
 export interface AnyModel {
   readonly name: string;
   readonly '~model': { readonly types?: { name: string; newest: unknown; history: unknown } };
@@ -50,7 +67,12 @@ export interface ModelOptions {
   readonly nested?: Readonly<Record<string, AnyModel | null>>;
 }
 
-/** A model's newest schema and its steps. Immutable: `version` returns a new value. */
+/**
+ * A model's newest schema and its steps. Immutable: `version` returns a new value.
+ *
+ * @example
+ * const Person = model('Person', schema).version('1', (v) => v.without('email'));
+ */
 export interface Model<Name extends string, Newest, State, History> {
   readonly name: Name;
   readonly '~model': { readonly types?: { name: Name; newest: Newest; history: History } };
@@ -262,7 +284,12 @@ interface Both<Newer, Older> {
 /** Evaluates the state now, so that the work does not pile up along the chain. */
 type Then<State> = [State] extends [infer Evaluated] ? Verbs<Evaluated> : never;
 
-/** The verbs of a step. Each says how this version differs from the next newer one. */
+/**
+ * The verbs of a step. Each says how this version differs from the next newer one.
+ *
+ * @example
+ * Person.version('1', (v) => v.without('email').rename('name', 'fullName'));
+ */
 export interface Verbs<State> {
   readonly '~state': State;
 

@@ -3,13 +3,24 @@ import type { Flagged, Simplify } from './infer.js';
 // Between steps, an object's type is a flat union of its fields. Rebuilding an object type at each
 // step would reach the compiler's instantiation limit before fifty steps.
 
+/**
+ * One field of a model, as the types track it from step to step.
+ *
+ * @example
+ * type Email = Field<'email', string, true>; // inferred from { email?: string }
+ */
 export interface Field<Name, Type, Optional> {
   readonly name: Name;
   readonly type: Type;
   readonly optional: Optional;
 }
 
-/** The state of a model that is not one plain object. */
+/**
+ * The state of a model that is not one plain object.
+ *
+ * @example
+ * type Tags = Whole<string[]>; // inferred from a model that is a list of strings
+ */
 export interface Whole<Type> {
   readonly whole: Type;
 }

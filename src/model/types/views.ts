@@ -58,7 +58,12 @@ export type Newest<S> = View<Infer<S>, 'seen'>;
 /** What a handler may return for a model. */
 export type Given<S> = View<Infer<S>, 'given'>;
 
-/** A request's body in the newest shape: enough to create the model. */
+/**
+ * A request's body in the newest shape: enough to create the model.
+ *
+ * @example
+ * const insert = (person: BodyOf<typeof Person>) => db.insert(people).values(person);
+ */
 export type BodyOf<S> = View<Infer<S>, 'body'>;
 
 export type LabelOf<Version> = Version extends { readonly label: infer Label } ? Label : Version;
