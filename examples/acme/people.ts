@@ -1,15 +1,20 @@
 import type { IncomingMessage } from 'node:http';
-import { problem, reply, type HandlerInput } from 'backcast';
+import { problem, reply, type Newest } from 'backcast';
 import { handler } from 'backcast/node';
 import { eq } from 'drizzle-orm';
 import { routes } from './api.js';
 import type { Database } from './database.js';
+import type { Person } from './models.js';
 import { people, withoutNulls } from './tables.js';
 import { idOf } from './url.js';
 
 type Row = typeof people.$inferSelect;
 /** What the handlers of PUT and PATCH both get. */
-type Update = Omit<HandlerInput<NonNullable<(typeof routes.patchPerson)['~types']>, IncomingMessage>, 'body'>;
+interface Update {
+  request: IncomingMessage;
+  changes(stored: Newest<typeof Person>): Partial<Row>;
+  ifMatch(tag: string): boolean;
+}
 
 const tagged = (row: Row) => reply(withoutNulls(row), { headers: { etag: String(row.revision) } });
 

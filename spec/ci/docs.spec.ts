@@ -64,12 +64,22 @@ describe('the docs', () => {
     });
   }
 
-  it('links only to files that exist', () => {
-    const links = pages.flatMap((page) =>
-      [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map((match) =>
-        join(dirname(page), match[1]),
-      ),
+  it('links only to files and headings that exist', () => {
+    const anchorsOf = (page: string) =>
+      [...readFileSync(page, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+        heading!
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
+    const broken = pages.flatMap((page) =>
+      [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)]
+        .filter(([, path, anchor]) => {
+          const file = path ? join(dirname(page), path) : page;
+          return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor));
+        })
+        .map(([link]) => `${page}: ${link}`),
     );
-    expect(links.filter((link) => !existsSync(link))).to.eql([]);
+    expect(broken).to.eql([]);
   });
 });
