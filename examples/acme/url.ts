@@ -6,7 +6,7 @@ export const pathOf = (request: IncomingMessage): string => request.url!.split('
 /** The id at the end of the path. PostgreSQL would fail on one that is too large for its column. */
 export function idOf(request: IncomingMessage): number {
   const id = Number(pathOf(request).split('/').at(-1));
-  if (id >= 2 ** 31) throw problem(404);
+  if (!Number.isInteger(id) || id >= 2 ** 31) throw problem(404);
   return id;
 }
 

@@ -92,7 +92,7 @@ describe('the example API', () => {
     });
 
     it('finds nothing under an id that no column could hold', async () => {
-      for (const url of ['/people/99999999999', '/orders/99999999999'])
+      for (const url of ['/people/99999999999', '/orders/99999999999', '/people/{id}'])
         expect((await get(url)).status).to.equal(404);
     });
 
