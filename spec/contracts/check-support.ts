@@ -11,8 +11,10 @@ export const paste = (declared: any, { code }: MendingStep): any =>
 
 /** An API of some models, with steps pasted in. The first model is on routes as `use` says. */
 export function build(schemas: Schemas, use: Use, steps: readonly MendingStep[] = [], versions = ['1']): any {
+  // What such a step asks for: to name a key, or to accept that the elements have none.
+  const options = steps.some(({ code }) => code.includes('need a key')) ? { key: null } : {};
   const models = Object.entries(schemas).map(([name, schema]) =>
-    steps.filter((step) => step.model === name).reduce(paste, model(name, schema)),
+    steps.filter((step) => step.model === name).reduce(paste, model(name, schema, options)),
   );
   const api = createApi({ vendor: 'acme', versions, models, onWarning() {} });
   if (use === 'response' || use === 'both') api.route({ method: 'GET', path: '/it', returns: models[0] });

@@ -3,7 +3,7 @@ import { canonical, isList, sameValue } from '../../../values.js';
 import type { LockedNode, Table } from '../lock/lock.js';
 import type { Option } from '../lock/schema-reader.js';
 
-/** Formats that take every value of their type, or of some narrower formats. */
+/** For a format, the others whose values it takes too. `undefined` is a value with no format. */
 const TAKES: ReadonlyMap<unknown, readonly unknown[]> = new Map([
   ['int64', [undefined, 'int32']],
   ['double', [undefined, 'float', 'int32', 'int64']],

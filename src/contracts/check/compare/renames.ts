@@ -15,8 +15,8 @@ function likeness(left: string, right: string): number {
 }
 
 /**
- * By its locked name, the name that a field seems to have now: one left, and one with the very same schema came.
- * Where several fit, the names must be alike.
+ * Maps a locked name to today's, where one field is gone and one with the same schema is new. If several fit, the
+ * names must be alike, as `first_name` and `firstName` are.
  */
 export function guessRenames(was: LockedNode, now: LockedNode): Map<string, string> {
   const only = (node: LockedNode, other: LockedNode): { name: string; signature: string }[] =>
@@ -45,7 +45,7 @@ export function guessRenames(was: LockedNode, now: LockedNode): Map<string, stri
   return renames;
 }
 
-/** Each field of an object that only `grouped` has, if `flat` has every one of them in that object's place. */
+/** The fields that moved into an object: `[address, city]` if `flat` has `city` where `grouped` has `address.city`. */
 export function guessGrouping(grouped: LockedNode, flat: LockedNode): [group: string, name: string][] {
   const [outer, loose] = [propertiesOf(grouped), propertiesOf(flat)];
   const isRequired = (node: LockedNode, name: string): boolean => !!node.required?.includes(name);

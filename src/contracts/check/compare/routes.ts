@@ -168,7 +168,7 @@ function compareRoute(
   return { changes, pairs };
 }
 
-/** @param breaksIn Counts the breaks between two schemas, to report apart routes that have no path. */
+/** @param breaksIn Counts the breaks between two schemas, to tell apart routes that have no path. */
 export function routeChanges(
   was: Contract,
   now: Contract,

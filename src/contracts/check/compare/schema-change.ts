@@ -42,7 +42,7 @@ export interface SchemaChange extends SchemaPath {
   readonly newPath?: readonly string[];
   /** The branch of a union that the other schema has nothing like. */
   readonly branch?: Option;
-  /** The value is of a changed definition whose changes are reported elsewhere: at `depth`, if it contains itself. */
+  /** The value is another use of a changed definition. If that contains itself, `depth` is where the path first met it. */
   readonly repeats?: { readonly depth?: number };
 }
 
