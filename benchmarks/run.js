@@ -30,11 +30,11 @@ if (total === 0) {
 
 const results = { node: process.version, machine: `${cpus().length} × ${cpus()[0].model}`, tables: {} };
 let started = 0;
-for (const { module, id, title, cases, names, targets, env } of all.filter(({ names }) => names.length > 0)) {
+for (const { module, id, title, cases, names, targets } of all.filter(({ names }) => names.length > 0)) {
   const rows = {};
   for (const name of names) {
     console.error(`[${++started}/${total}] ${id}: ${name}`);
-    const worker = start(new URL('worker.js', import.meta.url), [module, id, name], env);
+    const worker = start(new URL('worker.js', import.meta.url), [module, id, name]);
     rows[name] = await worker.next();
     worker.stop();
   }

@@ -1,8 +1,8 @@
 import { fork } from 'node:child_process';
 
 /** Runs a script in its own process. `next` waits for its next message, and `ask` sends one first. */
-export function start(script, parameters = [], env = {}) {
-  const child = fork(script, parameters, { execArgv: ['--expose-gc'], env: { ...process.env, ...env } });
+export function start(script, parameters = []) {
+  const child = fork(script, parameters, { execArgv: ['--expose-gc'] });
   const next = () =>
     new Promise((resolve, reject) => {
       const fail = (code) => reject(new Error(`${parameters.join(', ')} ended with code ${code}.`));
