@@ -150,3 +150,14 @@ export function opened(change: Change): Change {
   object.isResource = change.isResource;
   return object;
 }
+
+/** How a part of a value came about: it is new, it was edited so, or, if undefined, it is as stored. */
+export type Edited = Change | 'new' | undefined;
+
+export function inside(edited: Edited, key: string | number): Edited {
+  if (typeof edited !== 'object') return edited;
+  if (edited.kind === 'list') return edited.items[Number(key)]?.change;
+  if (edited.kind !== 'object' || edited.isNew) return 'new';
+  const inner = edited.fields.get(String(key));
+  return inner?.kind === 'hidden' ? undefined : inner;
+}

@@ -1,5 +1,5 @@
 import type { Shape, UnionShape } from '../schema/shape.js';
-import type { Change } from './change.js';
+import type { Change, Edited } from './change.js';
 import type { Stored } from './stored.js';
 
 export type Converter = (value: unknown, context: unknown) => unknown;
@@ -14,7 +14,7 @@ export interface Conversion {
   readonly down: Converter | undefined;
   readonly up: Converter | undefined;
   /** Runs the schema library of the older shape, whose result `up` is given. */
-  readonly parse?: ((older: unknown) => unknown) | undefined;
+  readonly parse?: ((older: unknown, edited: Edited) => unknown) | undefined;
   /** Both shapes are some fields of one object, as in `replace`. */
   readonly isPartial?: boolean;
   /** The newer value is required, so `up` runs even when the client leaves the older one out. */

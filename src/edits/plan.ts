@@ -119,7 +119,7 @@ export function converted(
     direction === 'down'
       ? (conversion.down ?? lacksDown)
       : up && parse
-        ? (older, context) => up(parse(older), context)
+        ? (older, context) => up(parse(older, 'new'), context)
         : up;
   const inputShape = direction === 'down' ? conversion.newer : conversion.older;
   return converter ? call({ converter, where, input, inputShape, needs, givesFields: isPartial }) : ABSENT;

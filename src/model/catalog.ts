@@ -1,21 +1,8 @@
 import { BackcastError, blame, misconfigured, Mistake } from '../errors.js';
 import type { Generation } from '../generation.js';
-import { merge } from '../schema/merge.js';
 import { SchemaParser, type Models } from '../schema/parse.js';
 import { publish, type JsonSchema, type PublishOptions } from '../schema/publish.js';
-import {
-  ANYTHING,
-  annotate,
-  childrenOf,
-  Definition,
-  fieldsOf,
-  KEYLESS,
-  LIBRARY,
-  refTo,
-  resolve,
-  type Shape,
-  type Side,
-} from '../schema/shape.js';
+import { childrenOf, Definition, LIBRARY, refTo, type Shape, type Side } from '../schema/shape.js';
 import { isStandard, type StandardSchema } from '../schema/standard.js';
 import { Validators, type ValidatorOptions } from '../schema/validator.js';
 import { identityOf } from '../schema/libraries/index.js';
@@ -23,12 +10,14 @@ import { getField, isList, isRecord, lazy, remember } from '../values.js';
 import type { VendorTypes } from '../versions/vendor-types.js';
 import type { ListedVersion, VersionList } from '../versions/version-list.js';
 import type { Warnings } from '../warnings.js';
-import { Chain, type Stage, type Step } from './chain.js';
+import type { Chain, Stage, Step } from './chain.js';
 import { checkConditionals } from './conditionals.js';
 import { copiesIn } from './copies.js';
 import type { ModelOptions } from './types/model.js';
 import { derivedChain, derivedShape } from './derived.js';
 import type { Verb } from './verbs/verb.js';
+import { withKey } from './key.js';
+import { refinedChain } from './refined.js';
 import { resolveSteps } from './steps.js';
 import { hidesIdentity, markNested, refuseLookalikes, refuseLookalikesInSubject } from './lookalikes.js';
 import { declarationOf, type Declaration } from './model.js';
@@ -154,29 +143,7 @@ export class Catalog implements Models {
           this.versions.newest,
         );
       }
-      // A refinement keeps the steps of each model in it.
-      const owners = [
-        definition,
-        ...definition.parts.flatMap((part) => (part.kind === 'ref' ? part.target : [])),
-      ];
-      const derived = owners.filter((owner) => this.originalOf(owner)).map((owner) => this.chain(owner));
-      const steps = owners.flatMap((owner) =>
-        (this.originalOf(owner) ? this.chain(owner).steps : (this.ownSteps.get(owner) ?? [])).map((step) => ({
-          ...step,
-          isRefined: owner !== definition,
-        })),
-      );
-      const { shape } = definition;
-      if (shape.kind !== 'ref' || shape.target.kind === 'model')
-        return new Chain(shape, steps, derived[0]?.closing);
-      const inner = this.chain(shape.target);
-      const inherited = inner.steps.filter((step) => !steps.some(({ verbs }) => verbs === step.verbs));
-      // Where own steps run first, an inherited verb that finds nothing has lost its field to one of them.
-      const strict = inherited.map((step) => ({
-        ...step,
-        isRefined: steps.every(({ isRefined }) => isRefined),
-      }));
-      return new Chain(annotate(inner.newest.shape, shape.keywords), [...steps, ...strict], inner.closing);
+      return refinedChain(definition, this, (owner) => this.ownSteps.get(owner) ?? []);
     });
   }
 
@@ -188,6 +155,12 @@ export class Catalog implements Models {
   originalOf(definition: Definition): Definition | undefined {
     const derivation = this.declarations.get(definition)?.source.derivation;
     return derivation && this.embedded(derivation.original);
+  }
+
+  /** Whether a model is a `partial`, or was made of one. */
+  isPartial(definition: Definition): boolean {
+    const method = this.declarations.get(definition)?.source.derivation?.method;
+    return !!method && (method === 'partial' || this.isPartial(this.originalOf(definition)!));
   }
 
   /** Whether any model's step has such a verb, which spares most APIs a walk over all that a route reaches. */
@@ -317,20 +290,6 @@ export class Catalog implements Models {
       this.verified.add(definition);
     }
   }
-}
-
-function withKey(shape: Shape, key: string | null | undefined): Shape {
-  if (key === undefined) return shape;
-  if (key === null) return merge(shape, { ...ANYTHING, key, keywords: { [KEYLESS]: true } });
-  const has = (object: Shape): boolean => {
-    const found = resolve(object);
-    return found.kind === 'union' ? found.branches.some(has) : fieldsOf(found).has(key);
-  };
-  if (!has(shape))
-    throw new Mistake(
-      `its key '${key}' names no field. Name the field that identifies it, or write key: null.`,
-    );
-  return merge(shape, { ...ANYTHING, key: [key] });
 }
 
 function describeSubject(shape: Shape): string {

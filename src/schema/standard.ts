@@ -1,5 +1,5 @@
 import { Mistake } from '../errors.js';
-import { isRecord, type Fields, type Path } from '../values.js';
+import { attempt, isRecord, type Fields, type Path } from '../values.js';
 import { LIBRARY, NATIVE, type Shape } from './shape.js';
 
 interface StandardIssue {
@@ -42,6 +42,12 @@ export function isOptional(schema: unknown): boolean {
   } catch {
     return false;
   }
+}
+
+/** What a library makes of a field that is absent. ArkType keeps a default on the object, so only its shape has it. */
+export function defaultOf(schema: StandardSchema | undefined, field: Shape): unknown {
+  const result = schema && attempt(() => runStandard(schema, undefined));
+  return (result?.issues.length === 0 ? result.value : undefined) ?? structuredClone(field.keywords.default);
 }
 
 export interface Issue {

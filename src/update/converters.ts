@@ -1,7 +1,7 @@
 import { converterFault } from '../compile/fault.js';
 import type { Picker } from '../compile/picker.js';
 import { argumentOf, checkResult, wireIfAble } from '../compile/runtime.js';
-import { isRemoval, pathTo, setTo, type At, type Change } from '../edits/change.js';
+import { isRemoval, pathTo, setTo, type At, type Change, type Edited } from '../edits/change.js';
 import { lacksUp, type Conversion, type Converter, type Updating } from '../edits/conversion.js';
 import { knownBranch, NOTHING_STORED, type Stored } from '../edits/stored.js';
 import { BackcastError } from '../errors.js';
@@ -72,7 +72,7 @@ export class Converters implements Updating {
     const before = stored();
     const { at } = change;
     const written = asSent.apply(change, this.down(conversion, before), conversion.older);
-    const made = recordOf(this.runUp({ ...conversion, isPartial: true }, written, at).incoming)!;
+    const made = recordOf(this.runUp({ ...conversion, isPartial: true }, written, change, at).incoming)!;
     const object = conversion.newer as ValueShape;
     const changes = new Map<string, Change | undefined>();
     for (const [name, incoming] of Object.entries(made)) {
@@ -110,7 +110,7 @@ export class Converters implements Updating {
     )
       return undefined;
 
-    const { incoming, isParsedAlike } = this.runUp(conversion, written, at);
+    const { incoming, isParsedAlike } = this.runUp(conversion, written, change, at);
     const draft = new Draft(picker, at, !reachesShortOfModels(older, holdsObjects));
     const isResource = change.kind !== 'hidden' && !!change.isResource;
     const isNested = !isResource && !conversion.isPartial;
@@ -120,7 +120,9 @@ export class Converters implements Updating {
       throw refusal("changes the resource's key, which this version cannot do. Use a newer version", at);
 
     const baseline = lazy(() =>
-      before === undefined ? undefined : attempt(() => this.runUp(conversion, unedited, at).incoming),
+      before === undefined
+        ? undefined
+        : attempt(() => this.runUp(conversion, unedited, undefined, at).incoming),
     );
     const build =
       draft.compare(newer, {
@@ -180,6 +182,7 @@ export class Converters implements Updating {
   private runUp(
     conversion: Conversion,
     written: unknown,
+    edited: Edited,
     at: At,
   ): { incoming: unknown; isParsedAlike: boolean } {
     const { up, parse, older, isPartial = false, runsOnAbsent } = conversion;
@@ -190,7 +193,7 @@ export class Converters implements Updating {
     if (!up) throw new BackcastError('InvalidStep', lacksUp(conversion)!);
     try {
       const given = this.argument(older, written);
-      const parsed = parse ? parse(given) : given;
+      const parsed = parse ? parse(given, edited) : given;
       const isParsedAlike =
         parsed === given ||
         sameValue(this.look(older, encodedOf(older, parsed, this.picker)), this.look(older, given));

@@ -1,72 +1,34 @@
 import type { Compiler } from '../compile/compiler.js';
-import { wireIfAble } from '../compile/runtime.js';
-import type { Change } from '../edits/change.js';
-import { fieldIn } from '../edits/stored.js';
+import { inside, type Edited } from '../edits/change.js';
 import { BackcastError, blame, MAX_ISSUES } from '../errors.js';
-import { flagged } from '../schema/marks.js';
+import { partOf, trusting } from '../schema/libraries/index.js';
+import { firstIssuesOfLarge } from '../schema/libraries/large.js';
+import { runWholeRules } from '../schema/libraries/whole-rules.js';
+import { flagged, isTaken } from '../schema/marks.js';
+import { fieldsOf, OMITTED, WHOLE_RULES, type Definition, type Shape } from '../schema/shape.js';
 import {
-  ENCODE,
-  fieldOf,
-  fieldsOf,
-  itemOf,
-  NATIVE,
-  OMITTED,
-  WHOLE_RULES,
-  type Definition,
-  type Shape,
-  type ValueShape,
-} from '../schema/shape.js';
-import { standInFor } from '../schema/stand-in.js';
-import {
+  defaultOf,
   embeddedIn,
   nativeOf,
   runStandard,
-  SETTLED,
   type Embedded,
   type Issue,
   type StandardSchema,
 } from '../schema/standard.js';
-import { firstIssuesOfLarge } from '../schema/libraries/large.js';
-import { partOf, trusting } from '../schema/libraries/index.js';
 import {
   attempt,
-  elementsOf,
   getField,
-  isList,
   isPlainObject,
   isRecord,
   pointerOf,
-  recordOf,
   setField,
   valueAt,
   type Fields,
   type Path,
 } from '../values.js';
+import { mapChildren, restore, storedAt } from './edited.js';
 import { shapeFor } from './keys.js';
-import { stateOf } from './state.js';
-
-/** How a part of the newest value came about: it is new, it was edited so, or, if undefined, it is as stored. */
-export type Edited = Change | 'new' | undefined;
-
-function inside(edited: Edited, key: string | number): Edited {
-  if (typeof edited !== 'object') return edited;
-  if (edited.kind === 'list') return edited.items[Number(key)]?.change;
-  if (edited.kind !== 'object' || edited.isNew) return 'new';
-  const inner = edited.fields.get(String(key));
-  return inner?.kind === 'hidden' ? undefined : inner;
-}
-
-const startsWith = (path: Path, start: Path): boolean =>
-  start.every((key, depth) => String(key) === String(path[depth]));
-
-/** What a library is given for a value, and where that is made up. */
-interface Input {
-  readonly standIns: Path[];
-  /** The library lets stored fields pass as they are. */
-  readonly isTrusted: boolean;
-  /** Stored parts that it refuses, which would make it skip the checks and transforms around them. */
-  readonly refused: readonly Path[];
-}
+import { prepare, startsWith, type Input } from './library-input.js';
 
 /** Runs each schema library's own `validate` on the parts of a newest value that it describes. */
 export class Libraries {
@@ -93,7 +55,7 @@ export class Libraries {
       if (!library) return this.apply(newest, value, edited, stored, path);
       // An `omit`, `pick` or `partial` lacks fields that the original's checks across fields may need.
       if (this.compiler.catalog.originalOf(shape.target))
-        return this.byFields(name, { library, shape: newest }, value, edited, stored, path);
+        return this.byFields(shape.target, { library, shape: newest }, value, edited, stored, path);
       return this.validate(name, { library, shape: newest }, value, edited, stored, path);
     }
     if (shape.kind === 'union') {
@@ -106,6 +68,11 @@ export class Libraries {
     );
   }
 
+  private report(issues: readonly Issue[], path: Path): void {
+    for (const issue of issues.slice(0, MAX_ISSUES))
+      this.issues.push({ ...issue, path: [...path, ...issue.path] });
+  }
+
   private libraryOf(definition: Definition): StandardSchema | undefined {
     const { catalog } = this.compiler;
     const original = catalog.originalOf(definition);
@@ -113,7 +80,7 @@ export class Libraries {
   }
 
   private byFields(
-    name: string,
+    definition: Definition,
     { library, shape }: Embedded,
     value: unknown,
     edited: Edited,
@@ -122,7 +89,9 @@ export class Libraries {
   ): unknown {
     const object = shapeFor(shape, value, this.compiler.newestPicker);
     if (!object) return value;
-    return mapChildren(object, value, (field, child, key) => {
+    const { name } = definition;
+    const faults = this.issues.length;
+    const parsed = mapChildren(object, value, (field, child, key) => {
       const [part, own] = [partOf(library, key), inside(edited, key)];
       if (!own || flagged(field, OMITTED)) return child;
       if (!part)
@@ -134,6 +103,25 @@ export class Libraries {
         key,
       ]);
     });
+    if (!isRecord(parsed) || this.issues.length > faults) return parsed;
+
+    const fields = fieldsOf(object);
+    const isPartial = this.compiler.catalog.isPartial(definition);
+    for (const [key, field] of isPartial ? [] : fields) {
+      if (getField(parsed, key) !== undefined || flagged(field, OMITTED)) continue;
+      const fallback = defaultOf(partOf(library, key), field);
+      if (fallback !== undefined) setField(parsed, key, fallback);
+    }
+    const isUnknown = (key: string): boolean => fields.has(key) && (isPartial || !isTaken(fields.get(key)!));
+    const whole = blame('InvalidSchema', name, () => runWholeRules(library, parsed, isUnknown));
+    const isKnown = knownFaults(whole.issues, edited, () =>
+      isRecord(stored) ? runWholeRules(library, stored, isUnknown).issues : [],
+    );
+    this.report(
+      whole.issues.filter((issue) => !isKnown(issue)),
+      path,
+    );
+    return restore(whole.value, parsed, edited);
   }
 
   private validate(
@@ -150,8 +138,13 @@ export class Libraries {
       how: Edited,
       refused: readonly Path[],
     ): { value: unknown; issues: Issue[]; all: number; input: unknown; standIns: Path[] } => {
-      const state: Input = { standIns: [], isTrusted: !!trusted, refused };
-      const input = this.prepare(shape, given, how, [], state);
+      const state: Input = {
+        picker: this.compiler.newestPicker,
+        standIns: [],
+        isTrusted: !!trusted,
+        refused,
+      };
+      const input = prepare(shape, given, how, [], state);
       const result = blame(
         'InvalidSchema',
         name,
@@ -162,16 +155,8 @@ export class Libraries {
       );
       return { value: result.value, issues, all: result.issues.length, input, standIns: state.standIns };
     };
-    const isAsStored = (issue: Issue): boolean => !issue.path.reduce(inside, edited);
-    const signature = (issue: Issue): string =>
-      `${issue.path.filter((key) => !/^\d+$/.test(String(key))).join('/')} ${issue.detail}`;
-
     let result = run(value, edited, []);
-    // What was wrong with a stored field already is not the client's doing. A rule across fields that breaks now is.
-    const known = new Set(
-      result.issues.some(isAsStored) ? run(stored, undefined, []).issues.map(signature) : [],
-    );
-    const isKnown = (issue: Issue): boolean => isAsStored(issue) && known.has(signature(issue));
+    const isKnown = knownFaults(result.issues, edited, () => run(stored, undefined, []).issues);
     if (result.issues.length > 0 && result.issues.every(isKnown))
       result = run(
         value,
@@ -180,9 +165,7 @@ export class Libraries {
       );
     const issues = result.issues.filter((issue) => !isKnown(issue));
     if (issues.length > 0) {
-      this.issues.push(
-        ...issues.slice(0, MAX_ISSUES).map((issue) => ({ ...issue, path: [...path, ...issue.path] })),
-      );
+      this.report(issues, path);
       return value;
     }
 
@@ -197,56 +180,6 @@ export class Libraries {
       if (isRecord(holder)) Reflect.deleteProperty(holder, at.at(-1)!);
     }
     return restore(output, value, edited);
-  }
-
-  /** What the library expects: dates and bigints as such, no undeclared field, and something for each read-only one. */
-  private prepare(
-    shape: Shape,
-    value: unknown,
-    edited: Edited,
-    path: (string | number)[],
-    state: Input,
-  ): unknown {
-    if (
-      !edited &&
-      state.refused.some((refused) => refused.length === path.length && startsWith(path, refused))
-    ) {
-      state.standIns.push([...path]);
-      return standInFor(shape);
-    }
-    const encode = shape.keywords[ENCODE] as ((stored: unknown) => unknown) | undefined;
-    if (encode && !edited) return attempt(() => encode(value));
-    const found = shapeFor(shape, value, this.compiler.newestPicker);
-    if (!found) return value;
-    const native = found.keywords[NATIVE];
-    if (typeof value !== 'object' && typeof value !== 'bigint') return nativeOf(found, value);
-    // A Date, an ObjectId or a bigint where the library takes text.
-    if (!isList(value) && !recordOf(value))
-      return !native && found.types?.includes('string') ? wireIfAble(value, found) : value;
-    if (!found.types && !found.fields) return value;
-
-    const settled = new Set<string>();
-    const copy = mapChildren(found, value, (inner, child, key) => {
-      const own = inside(edited, key);
-      if (!own && state.isTrusted && typeof key === 'string' && found.fields?.has(key) && settled.add(key))
-        return child;
-      path.push(key);
-      const prepared = this.prepare(inner, child, own, path, state);
-      path.pop();
-      return prepared;
-    });
-    if (isList(copy)) return copy;
-
-    const object = copy as Fields;
-    for (const name of Object.keys(object)) if (!fieldOf(found, name)) delete object[name];
-    for (const [name, field] of fieldsOf(found)) {
-      const isOurs = flagged(field, 'readOnly') || !inside(edited, name);
-      if (!found.required?.has(name) || !isOurs || getField(object, name) !== undefined) continue;
-      setField(object, name, standInFor(field));
-      state.standIns.push([...path, name]);
-      settled.add(name);
-    }
-    return state.isTrusted && settled.size > 0 ? Object.assign(object, { [SETTLED]: settled }) : object;
   }
 
   /** A library that found any fault returns no value, even if no fault was the client's. So each part is asked alone. */
@@ -266,42 +199,15 @@ export class Libraries {
   }
 }
 
-function storedAt(edited: Edited, stored: unknown, key: string | number): unknown {
-  if (typeof edited !== 'object') return undefined;
-  return edited.kind === 'list'
-    ? elementsOf(stored)?.[edited.items[Number(key)]?.from ?? -1]
-    : fieldIn(stored, String(key));
-}
-
-function mapChildren(
-  shape: ValueShape,
-  value: unknown,
-  visit: (shape: Shape, value: unknown, key: string | number) => unknown,
-): unknown {
-  if (isList(value)) return value.map((item, index) => visit(itemOf(shape, index), item, index));
-  if (!recordOf(value) || (!shape.types && !shape.fields)) return value;
-  const copy = stateOf(value, shape);
-  for (const name of Object.keys(copy)) {
-    const field = fieldOf(shape, name);
-    if (field && copy[name] !== undefined) setField(copy, name, visit(field, copy[name], name));
-  }
-  return copy;
-}
-
-/** Puts back what the library stripped, and the stored parts, which it must not transform twice. */
-function restore(output: unknown, value: unknown, edited: Edited): unknown {
-  if (!edited && value !== undefined) return value;
-  if (isList(output) && isList(value) && output.length === value.length)
-    return typeof value[0] === 'object' || edited !== 'new'
-      ? output.map((inner, index) => restore(inner, value[index], inside(edited, index)))
-      : output;
-  if (!isPlainObject(output) || !isPlainObject(value)) return output;
-  const restored: Fields = Object.fromEntries(Object.entries(output));
-  for (const [name, inner] of Object.entries(value))
-    setField(
-      restored,
-      name,
-      Object.hasOwn(output, name) ? restore(output[name], inner, inside(edited, name)) : inner,
-    );
-  return restored;
+/** What was wrong with a stored field already is not the client's doing. A rule across fields that breaks now is. */
+function knownFaults(
+  issues: readonly Issue[],
+  edited: Edited,
+  ofStored: () => Issue[],
+): (issue: Issue) => boolean {
+  const isAsStored = (issue: Issue): boolean => !issue.path.reduce(inside, edited);
+  const signature = (issue: Issue): string =>
+    `${issue.path.filter((key) => !/^\d+$/.test(String(key))).join('/')} ${issue.detail}`;
+  const known = new Set(issues.some(isAsStored) ? ofStored().map(signature) : []);
+  return (issue) => isAsStored(issue) && known.has(signature(issue));
 }

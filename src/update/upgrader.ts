@@ -1,7 +1,7 @@
 import type { Compiler, Slot } from '../compile/compiler.js';
 import { requestError, responseError } from '../compile/fault.js';
 import { plain, wireIfAble } from '../compile/runtime.js';
-import type { Change } from '../edits/change.js';
+import type { Change, Edited } from '../edits/change.js';
 import { BackcastError, invalidBody, MAX_ISSUES, misconfigured } from '../errors.js';
 import type { Context } from '../model/types/model.js';
 import { writabilityOf, type Writability } from '../model/writability.js';
@@ -32,7 +32,7 @@ import { clientPath } from './client-path.js';
 import { Comparer } from './compare.js';
 import { Converters } from './converters.js';
 import { findLeaves, isPlainJson, stringsIn, TOO_LARGE } from './inspect.js';
-import { Libraries, type Edited } from './libraries.js';
+import { Libraries } from './libraries.js';
 import { mergePatch } from './merge-patch.js';
 import type { Origin } from './origin.js';
 import { project } from './project.js';

@@ -19,6 +19,9 @@ export interface Flagged<Flag, Type> {
   readonly '~type': Type;
 }
 
+/** Stands beside `string` in a field for which a handler may give bytes. */
+export type Base64 = string & { readonly '~base64': true };
+
 export type Simplify<T> = { [K in keyof T]: T[K] } & {};
 
 /** The type that a schema describes, with nested models and flags still marked. */
@@ -78,7 +81,9 @@ type Native<Type, S> = [Type, S] extends ['string', { readonly format: 'date' | 
   ? Date
   : [Type, S] extends ['integer' | 'number', { readonly format: 'int64' }]
     ? bigint
-    : never;
+    : [Type, S] extends ['string', { readonly format: 'byte' } | { readonly contentEncoding: 'base64' }]
+      ? Base64
+      : never;
 
 type ArrayOf<S> = S extends
   | { readonly prefixItems: infer Tuple extends readonly unknown[] }

@@ -1,7 +1,16 @@
-import type { Flagged, Infer, Nested, Simplify } from './infer.js';
+import type { Base64, Flagged, Infer, Nested, Simplify } from './infer.js';
 import type { TypeOf } from './state.js';
 
 type Leaf = string | number | boolean | bigint | null | undefined | Date;
+/** What else is written as a string: a Decimal, an ObjectId or a bigint. */
+type Textual = { toJSON(): string } | bigint;
+type LeafView<T, As> = T extends Base64
+  ? As extends 'given'
+    ? Uint8Array
+    : never
+  : [As, string] extends ['given', T]
+    ? T | Textual
+    : T;
 /** Not a tuple. Mapping over a list is eager, and never ends for a type such as any JSON value. */
 type IsList<T extends readonly unknown[]> = T[number][] extends T ? true : false;
 type KeysFlagged<T, Flag> = {
@@ -19,7 +28,7 @@ type KeysFlagged<T, Flag> = {
 export type View<T, As extends 'seen' | 'given' | 'body'> = unknown extends T
   ? unknown
   : T extends Leaf
-    ? T
+    ? LeafView<T, As>
     : T extends Flagged<unknown, infer Inner>
       ? View<Inner, As>
       : T extends Nested<unknown, infer Newest>
@@ -126,7 +135,7 @@ type Sent<T, Models, Versions> = unknown extends T
       ? string
       : T extends bigint
         ? number | bigint
-        : T
+        : Exclude<T, Base64>
     : T extends Flagged<unknown, infer Inner>
       ? Sent<Inner, Models, Versions>
       : T extends Nested<infer Name, infer Newest>

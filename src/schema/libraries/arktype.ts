@@ -1,7 +1,58 @@
 import { isRecord, type Fields } from '../../values.js';
 import { NATIVE, OWN_FORMAT, UNDESCRIBED, WHOLE_RULES, OWN_RULES, type Side } from '../shape.js';
+import type { StandardSchema } from '../standard.js';
 import { withOtherSide } from './both-sides.js';
-import { NATIVES, NO_VALUE, standardDescription, withRule, type Library } from './library.js';
+import {
+  MARKS,
+  NATIVES,
+  NO_VALUE,
+  standardDescription,
+  withRule,
+  type Library,
+  type WholeRule,
+} from './library.js';
+import { HIDDEN_MARK, hidesMark, type Tree } from './stages.js';
+
+/** What Backcast reads of a type. A morph may also be a plain function, which has none of this. */
+interface ArkNode {
+  readonly kind?: string;
+  readonly meta?: Fields;
+  readonly children?: readonly ArkNode[];
+  readonly inner?: {
+    readonly in?: ArkNode;
+    readonly morphs?: readonly ArkNode[];
+    readonly predicate?: readonly { readonly predicate: unknown }[];
+  };
+  readonly $: { type(definition: string): Record<'narrow' | 'pipe', (rule: unknown) => StandardSchema> };
+}
+
+/** ArkType 2 keeps a pipe's input apart. In 3 it is the first of the morphs. */
+function stagesOf({ inner }: ArkNode): readonly ArkNode[] | undefined {
+  return inner?.morphs && [...(inner.in ? [inner.in] : []), ...inner.morphs];
+}
+
+const tree: Tree<ArkNode> = {
+  stagesOf,
+  childrenOf: ({ children = [] }) => children,
+  isMarked: ({ meta }) => MARKS.some((mark) => meta?.[mark] === true),
+};
+
+function wholeRulesOf(node: ArkNode): WholeRule[] {
+  const { inner, $ } = node;
+  const [input, ...later] = stagesOf(node) ?? [];
+  if (!input)
+    return (inner?.predicate ?? []).map((rule) => ({
+      schema: $.type('object').narrow(rule.predicate),
+      transforms: false,
+    }));
+  const isNarrowing = (stage: ArkNode): boolean => Object.keys(stage.inner ?? {}).join() === 'predicate';
+  return [
+    ...wholeRulesOf(input),
+    ...later.flatMap((stage) =>
+      isNarrowing(stage) ? wholeRulesOf(stage) : { schema: $.type('unknown').pipe(stage), transforms: true },
+    ),
+  ];
+}
 
 interface Unsaid {
   readonly code: string;
@@ -37,12 +88,18 @@ function markOwnFormats(json: Fields): Fields {
 }
 
 export const arktype: Library = {
-  describe(schema, side) {
+  describe(schema, side, { warn }) {
+    if (hidesMark(schema as unknown as ArkNode, tree)) warn?.(HIDDEN_MARK);
     const describe = (own: Side): Fields =>
       structuredClone(standardDescription(schema, own, { fallback: { default: describeUnsaid } }));
     return markOwnFormats(
       withOtherSide(describe(side), describe(side === 'request' ? 'response' : 'request'), side),
     );
   },
-  partOf: (schema, key) => (schema as unknown as { get(key: string | number): unknown }).get(key),
+  partOf(schema, key) {
+    // A morph has no fields of its own.
+    const input = stagesOf(schema as unknown as ArkNode)?.[0] ?? schema;
+    return (input as unknown as { get(key: string | number): unknown }).get(key);
+  },
+  wholeRulesOf: (schema) => wholeRulesOf(schema as unknown as ArkNode),
 };

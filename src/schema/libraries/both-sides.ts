@@ -15,6 +15,17 @@ function layersOf(schema: unknown): Fields[] {
   return [schema, ...members.flatMap(layersOf)];
 }
 
+/** The marks that hold for a whole value: its own, its branches' and its elements'. */
+function marksIn(schema: unknown): Fields {
+  const marks: Fields = {};
+  for (const layer of layersOf(schema)) {
+    for (const mark of MARKS) if (layer[mark] === true) marks[mark] = true;
+    for (const element of [layer.items, layer.prefixItems, layer.additionalItems].flat())
+      Object.assign(marks, marksIn(element));
+  }
+  return marks;
+}
+
 /**
  * A library describes a pipe by one of its ends, and forgets the other. This gives one side what the other knows:
  * each field's marks, and the fields to filter by where this side says nothing.
@@ -35,8 +46,9 @@ export function withOtherSide(own: Fields, other: Fields, side: Side): Fields {
       if (layers.some((layer) => layer[mark] === true)) result[mark] = true;
     if (saysAnything(schema)) {
       const described = layers[0]!;
-      if (isBranch || saysAnything(described)) return result;
+      if (saysAnything(described) || (isBranch && !hasFields(described))) return result;
       if (hasFields(described)) return { ...described, ...result, [WHOLE_RULES]: true };
+      Object.assign(result, marksIn(described));
       return side === 'response' ? { ...result, [UNDESCRIBED]: true } : result;
     }
     const inOthers = (pick: (layer: Fields) => unknown): unknown[] =>

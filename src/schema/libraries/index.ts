@@ -4,7 +4,7 @@ import type { Side } from '../shape.js';
 import { isStandard, type StandardSchema } from '../standard.js';
 import { arktype } from './arktype.js';
 import { withOtherSide } from './both-sides.js';
-import { FOREIGN, standardDescription, type Library, type Surroundings } from './library.js';
+import { FOREIGN, standardDescription, type Library, type Surroundings, type WholeRule } from './library.js';
 import { valibot } from './valibot.js';
 import { zod } from './zod.js';
 
@@ -77,6 +77,10 @@ export function sharesField(left: StandardSchema, right: StandardSchema, name: s
   return (
     !!one && !!other && library === libraryOf(right) && library.unwrapped(one) === library.unwrapped(other)
   );
+}
+
+export function wholeRulesOf(schema: StandardSchema): WholeRule[] {
+  return libraryOf(schema).wholeRulesOf?.(schema) ?? [];
 }
 
 export function trusting(schema: StandardSchema): StandardSchema | undefined {

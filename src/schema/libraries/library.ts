@@ -9,6 +9,12 @@ export interface Surroundings {
   readonly warn?: (message: string) => void;
 }
 
+/** One check or transform of an object as a whole, as a schema that looks at no field by itself. */
+export interface WholeRule {
+  readonly schema: StandardSchema;
+  readonly transforms: boolean;
+}
+
 /** What Standard Schema leaves unsaid, and each library says in its own way. */
 export interface Library {
   /** The schema as JSON Schema, in which nothing that the library cannot describe is left to mean "anything". */
@@ -19,6 +25,8 @@ export interface Library {
   partOf(schema: StandardSchema, key: string | number): unknown;
   /** A schema without its wrappers, such as `optional`. Absent if a copy of a field cannot be told from its like. */
   unwrapped?(schema: unknown): unknown;
+  /** An object's own checks and transforms, in order. */
+  wholeRulesOf?(schema: StandardSchema): WholeRule[];
   /** A copy that lets the fields named by `SETTLED` pass as they are. */
   trusting?(schema: StandardSchema): StandardSchema;
 }
@@ -51,7 +59,9 @@ export function needsFlags(pattern: unknown): boolean {
   return pattern instanceof RegExp && /[ims]/.test(pattern.flags);
 }
 
-/** Whether a description declares fields anywhere, which makes it worth filtering by. */
+const FIELDS = new RegExp(`"(properties|\\$ref|${MODEL_MARK})":|Properties":\\{.*"(read|write)Only":true`);
+
+/** Whether a description declares fields anywhere, or marks a map's values, which makes it worth filtering by. */
 export function hasFields(schema: Fields): boolean {
-  return new RegExp(`"(properties|\\$ref|${MODEL_MARK})":`).test(JSON.stringify(schema));
+  return FIELDS.test(JSON.stringify(schema));
 }

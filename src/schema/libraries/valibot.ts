@@ -1,6 +1,7 @@
 import { Mistake } from '../../errors.js';
-import { attempt, isList, type Fields } from '../../values.js';
+import { attempt, isList, remember, type Fields } from '../../values.js';
 import { JSON_TYPES, NATIVE, OWN_FORMAT, UNDESCRIBED, WHOLE_RULES, type Side } from '../shape.js';
+import type { StandardSchema } from '../standard.js';
 import { withOtherSide } from './both-sides.js';
 import {
   FOREIGN,
@@ -14,6 +15,7 @@ import {
   type Library,
   type Surroundings,
 } from './library.js';
+import { HIDDEN_MARK, hidesMark, type Tree } from './stages.js';
 
 /** A schema, or an action in a pipe. */
 interface ValibotNode {
@@ -32,11 +34,40 @@ interface ValibotNode {
   readonly requirement?: unknown;
   readonly getter?: (input: undefined) => ValibotNode;
   readonly check?: (value: unknown) => unknown;
+  readonly '~run': (dataset: { typed: true; value: unknown }, config: object) => unknown;
 }
 
 const NO_JSON = new Set(['undefined', 'void', 'nan', 'symbol', 'function']);
+/** The converter goes on describing the value as it was before these actions. */
+const CONVERSIONS: ReadonlyMap<string, Fields> = new Map([
+  ['to_number', { type: 'number' }],
+  ['to_string', { type: 'string' }],
+  ['to_boolean', { type: 'boolean' }],
+  ['parse_boolean', { type: 'boolean' }],
+  ['to_date', NATIVES.get('date')!],
+  ['to_bigint', NATIVES.get('bigint')!],
+]);
 /** The converter has no case for these wrappers, so what they wrap is handed to it as a definition. */
 const NARROWING = new Set(['non_nullable', 'non_nullish', 'non_optional']);
+
+/** A pipe's schemas and actions, with those of the pipes in it. */
+const stepsOf = (node: ValibotNode): ValibotNode[] => node.pipe?.flatMap(stepsOf) ?? [node];
+
+const tree: Tree<ValibotNode> = {
+  stagesOf(node) {
+    const schemas = stepsOf(node).filter(({ kind }) => kind === 'schema');
+    return schemas.length > 1 ? schemas : undefined;
+  },
+  childrenOf: ({ entries = {}, items = [], options = [], item, value, rest, wrapped }) =>
+    [...Object.values(entries), ...items, ...options, item, value, rest, wrapped].filter(
+      (child): child is ValibotNode => child?.kind === 'schema',
+    ),
+  // The marks of a pipe's own stages are put on by its holder. Those of their members are not.
+  isMarked: (node) =>
+    !node.wrapped &&
+    !node.options &&
+    tree.childrenOf(node).some((child) => MARKS.some((mark) => isMarked(child, mark))),
+};
 
 export const valibot: Library = {
   describe(schema, side, surroundings) {
@@ -52,6 +83,7 @@ export const valibot: Library = {
       return wrapped.size > count ? describe(own) : json;
     };
     const own = describe(side);
+    if (hidesMark(this.identityOf!(schema) as ValibotNode, tree)) surroundings.warn?.(HIDDEN_MARK);
     const other = attempt(() => describe(side === 'request' ? 'response' : 'request'));
     return other ? withOtherSide(own, other, side) : own;
   },
@@ -76,11 +108,51 @@ export const valibot: Library = {
           : undefined
         : value;
   },
+  wholeRulesOf(schema) {
+    const [node, ...later] =
+      'kind' in schema ? stepsOf(schema as unknown as ValibotNode) : hiddenSteps(schema);
+    const own = later
+      .filter(({ kind }) => kind !== 'metadata')
+      .map((step) => {
+        const validate = (value: unknown): unknown => step['~run']({ typed: true, value }, {});
+        const rule = { '~standard': { vendor: 'valibot', validate } } as StandardSchema;
+        return { schema: rule, transforms: step.kind !== 'validation' };
+      });
+    return [...(node?.wrapped ? this.wholeRulesOf!(node.wrapped as unknown as StandardSchema) : []), ...own];
+  },
   unwrapped(schema) {
     const { wrapped } = schema as ValibotNode;
     return wrapped ? this.unwrapped!(wrapped) : schema;
   },
 };
+
+const stepsBehind = new WeakMap<StandardSchema, ValibotNode[]>();
+
+/** The outermost pipe behind Valibot's wrapper: its steps are those that describe the same object as the last does. */
+function hiddenSteps(schema: StandardSchema): ValibotNode[] {
+  return remember(stepsBehind, schema, () => {
+    const visits: { node: ValibotNode; json: Fields }[] = [];
+    const visit = (met: {
+      valibotSchema?: ValibotNode;
+      valibotAction?: ValibotNode;
+      jsonSchema: Fields;
+    }): void => void visits.push({ node: (met.valibotSchema ?? met.valibotAction)!, json: met.jsonSchema });
+    standardDescription(schema, 'request', {
+      typeMode: 'ignore',
+      errorMode: 'ignore',
+      overrideSchema: visit,
+      overrideAction: visit,
+    });
+    const steps = visits.filter(({ json }) => json === visits.at(-1)!.json).map(({ node }) => node);
+    // A wrapper is visited after the steps of what it wraps.
+    return steps.slice(
+      Math.max(
+        0,
+        steps.findLastIndex(({ wrapped }) => wrapped),
+      ),
+    );
+  });
+}
 
 function optionsFor({ nameOf }: Surroundings, wrapped: Map<ValibotNode, string>, side: Side): Fields {
   return {
@@ -124,6 +196,7 @@ function describeKind(
 }
 
 function describeAction({ kind, type, requirement }: ValibotNode, json: Fields): Fields | undefined {
+  if (CONVERSIONS.has(type)) return { description: json.description, ...CONVERSIONS.get(type) };
   const whole = kind !== 'metadata' && json.properties ? { ...json, [WHOLE_RULES]: true } : json;
   if (type === 'regex' && needsFlags(requirement))
     return withRule({ ...json, pattern: undefined }, String(requirement));

@@ -17,6 +17,10 @@ export interface ZodNode {
       readonly element?: ZodNode;
       readonly valueType?: ZodNode;
       readonly options?: readonly ZodNode[];
+      readonly items?: readonly ZodNode[];
+      readonly rest?: ZodNode | null;
+      readonly left?: ZodNode;
+      readonly right?: ZodNode;
       readonly values?: readonly unknown[];
       readonly checks?: readonly ZodNode[];
       readonly check?: string;
@@ -29,6 +33,7 @@ export interface ZodNode {
     readonly innerType?: ZodNode;
     readonly optin?: string;
     readonly constr: new (def: object) => ZodNode;
+    parse: (payload: Payload) => Payload;
     run: (payload: Payload, context: unknown) => Payload;
   };
   readonly meta?: () => Fields | undefined;
@@ -40,4 +45,10 @@ export function innerOf({ _zod: { def, innerType } }: ZodNode): ZodNode[] {
   if (def.type === 'pipe') return [def.in!, def.out!];
   const inner = def.type === 'lazy' ? innerType : def.innerType;
   return inner ? [inner] : [];
+}
+
+/** The branches and elements of a schema, whose marks hold for all of it. */
+export function membersOf({ _zod: { def } }: ZodNode): ZodNode[] {
+  const { options = [], items = [], left, right, element, rest } = def;
+  return [...options, ...items, left, right, element, rest].filter((member) => !!member);
 }

@@ -13,8 +13,9 @@ import {
   standardDescription,
   type Library,
   type Surroundings,
+  type WholeRule,
 } from './library.js';
-import { innerOf, type ZodNode } from './zod-node.js';
+import { innerOf, membersOf, type ZodNode } from './zod-node.js';
 import { trusting } from './zod-trusting.js';
 
 export const zod: Library = {
@@ -49,8 +50,29 @@ export const zod: Library = {
     const { innerType } = (schema as ZodNode)._zod.def;
     return innerType ? this.unwrapped!(innerType) : schema;
   },
+  wholeRulesOf: (schema) => wholeRulesOf(schema as unknown as ZodNode),
   trusting,
 };
+
+function wholeRulesOf(node: ZodNode): WholeRule[] {
+  const { def, constr } = node._zod;
+  const ruleOf = (schema: ZodNode, transforms: boolean): WholeRule => ({
+    schema: schema as unknown as StandardSchema,
+    transforms,
+  });
+  const checks = (def.checks ?? []).map((check) => {
+    const copy = new constr({ ...def, checks: [check] });
+    copy._zod.parse = (payload) => payload;
+    return ruleOf(copy, check._zod.def.check === 'overwrite');
+  });
+  const isTransformed = def.type === 'pipe' && def.in!._zod.def.type !== 'transform';
+  const inner = isTransformed ? def.in : innerOf(node).at(-1);
+  return [
+    ...(inner ? wholeRulesOf(inner) : []),
+    ...(isTransformed ? [ruleOf(def.out!, true)] : []),
+    ...checks,
+  ];
+}
 
 function keepsMetadata(node: ZodNode): boolean {
   return !node.check || !!node.check()._zod.parent;
@@ -119,7 +141,11 @@ class Description {
         return;
       case 'object':
         if (Array.isArray(json.required))
-          json.required = json.required.filter((name: string) => !mayBeAbsent(def.shape![name]!, side));
+          json.required = json.required.filter((name: string) => {
+            // Zod may want the key even so, and is given a stand-in only for a required field.
+            const field = def.shape![name]!;
+            return !mayBeAbsent(field, side) || (side === 'request' && isMarked(field, 'readOnly', true));
+          });
         return;
       case 'pipe':
         return this.describePipe(node, json, side);
@@ -155,17 +181,15 @@ class Description {
       if (side === 'response') for (const keyword of Object.keys(json)) delete json[keyword];
       Object.assign(json, side === 'response' && this.inputOf(node), own, { id: undefined });
       json[ENCODE] = this.encoders.push((value) => encode(value, { value, issues: [] })) - 1;
-    } else if (out!._zod.def.type !== 'transform')
-      this.hasRestatingPipe ||= input!._zod.def.type !== 'transform';
-    else if (side === 'response') {
-      // Zod cannot know what a transform returns. One of an object is taken to keep that object's shape.
-      const described = this.inputOf(node);
-      const isAnything = ['any', 'unknown'].includes((zod.unwrapped!(input) as ZodNode)._zod.def.type);
-      Object.assign(
-        json,
-        hasFields(described) ? { ...described, ...json } : !isAnything && { [UNDESCRIBED]: true },
-      );
+      return;
     }
+    const isTransform = out!._zod.def.type === 'transform';
+    this.hasRestatingPipe ||= !isTransform && input!._zod.def.type !== 'transform';
+    if (side === 'request' || !(isTransform || takesAnything(out!))) return;
+    // Zod cannot know what a transform returns. One of an object is taken to keep that object's shape.
+    const described = this.inputOf(node);
+    if (hasFields(described)) Object.assign(json, { ...described, ...json });
+    else if (isTransform && !takesAnything(input!)) json[UNDESCRIBED] = true;
   }
 
   /** A pipe's input as a document of its own, whose `$id` keeps its references apart. */
@@ -191,13 +215,23 @@ class Description {
   }
 }
 
-/** A mark holds wherever it stands in a chain of wrappers, unless a later `.meta()` takes it off. */
-function isMarked(start: ZodNode, mark: string): boolean {
+function takesAnything(node: ZodNode): boolean {
+  return ['any', 'unknown'].includes((zod.unwrapped!(node) as ZodNode)._zod.def.type);
+}
+
+/**
+ * A mark holds wherever it stands in a chain of wrappers, unless a later `.meta()` takes it off. A pipe hides
+ * the branches and elements of its other end, so it takes their marks too.
+ */
+function isMarked(start: ZodNode, mark: string, withMembers = false): boolean {
   const chain = new Set([start]);
   for (const node of chain) {
     const own = node.meta?.()?.[mark];
     if (own === true) return true;
-    if (own !== false) for (const inner of [node._zod.parent ?? [], innerOf(node)].flat()) chain.add(inner);
+    if (own === false) continue;
+    for (const inner of [node._zod.parent ?? [], innerOf(node), withMembers ? membersOf(node) : []].flat())
+      chain.add(inner);
+    withMembers ||= node._zod.def.type === 'pipe';
   }
   return false;
 }

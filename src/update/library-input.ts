@@ -1,0 +1,73 @@
+import type { Picker } from '../compile/picker.js';
+import { wireIfAble } from '../compile/runtime.js';
+import { inside, type Edited } from '../edits/change.js';
+import { flagged } from '../schema/marks.js';
+import { ENCODE, fieldOf, fieldsOf, NATIVE, type Shape } from '../schema/shape.js';
+import { standInFor } from '../schema/stand-in.js';
+import { nativeOf, SETTLED } from '../schema/standard.js';
+import { attempt, getField, isList, recordOf, setField, type Fields, type Path } from '../values.js';
+import { mapChildren } from './edited.js';
+import { shapeFor } from './keys.js';
+
+export const startsWith = (path: Path, start: Path): boolean =>
+  start.every((key, depth) => String(key) === String(path[depth]));
+
+/** What a library is given for a value, and where that is made up. */
+export interface Input {
+  readonly picker: Picker;
+  readonly standIns: Path[];
+  /** The library lets stored fields pass as they are. */
+  readonly isTrusted: boolean;
+  /** Stored parts that it refuses, which would make it skip the checks and transforms around them. */
+  readonly refused: readonly Path[];
+}
+
+/** What the library expects: dates and bigints as such, no undeclared field, and something for each read-only one. */
+export function prepare(
+  shape: Shape,
+  value: unknown,
+  edited: Edited,
+  path: (string | number)[],
+  state: Input,
+): unknown {
+  if (
+    !edited &&
+    state.refused.some((refused) => refused.length === path.length && startsWith(path, refused))
+  ) {
+    state.standIns.push([...path]);
+    return standInFor(shape);
+  }
+  const encode = shape.keywords[ENCODE] as ((stored: unknown) => unknown) | undefined;
+  if (encode && !edited) return attempt(() => encode(value));
+  const found = shapeFor(shape, value, state.picker);
+  if (!found) return value;
+  const native = found.keywords[NATIVE];
+  if (typeof value !== 'object' && typeof value !== 'bigint') return nativeOf(found, value);
+  // A Date, an ObjectId or a bigint where the library takes text.
+  if (!isList(value) && !recordOf(value))
+    return !native && found.types?.includes('string') ? wireIfAble(value, found) : value;
+  if (!found.types && !found.fields) return value;
+
+  const settled = new Set<string>();
+  const copy = mapChildren(found, value, (inner, child, key) => {
+    const own = inside(edited, key);
+    if (!own && state.isTrusted && typeof key === 'string' && found.fields?.has(key) && settled.add(key))
+      return child;
+    path.push(key);
+    const prepared = prepare(inner, child, own, path, state);
+    path.pop();
+    return prepared;
+  });
+  if (isList(copy)) return copy;
+
+  const object = copy as Fields;
+  for (const name of Object.keys(object)) if (!fieldOf(found, name)) delete object[name];
+  for (const [name, field] of fieldsOf(found)) {
+    const isOurs = flagged(field, 'readOnly') || !inside(edited, name);
+    if (!found.required?.has(name) || !isOurs || getField(object, name) !== undefined) continue;
+    setField(object, name, standInFor(field));
+    state.standIns.push([...path, name]);
+    settled.add(name);
+  }
+  return state.isTrusted && settled.size > 0 ? Object.assign(object, { [SETTLED]: settled }) : object;
+}
