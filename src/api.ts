@@ -23,9 +23,9 @@ export interface ConvertOptions {
 type Streamed<Value> = Value extends readonly (infer Item)[] ? AsyncIterable<Item> : never;
 
 /** The types of a route's handler, from its options. */
-type TypesOf<Options> = Simplify<{
+type TypesOf<Options, OmitsNulls> = Simplify<{
   readonly returns: Options extends { readonly returns: infer S }
-    ? Given<S> | Streamed<Given<S>>
+    ? Given<S, OmitsNulls> | Streamed<Given<S, OmitsNulls>>
     : void | undefined;
   readonly body: Options extends { readonly method: 'PATCH' | 'patch' }
     ? undefined
@@ -33,7 +33,7 @@ type TypesOf<Options> = Simplify<{
       ? BodyOf<S>
       : undefined;
   readonly query: Options extends { readonly query: infer S } ? BodyOf<S> : undefined;
-  readonly stored: Options extends { readonly accepts: infer S } ? Given<S> : never;
+  readonly stored: Options extends { readonly accepts: infer S } ? Given<S, OmitsNulls> : never;
   readonly updated: Options extends { readonly accepts: infer S } ? Newest<S> : never;
 }>;
 
@@ -43,7 +43,7 @@ type TypesOf<Options> = Simplify<{
  * @example
  * const labelOf = (api: Api) => api.contentType('1');
  */
-export interface Api<Versions = VersionsOption, Models = AnyModel> {
+export interface Api<Versions = VersionsOption, Models = AnyModel, OmitsNulls = false> {
   readonly '~types'?: { readonly versions: Versions; readonly models: Models };
   /** The response headers that CORS must expose for scripts to read them. */
   readonly exposedHeaders: string[];
@@ -51,42 +51,42 @@ export interface Api<Versions = VersionsOption, Models = AnyModel> {
   /** The plain older value, checked and filtered. */
   convert<const S extends Schema, const Label extends string>(
     model: S,
-    value: NoInfer<Given<S>>,
+    value: NoInfer<Given<S, OmitsNulls>>,
     target: Label,
     options?: ConvertOptions,
   ): InVersion<Versions, Models, S, Label>;
   /** The older value as text. */
   stringify<const S extends Schema>(
     model: S,
-    value: NoInfer<Given<S>>,
+    value: NoInfer<Given<S, OmitsNulls>>,
     target: string,
     options?: ConvertOptions,
   ): string;
   /** The older value as bytes, which are the caller's to keep. */
   serialize<const S extends Schema>(
     model: S,
-    value: NoInfer<Given<S>>,
+    value: NoInfer<Given<S, OmitsNulls>>,
     target: string,
     options?: ConvertOptions,
   ): Uint8Array<ArrayBuffer>;
   /** As `convert`, for a version with a `lookUp`. */
   convertAsync<const S extends Schema, const Label extends string>(
     model: S,
-    value: NoInfer<Given<S>>,
+    value: NoInfer<Given<S, OmitsNulls>>,
     target: Label,
     options?: ConvertOptions,
   ): Promise<InVersion<Versions, Models, S, Label>>;
   /** As `stringify`, for a version with a `lookUp`. */
   stringifyAsync<const S extends Schema>(
     model: S,
-    value: NoInfer<Given<S>>,
+    value: NoInfer<Given<S, OmitsNulls>>,
     target: string,
     options?: ConvertOptions,
   ): Promise<string>;
   /** As `serialize`, for a version with a `lookUp`. */
   serializeAsync<const S extends Schema>(
     model: S,
-    value: NoInfer<Given<S>>,
+    value: NoInfer<Given<S, OmitsNulls>>,
     target: string,
     options?: ConvertOptions,
   ): Promise<Uint8Array<ArrayBuffer>>;
@@ -97,20 +97,20 @@ export interface Api<Versions = VersionsOption, Models = AnyModel> {
     model: S,
     older: unknown,
     target: string,
-    options: ConvertOptions & { readonly current: NoInfer<Given<S>> },
+    options: ConvertOptions & { readonly current: NoInfer<Given<S, OmitsNulls>> },
   ): Newest<S>;
   upgrade<const S extends Schema>(
     model: S,
     older: unknown,
     target: string,
-    options?: ConvertOptions & { readonly current?: NoInfer<Given<S>> },
+    options?: ConvertOptions & { readonly current?: NoInfer<Given<S, OmitsNulls>> },
   ): BodyOf<S>;
   /** A version's self-contained draft-07 JSON Schema. */
   schema(model: Schema, target: string): JsonSchema;
   /** Declares what a route returns and accepts, for an adapter to serve. */
   route<const Options extends RouteOptions = Record<never, never>>(
     options?: Options,
-  ): Route<TypesOf<Options>>;
+  ): Route<TypesOf<Options, Options extends { readonly omitNulls: infer Own } ? Own : OmitsNulls>>;
   /**
    * Generates now all the code that the routes declared so far can need. Cloudflare Workers need that at start-up;
    * elsewhere it spares the first requests the wait.
@@ -156,9 +156,13 @@ export function internalsOf(api: unknown): ApiInternals {
  * @example
  * const api = createApi({ vendor: 'acme', versions: ['1', '2', '3'], models: [Person] });
  */
-export function createApi<const Versions extends VersionsOption, const Models extends readonly AnyModel[]>(
-  options: ApiOptions<Versions, Models>,
-): Api<Versions, Models[number]> {
+export function createApi<
+  const Versions extends VersionsOption,
+  const Models extends readonly AnyModel[],
+  const OmitsNulls extends boolean = false,
+>(
+  options: ApiOptions<Versions, Models> & { readonly omitNulls?: OmitsNulls },
+): Api<Versions, Models[number], OmitsNulls> {
   const settings = resolveOptions(options);
   const { codecs, versions } = settings;
   const routes: RoutePlan[] = [];
@@ -185,7 +189,7 @@ export function createApi<const Versions extends VersionsOption, const Models ex
         (api[method] as (...all: unknown[]) => never)(model, value, target, given),
       );
 
-  const api: Api<Versions, Models[number]> = {
+  const api: Api<Versions, Models[number], OmitsNulls> = {
     convertAsync: waiting('convert'),
     stringifyAsync: waiting('stringify'),
     serializeAsync: waiting('serialize'),

@@ -10,6 +10,8 @@ const api = createApi({
   versions: ['1', '2', '3'],
   models: [Person, Product, Order, OrderSummary, OrderQuery],
   formats: [json(), xml(), csv(), ndjson(), msgpack()],
+  // An empty column is null in a row, and absent in the API.
+  omitNulls: true,
   strict: true,
 });
 

@@ -4,14 +4,14 @@ import { and, eq, getTableColumns, gt, inArray } from 'drizzle-orm';
 import { routes } from './api.js';
 import type { Database } from './database.js';
 import type { Loaders } from './models.js';
-import { orderLines, orders, people, products, withoutNulls } from './tables.js';
+import { orderLines, orders, people, products } from './tables.js';
 import { idOf, nextPage } from './url.js';
 
 export function orderHandlers(db: Database) {
   const loaders: Loaders = {
     async peopleById(ids) {
       const rows = await db.select().from(people).where(inArray(people.id, ids));
-      return new Map(rows.map((row) => [row.id, withoutNulls(row)]));
+      return new Map(rows.map((row) => [row.id, row]));
     },
   };
 
@@ -43,7 +43,7 @@ export function orderHandlers(db: Database) {
         .innerJoin(products, eq(products.id, orderLines.productId))
         .where(eq(orderLines.orderId, order.id))
         .orderBy(products.id);
-      return { id: order.id, customer: withoutNulls(order.customer), products: ordered.map(withoutNulls) };
+      return { ...order, products: ordered };
     }),
   };
 }

@@ -1,22 +1,21 @@
 import type { IncomingMessage } from 'node:http';
-import { problem, reply, type Newest } from 'backcast';
+import { problem, reply } from 'backcast';
 import { handler } from 'backcast/node';
 import { eq } from 'drizzle-orm';
 import { routes } from './api.js';
 import type { Database } from './database.js';
-import type { Person } from './models.js';
-import { people, withoutNulls } from './tables.js';
+import { people } from './tables.js';
 import { idOf } from './url.js';
 
 type Row = typeof people.$inferSelect;
 /** What the handlers of PUT and PATCH both get. */
 interface Update {
   request: IncomingMessage;
-  changes(stored: Newest<typeof Person>): Partial<Row>;
+  changes(stored: Row): Partial<Row>;
   ifMatch(tag: string): boolean;
 }
 
-const tagged = (row: Row) => reply(withoutNulls(row), { headers: { etag: String(row.revision) } });
+const tagged = (row: Row) => reply(row, { headers: { etag: String(row.revision) } });
 
 function refuseNul(fields: object): void {
   if (Object.values(fields).some((value) => String(value).includes('\0')))
@@ -32,7 +31,7 @@ export function peopleHandlers(db: Database) {
       if (!stored) return problem(404);
       if (!ifMatch(String(stored.revision))) return problem(412);
 
-      const changed = changes(withoutNulls(stored));
+      const changed = changes(stored);
       if (Object.keys(changed).length === 0) return tagged(stored);
       refuseNul(changed);
       const [row] = await tx
@@ -44,9 +43,7 @@ export function peopleHandlers(db: Database) {
     });
 
   return {
-    list: handler(routes.listPeople, async () =>
-      (await db.select().from(people).orderBy(people.id)).map(withoutNulls),
-    ),
+    list: handler(routes.listPeople, () => db.select().from(people).orderBy(people.id)),
     get: handler(routes.getPerson, async ({ request }) => {
       const [row] = await db
         .select()
@@ -57,7 +54,7 @@ export function peopleHandlers(db: Database) {
     create: handler(routes.createPerson, async ({ body }) => {
       refuseNul(body);
       const [row] = await db.insert(people).values(body).returning();
-      return reply(withoutNulls(row!), { status: 201, headers: { location: `/people/${row!.id}` } });
+      return reply(row!, { status: 201, headers: { location: `/people/${row!.id}` } });
     }),
     replace: handler(routes.replacePerson, update),
     patch: handler(routes.patchPerson, update),

@@ -26,10 +26,3 @@ export const orderLines = pgTable('order_lines', {
   orderId: integer('order_id').notNull(),
   productId: integer('product_id').notNull(),
 });
-
-/** An empty column is null in a row, and absent in the API. */
-export function withoutNulls<Row extends object>(row: Row) {
-  return Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null)) as {
-    [Name in keyof Row]: null extends Row[Name] ? NonNullable<Row[Name]> | undefined : Row[Name];
-  };
-}

@@ -43,7 +43,7 @@ describe('types', () => {
     try {
       writeFileSync(`${folder}/long-chain.ts`, longChain());
       errors = typeErrors([
-        ...['json-schema', 'libraries', 'by-version', 'new-steps', 'mistakes'].map(fixture),
+        ...['json-schema', 'libraries', 'by-version', 'new-steps', 'rows', 'mistakes'].map(fixture),
         `${folder}/long-chain.ts`,
       ]);
     } finally {
@@ -57,6 +57,7 @@ describe('types', () => {
     expect(errorsIn('libraries.ts')).to.eql([]));
   it('follow always, restore, lookUp, paths and derived models', () =>
     expect(errorsIn('new-steps.ts')).to.eql([]));
+  it('take a null in an optional field only with omitNulls', () => expect(errorsIn('rows.ts')).to.eql([]));
   it('reach each handler of byVersion', () => expect(errorsIn('by-version.ts')).to.eql([]));
   it('follow fifty steps on thirty fields', () => expect(errorsIn('long-chain.ts')).to.eql([]));
 

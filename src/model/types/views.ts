@@ -4,11 +4,14 @@ import type { TypeOf } from './state.js';
 type Leaf = string | number | boolean | bigint | null | undefined | Date;
 /** What else is written as a string: a Decimal, an ObjectId or a bigint. */
 type Textual = { toJSON(): string } | bigint;
+type Giving = 'given' | 'row';
+/** With `omitNulls`, an optional field may be null, as an empty column is. */
+type NullOf<Field, As> = As extends 'row' ? (undefined extends Field ? null : never) : never;
 type LeafView<T, As> = T extends Base64
-  ? As extends 'given'
+  ? As extends Giving
     ? Uint8Array
     : never
-  : [As, string] extends ['given', T]
+  : [As, string] extends [Giving, T]
     ? T | Textual
     : T;
 /** Not a tuple. Mapping over a list is eager, and never ends for a type such as any JSON value. */
@@ -23,9 +26,10 @@ type KeysFlagged<T, Flag> = {
 
 /**
  * A marked type as code meets it. `seen`: given to a converter. `given`: returned by a handler or a
- * converter, which may leave out what is never sent. `body`: a request, without `readOnly` fields.
+ * converter, which may leave out what is never sent. `row`: the same with `omitNulls`. `body`: a request,
+ * without `readOnly` fields.
  */
-export type View<T, As extends 'seen' | 'given' | 'body'> = unknown extends T
+export type View<T, As extends 'seen' | Giving | 'body'> = unknown extends T
   ? unknown
   : T extends Leaf
     ? LeafView<T, As>
@@ -35,18 +39,21 @@ export type View<T, As extends 'seen' | 'given' | 'body'> = unknown extends T
         ? View<Newest, As> & ([keyof T] extends ['~nested'] ? unknown : View<Omit<T, '~nested'>, As>)
         : T extends readonly unknown[]
           ? IsList<T> extends true
-            ? As extends 'given'
+            ? As extends Giving
               ? readonly View<T[number], As>[]
               : T extends unknown[]
                 ? View<T[number], As>[]
                 : readonly View<T[number], As>[]
-            : As extends 'given'
+            : As extends Giving
               ? { readonly [K in keyof T]: View<T[K], As> }
               : { [K in keyof T]: View<T[K], As> }
-          : As extends 'given'
+          : As extends Giving
             ? Simplify<
-                { [K in keyof T as Exclude<K, KeysFlagged<T, 'writeOnly'>>]: View<T[K], As> } & {
-                  [K in KeysFlagged<T, 'writeOnly'>]?: View<T[K], As>;
+                {
+                  [K in keyof T as Exclude<K, KeysFlagged<T, 'writeOnly'>>]:
+                    View<T[K], As> | NullOf<T[K], As>;
+                } & {
+                  [K in KeysFlagged<T, 'writeOnly'>]?: View<T[K], As> | NullOf<undefined, As>;
                 }
               >
             : {
@@ -65,7 +72,7 @@ export type View<T, As extends 'seen' | 'given' | 'body'> = unknown extends T
 export type Newest<S> = View<Infer<S>, 'seen'>;
 
 /** What a handler may return for a model. */
-export type Given<S> = View<Infer<S>, 'given'>;
+export type Given<S, OmitsNulls = false> = View<Infer<S>, [OmitsNulls] extends [true] ? 'row' : 'given'>;
 
 /**
  * A request's body in the newest shape: enough to create the model.
