@@ -66,6 +66,11 @@ describe('a union', () => {
     expect(down({ id: 1, pin: '0000', revision: 2 })).to.eql({ id: 1 });
   });
 
+  it('keeps a secret that a map requires by name', () => {
+    const pins = { type: 'object', required: ['card'], additionalProperties: writeOnly(text) };
+    expect(thing({ anyOf: [pins, { type: 'boolean' }] }).down({ card: '0000' })).to.eql({});
+  });
+
   it('takes a body in the branch that it is valid in', () => {
     const { up } = thing({ anyOf: [object({ iban: { ...text, minLength: 15 } }), object({ card: text })] });
     expect(up({ iban: 'short', card: '4' })).to.eql({ card: '4' });
@@ -109,6 +114,22 @@ describe("a library's schema", () => {
     expect(up({ wait: '5m', waits: ['1m'] })).to.eql({ wait: 5, waits: [1] });
     expect(down({ wait: 5, waits: [1] })).to.eql({ wait: '5m', waits: ['1m'] });
     expect(schema().properties.wait.type).to.equal('string');
+  });
+
+  it('keeps the marked fields inside a codec through an update', () => {
+    const wire = z.object({
+      issuer: z.string().meta({ readOnly: true }),
+      pin: z.string().meta({ writeOnly: true }),
+      label: z.string(),
+    });
+    const card = z.codec(wire, z.string(), {
+      decode: (all) => JSON.stringify(all),
+      encode: (all) => JSON.parse(all),
+    });
+    const stored = { issuer: 'bank', pin: '0000', label: 'old' };
+    const { up } = thing(z.object({ card }));
+    const updated = up({ card: { issuer: 'me', label: 'new' } }, { card: JSON.stringify(stored) });
+    expect(JSON.parse(updated.card)).to.eql({ ...stored, label: 'new' });
   });
 
   it('holds an update to a rule that blames an unchanged field', () => {

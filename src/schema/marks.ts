@@ -5,7 +5,6 @@ import {
   allows,
   restOf,
   type UnionShape,
-  ANYTHING,
   COMPUTED,
   DEFAULTED,
   fieldsOf,
@@ -57,7 +56,7 @@ export function isExchanged(field: Shape): boolean {
 /** Whether a message must hold the field. In an `update`, a stored value stands in for a `writeOnly` one. */
 export function isRequired(shape: ValueShape, name: string, side: Side | 'update'): boolean {
   if (!shape.required?.has(name)) return false;
-  const field = shape.fields?.get(name) ?? ANYTHING;
+  const field = fieldsOf(shape).get(name)!;
   const isSecret = flagged(field, 'writeOnly');
   if (side === 'response') return !isSecret;
   if (

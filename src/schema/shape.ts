@@ -226,7 +226,9 @@ export function fieldsOf(shape: ValueShape): ReadonlyMap<string, Shape> {
     if (shape.fields && undescribed.length === 0) return shape.fields;
     return new Map([
       ...(shape.fields ?? []),
-      ...undescribed.map((name) => [name, extraOf(shape, name) ?? ANYTHING] as const),
+      ...undescribed.map(
+        (name) => [name, extraOf(shape, name) ?? (shape.reserved?.has(name) ? NOTHING : ANYTHING)] as const,
+      ),
     ]);
   });
 }

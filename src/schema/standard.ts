@@ -80,8 +80,11 @@ export function runStandard(schema: StandardSchema, value: unknown): { value: un
   };
 }
 
-/** On an object that a library is given: the names of the fields that are stored already, and are to pass as they are. */
-export const SETTLED = Symbol('settled');
+/**
+ * For an object that a library is given, its fields that are stored already and must pass as they are.
+ * Not a symbol on the object, since a record's schema would judge that as a key.
+ */
+export const settledFields = new WeakMap<object, ReadonlySet<string>>();
 
 /** A JSON value as the Date, bigint or bytes that its schema library wants. */
 export function nativeOf({ keywords }: Shape, value: unknown): unknown {

@@ -1,4 +1,5 @@
 import type { Compiler } from '../compile/compiler.js';
+import { encodeIfAble } from '../compile/runtime.js';
 import { isShared, unshared } from '../edits/branches.js';
 import {
   objectChange,
@@ -21,12 +22,14 @@ import {
   keyOf,
   resolve,
   type Definition,
+  type Encode,
   type Shape,
   type UnionShape,
   type ValueShape,
 } from '../schema/shape.js';
 import { alternativesOf, memberOf, open } from '../schema/walk.js';
 import { elementsOf, getField, isList, isRecord, lazy, setField, valueAt, type Fields } from '../values.js';
+import { Applier } from './apply.js';
 import { climb, viewsOf } from './climb.js';
 import { isSame, refusal, TOO_LARGE } from './inspect.js';
 import { haveOtherKeys } from './keys.js';
@@ -40,6 +43,8 @@ interface Pair {
   readonly stored: Stored;
   readonly at: At;
 }
+
+const applier = new Applier(false);
 
 /** Finds what a client changed, by comparing its body with what it would read, and takes that up each model's edits. */
 export class Comparer {
@@ -74,9 +79,23 @@ export class Comparer {
   }
 
   private change(shape: Shape, pair: Pair): Change | undefined {
-    const { seen, sent, at } = pair;
+    const { seen, sent } = pair;
     if (isSame(seen, sent)) return undefined;
     if (sent === undefined) return this.replaced(shape, pair);
+    const encode = shape.keywords[ENCODE] as Encode | undefined;
+    return encode ? this.encoded(shape, encode, pair) : this.changeOfValue(shape, pair);
+  }
+
+  /** A codec's stored value has another structure. So its wire form is edited, and then decoded as a whole. */
+  private encoded(shape: Shape, encode: Encode, pair: Pair): Change | undefined {
+    const stored = lazy(() => encodeIfAble(encode, pair.stored()));
+    const change = this.changeOfValue(shape, { ...pair, stored });
+    if (!change || change.kind === 'set' || pair.seen === undefined) return change;
+    return setTo(applier.apply(change, stored(), shape), pair.at);
+  }
+
+  private changeOfValue(shape: Shape, pair: Pair): Change | undefined {
+    const { seen, sent, at } = pair;
     if (shape.kind === 'ref') return this.model(shape.target, pair);
     if (typeof sent !== 'object' || sent === null) {
       if (seen !== undefined && this.origin?.isRewriteOf(pathTo(at), sent, seen)) return undefined;
@@ -86,10 +105,8 @@ export class Comparer {
       const branch = shape.kind === 'union' && shape.branches[this.compiler.versionPicker.pick(shape, sent)];
       return branch && branch.kind !== 'value' ? this.change(branch, pair) : this.replaced(shape, pair);
     }
-    // A codec's stored value has another structure, so no part of it can be kept.
-    const own = shape.keywords[ENCODE] ? { ...pair, seen: undefined } : pair;
-    if (shape.kind === 'union') return this.union(shape, own);
-    return isList(sent) ? this.list(shape, own) : this.object(shape, own);
+    if (shape.kind === 'union') return this.union(shape, pair);
+    return isList(sent) ? this.list(shape, pair) : this.object(shape, pair);
   }
 
   /** Where an object goes, so does each field that the client saw in it: an edit may have put it there from elsewhere. */

@@ -4,7 +4,7 @@ import { inside, type Edited } from '../edits/change.js';
 import { flagged } from '../schema/marks.js';
 import { ENCODE, fieldOf, fieldsOf, NATIVE, type Shape } from '../schema/shape.js';
 import { standInFor } from '../schema/stand-in.js';
-import { nativeOf, SETTLED } from '../schema/standard.js';
+import { nativeOf, settledFields } from '../schema/standard.js';
 import { attempt, getField, isList, recordOf, setField, type Fields, type Path } from '../values.js';
 import { mapChildren } from './edited.js';
 import { shapeFor } from './keys.js';
@@ -69,5 +69,6 @@ export function prepare(
     state.standIns.push([...path, name]);
     settled.add(name);
   }
-  return state.isTrusted && settled.size > 0 ? Object.assign(object, { [SETTLED]: settled }) : object;
+  if (state.isTrusted && settled.size > 0) settledFields.set(object, settled);
+  return object;
 }

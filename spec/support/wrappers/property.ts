@@ -24,7 +24,8 @@ export const inField: Wrap = (value) => ({ inner: value });
 export const same: Wrap = (value) => value;
 
 const SECRET = 'SECRET';
-const PIPES = /^(to|from|pipe|try)/;
+const SEED = Number(process.env.SEED ?? 12);
+const PIPES = /^(to|from|pipe|try|narrow)/;
 
 /** @param triesEach Tries each wrapper alone first. */
 export function keepsSecrets(kit: Kit, numRuns: number, triesEach = false): void {
@@ -72,7 +73,11 @@ export function keepsSecrets(kit: Kit, numRuns: number, triesEach = false): void
       .map((parts) => parts.flat());
     const examples = (triesEach ? [...first, ...later] : []).map((name): [string[]] => [[name]]);
     it(title, () => {
-      fc.assert(fc.property(chains, check), { seed: 12, numRuns: examples.length + numRuns, examples });
+      fc.assert(fc.property(chains, check), {
+        seed: SEED,
+        numRuns: examples.length + Number(process.env.RUNS ?? numRuns),
+        examples,
+      });
     });
   }
 

@@ -31,9 +31,19 @@ function stagesOf({ inner }: ArkNode): readonly ArkNode[] | undefined {
   return inner?.morphs && [...(inner.in ? [inner.in] : []), ...inner.morphs];
 }
 
+const isNarrowing = (stage: ArkNode): boolean => Object.keys(stage.inner ?? {}).join() === 'predicate';
+
 const tree: Tree<ArkNode> = {
   stagesOf,
-  childrenOf: ({ children = [] }) => children,
+  childrenOf({ kind, children = [] }) {
+    const ends = children.map((branch) => stagesOf(branch)?.at(-1));
+    if (kind !== 'union' || !ends.some((end) => end && (!end.kind || isNarrowing(end)))) return children;
+    // One branch whose result is unknown makes the union's so, which hides the ends of the others.
+    return children.map((branch) => {
+      const stages = stagesOf(branch);
+      return stages ? { $: branch.$, inner: { morphs: [...stages, { $: branch.$ }] } } : branch;
+    });
+  },
   isMarked: ({ meta }) => MARKS.some((mark) => meta?.[mark] === true),
 };
 
@@ -45,7 +55,6 @@ function wholeRulesOf(node: ArkNode): WholeRule[] {
       schema: $.type('object').narrow(rule.predicate),
       transforms: false,
     }));
-  const isNarrowing = (stage: ArkNode): boolean => Object.keys(stage.inner ?? {}).join() === 'predicate';
   return [
     ...wholeRulesOf(input),
     ...later.flatMap((stage) =>

@@ -1,4 +1,4 @@
-import { getField, isList, isRecord, type Fields } from '../../values.js';
+import { getField, isList, isRecord, pathOf, valueAt, type Fields } from '../../values.js';
 import { STRUCTURE, COMBINATORS } from '../keywords.js';
 import { UNDESCRIBED, WHOLE_RULES, type Side } from '../shape.js';
 import { hasFields, MARKS } from './library.js';
@@ -31,6 +31,8 @@ function marksIn(schema: unknown): Fields {
  * each field's marks, and the fields to filter by where this side says nothing.
  */
 export function withOtherSide(own: Fields, other: Fields, side: Side): Fields {
+  // Valibot numbers its definitions anew for each side, so they are paired by what refers to them.
+  const twinOf = new Map<string, string>();
   const complete = (schema: unknown, others: readonly unknown[], isBranch = false): unknown => {
     if (isList(schema))
       return schema.map((member, index) =>
@@ -42,6 +44,9 @@ export function withOtherSide(own: Fields, other: Fields, side: Side): Fields {
     const layers = others.flatMap(layersOf);
     if (!isRecord(schema) || layers.length === 0) return schema;
     const result = { ...schema };
+    const twin = layers.find((layer) => layer.$ref)?.$ref;
+    if (typeof schema.$ref === 'string' && typeof twin === 'string' && twin !== schema.$ref)
+      twinOf.set(schema.$ref, twin);
     for (const mark of isBranch ? [] : [...MARKS, WHOLE_RULES])
       if (layers.some((layer) => layer[mark] === true)) result[mark] = true;
     if (saysAnything(schema)) {
@@ -84,6 +89,12 @@ export function withOtherSide(own: Fields, other: Fields, side: Side): Fields {
     return result;
   };
   const result = complete(own, [other]) as Fields;
+  for (const [reference, twin] of twinOf) {
+    const path = pathOf(reference);
+    const holder = valueAt(result, path.slice(0, -1));
+    if (path.length === 2 && isRecord(holder))
+      holder[path[1]!] = complete(holder[path[1]!], [valueAt(other, pathOf(twin))]);
+  }
   // What was taken from the other side may refer to its definitions.
   for (const keyword of ['definitions', '$defs'])
     if (other[keyword]) result[keyword] = { ...other[keyword], ...(result[keyword] as Fields) };

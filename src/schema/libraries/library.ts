@@ -27,7 +27,7 @@ export interface Library {
   unwrapped?(schema: unknown): unknown;
   /** An object's own checks and transforms, in order. */
   wholeRulesOf?(schema: StandardSchema): WholeRule[];
-  /** A copy that lets the fields named by `SETTLED` pass as they are. */
+  /** A copy that lets the fields named by `settledFields` pass as they are. */
   trusting?(schema: StandardSchema): StandardSchema;
 }
 

@@ -223,6 +223,7 @@ function withMembersMarked(node: ValibotNode, json: Fields, side: Side): Fields 
   if (node.item) result.items = marked(node.item, json.items);
   if (node.items && isList(json.items))
     result.items = json.items.map((item, index) => marked(node.items![index], item));
+  if (json.additionalItems) result.additionalItems = marked(node.rest, json.additionalItems);
   if (json.additionalProperties)
     result.additionalProperties = marked(node.value ?? node.rest, json.additionalProperties);
   if (node.entries) {

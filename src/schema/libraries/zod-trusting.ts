@@ -2,7 +2,7 @@
 // it twice, or refuse it and so skip the checks of the object around it. This copy lets such fields pass.
 import { MAX_ISSUES } from '../../errors.js';
 import { isList, lazy, remember, type Fields } from '../../values.js';
-import { SETTLED, type StandardSchema } from '../standard.js';
+import { settledFields, type StandardSchema } from '../standard.js';
 import type { Payload, ZodNode } from './zod-node.js';
 
 /** One object or list that is being parsed. */
@@ -52,7 +52,7 @@ function framed({ _zod: internals }: ZodNode): void {
   const { run } = internals;
   internals.run = (payload, context) => {
     const outer = frame;
-    frame = { settled: (payload.value as { [SETTLED]?: Set<string> } | undefined)?.[SETTLED], issues: 0 };
+    frame = { settled: settledFields.get(payload.value as object), issues: 0 };
     try {
       return run(payload, context);
     } finally {

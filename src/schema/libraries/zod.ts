@@ -1,7 +1,7 @@
 import { Mistake } from '../../errors.js';
 import { attempt, isRecord, type Fields } from '../../values.js';
 import { ENCODE, OWN_FORMAT, OWN_RULES, UNDESCRIBED, type Encode, type Side } from '../shape.js';
-import { isOptional, type StandardSchema } from '../standard.js';
+import { isOptional, runStandard, type StandardSchema } from '../standard.js';
 import { withOtherSide } from './both-sides.js';
 import {
   hasFields,
@@ -85,7 +85,7 @@ class Description {
   hasRestatingPipe = false;
   /** Zod passes its result through JSON, so a function waits here. */
   private readonly encoders: Encode[] = [];
-  /** The pipes whose input is being described, which may contain them again. */
+  /** The pipes whose other end is being described, which may contain them again. */
   private readonly open = new Map<ZodNode, string>();
   private count = 0;
 
@@ -140,12 +140,7 @@ class Description {
         if (!attempt(() => def.fn!(Symbol()))) json[UNDESCRIBED] = true;
         return;
       case 'object':
-        if (Array.isArray(json.required))
-          json.required = json.required.filter((name: string) => {
-            // Zod may want the key even so, and is given a stand-in only for a required field.
-            const field = def.shape![name]!;
-            return !mayBeAbsent(field, side) || (side === 'request' && isMarked(field, 'readOnly', true));
-          });
+        if (json.properties) describeRequired(def.shape!, json, side);
         return;
       case 'pipe':
         return this.describePipe(node, json, side);
@@ -179,31 +174,33 @@ class Description {
     if (encode) {
       const own = node.meta?.();
       if (side === 'response') for (const keyword of Object.keys(json)) delete json[keyword];
-      Object.assign(json, side === 'response' && this.inputOf(node), own, { id: undefined });
+      Object.assign(json, side === 'response' && this.otherEndOf(node, side), own, { id: undefined });
       json[ENCODE] = this.encoders.push((value) => encode(value, { value, issues: [] })) - 1;
       return;
     }
     const isTransform = out!._zod.def.type === 'transform';
     this.hasRestatingPipe ||= !isTransform && input!._zod.def.type !== 'transform';
-    if (side === 'request' || !(isTransform || takesAnything(out!))) return;
-    // Zod cannot know what a transform returns. One of an object is taken to keep that object's shape.
-    const described = this.inputOf(node);
+    const isMute =
+      side === 'request' ? takesAnything(input!) && !isTransform : isTransform || takesAnything(out!);
+    if (!isMute) return;
+    // This end says nothing, as a transform does not. The pipe is taken to keep the shape of an object at the other.
+    const described = this.otherEndOf(node, side);
     if (hasFields(described)) Object.assign(json, { ...described, ...json });
     else if (isTransform && !takesAnything(input!)) json[UNDESCRIBED] = true;
   }
 
-  /** A pipe's input as a document of its own, whose `$id` keeps its references apart. */
-  private inputOf(pipe: ZodNode): Fields {
+  /** The end of a pipe that Zod leaves out on this side, as a document whose `$id` keeps its references apart. */
+  private otherEndOf(pipe: ZodNode, side: Side): Fields {
     const known = this.open.get(pipe);
     if (known) return { allOf: [{ $ref: known }] };
     const $id = `pipe-${++this.count}`;
     this.open.set(pipe, $id);
     try {
-      return {
-        ...this.of(pipe._zod.def.in as unknown as StandardSchema, 'response'),
-        $schema: undefined,
-        $id,
-      };
+      const json = this.of(
+        pipe._zod.def[side === 'request' ? 'out' : 'in'] as unknown as StandardSchema,
+        side,
+      );
+      return { ...json, $schema: undefined, ...(JSON.stringify(json).includes('"$ref":') && { $id }) };
     } finally {
       this.open.delete(pipe);
     }
@@ -234,6 +231,25 @@ function isMarked(start: ZodNode, mark: string, withMembers = false): boolean {
     withMembers ||= node._zod.def.type === 'pipe';
   }
   return false;
+}
+
+function describeRequired(fields: Readonly<Record<string, ZodNode>>, json: Fields, side: Side): void {
+  const listed = new Set(json.required as string[] | undefined);
+  const required = Object.keys(fields).filter((name) => {
+    const field = fields[name]!;
+    // Only a required field gets a stand-in, and Zod may want one whatever its JSON Schema says.
+    if (side === 'request' && isMarked(field, 'readOnly', true))
+      return listed.has(name) || refusesAbsent(field);
+    return listed.has(name) && !mayBeAbsent(field, side);
+  });
+  if (json.required ?? required.length > 0) json.required = required;
+}
+
+function refusesAbsent(field: ZodNode): boolean {
+  const isExact = field._zod.def.type === 'optional';
+  return (
+    !isExact && !!attempt(() => runStandard(field as unknown as StandardSchema, undefined).issues.length)
+  );
 }
 
 function describeLiteral(values: readonly unknown[], json: Fields): void {
