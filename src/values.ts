@@ -61,7 +61,17 @@ export function canonical(wrapped: unknown): string {
 }
 
 export function sameValue(left: unknown, right: unknown): boolean {
-  return left === right || canonical(left) === canonical(right);
+  if (left === right) return true;
+  if (typeof left === 'string' && typeof right === 'string') return false;
+  if (!isPlainObject(left) || !isPlainObject(right) || left.toJSON || right.toJSON)
+    return canonical(left) === canonical(right);
+  const isIn = (one: Fields, other: Fields, name: string): boolean =>
+    one[name] === undefined || getField(other, name) !== undefined;
+  return (
+    Object.keys(left).every(
+      (name) => isIn(left, right, name) && sameValue(left[name], getField(right, name)),
+    ) && Object.keys(right).every((name) => isIn(right, left, name))
+  );
 }
 
 /** Calls `create` at most once. */

@@ -1,7 +1,7 @@
 import { isExchanged } from '../schema/marks.js';
 import { allows, fieldsOf, keyOf, type Shape, type ValueShape } from '../schema/shape.js';
 import { open } from '../schema/walk.js';
-import { recordOf, sameValue, type Path } from '../values.js';
+import { recordOf, sameValue, type Fields, type Path } from '../values.js';
 import { ObjectEdit, type Between } from './base.js';
 import {
   hasContent,
@@ -16,7 +16,7 @@ import {
 } from './change.js';
 import type { Updating } from './conversion.js';
 import { ABSENT, derived, fieldPlan, isDefault, withFields, type Direction, type Plan } from './plan.js';
-import { fieldIn, valueIn, withValue, type Stored } from './stored.js';
+import { assign, copyOf, fieldIn, valueIn, type Stored } from './stored.js';
 
 /** An object of the newer shape on the way to a field. */
 interface Holder {
@@ -72,8 +72,9 @@ export class MoveEdit extends ObjectEdit<ValueShape> {
 
   down(stored: unknown): unknown {
     const { from, to, made, left, entered, newer } = this;
-    const cleared = put(put(stored, from, undefined, newer, left), made, undefined, newer, entered);
-    return put(cleared, to, valueIn(stored, from), newer, entered);
+    if (!recordOf(stored)) return stored;
+    const copy = put(copyOf(stored, newer), from, undefined, left);
+    return put(put(copy, made, undefined, entered), to, valueIn(stored, from), entered);
   }
 
   olderPath(path: Path): Path {
@@ -196,23 +197,19 @@ function entering(change: Change, at: At): ObjectChange | undefined {
   return object;
 }
 
-/** A copy of a stored value with `inner` at `path`, and with the objects on the way if it needs them. */
+/** Puts `inner` at a path in a copy of a stored value. The objects on the way are copied, or made if it needs them. */
 function put(
-  value: unknown,
-  [name, ...rest]: readonly string[],
+  copy: Fields,
+  path: readonly string[],
   inner: unknown,
-  shape: ValueShape | undefined,
-  [holder, ...holders]: readonly Holder[],
-): unknown {
-  if (rest.length === 0) return withValue(value, shape, name!, inner);
-  const found = fieldIn(value, name!);
-  if (!recordOf(found) && (inner === undefined || holder?.staysNull)) return value;
-  return withValue(
-    value,
-    shape,
-    name!,
-    put(recordOf(found) ? found : {}, rest, inner, holder?.shape, holders),
-  );
+  holders: readonly Holder[],
+  depth = 0,
+): Fields {
+  const [name, holder] = [path[depth]!, holders[depth]];
+  if (depth === path.length - 1) return assign(copy, name, inner);
+  const found = fieldIn(copy, name);
+  if (!recordOf(found) && (inner === undefined || holder?.staysNull)) return copy;
+  return assign(copy, name, put(copyOf(found, holder?.shape), path, inner, holders, depth + 1));
 }
 
 function changeAt(plan: Plan, [name, ...rest]: readonly string[], change: (found: Plan) => Plan): Plan {

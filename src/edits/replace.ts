@@ -5,7 +5,7 @@ import { isUnseenField, objectChange, opened, setChild, type Change, type Object
 import { lacksUp, type Conversion, type Updating } from './conversion.js';
 import { holdsLess } from './map.js';
 import { ABSENT, converted, fieldPlan, withFields, type Direction, type Plan } from './plan.js';
-import { fieldIn, NOTHING_STORED, withValue, type Stored } from './stored.js';
+import { assign, copyOf, fieldIn, NOTHING_STORED, type Stored } from './stored.js';
 
 /** `replace`: a function makes some older fields out of some newer ones. It loses what that cannot tell apart. */
 export class ReplaceEdit extends ObjectEdit<ValueShape> {
@@ -40,15 +40,12 @@ export class ReplaceEdit extends ObjectEdit<ValueShape> {
   }
 
   down(stored: unknown, update: Updating): unknown {
+    if (!recordOf(stored)) return stored;
     const outputs = update.down(this.conversion, this.inputsIn(stored));
-    const cleared = this.newerNames.reduce(
-      (value, name) => withValue(value, this.newer, name, undefined),
-      stored,
-    );
-    return this.olderNames.reduce(
-      (value, name) => withValue(value, undefined, name, getField(outputs, name)),
-      cleared,
-    );
+    const copy = copyOf(stored, this.newer);
+    for (const name of this.newerNames) assign(copy, name, undefined);
+    for (const name of this.olderNames) assign(copy, name, getField(outputs, name));
+    return copy;
   }
 
   olderPath(path: Path): Path {

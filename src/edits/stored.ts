@@ -50,9 +50,11 @@ export function withValue(
   name: string,
   inner: unknown,
 ): unknown {
-  if (!recordOf(value)) return value;
-  const copy = copyOf(value, shape);
-  // Not deleted, which would make every later copy slow.
+  return recordOf(value) ? assign(copyOf(value, shape), name, inner) : value;
+}
+
+/** Sets a field of a copy. One that goes is not deleted, which would make every later copy slow. */
+export function assign(copy: Fields, name: string, inner: unknown): Fields {
   if (name === '__proto__') setField(copy, name, inner);
   else copy[name] = inner;
   return copy;

@@ -220,17 +220,24 @@ const declared = new WeakMap<ValueShape, ReadonlyMap<string, Shape>>();
 
 /** `properties`, and the names that the schema requires without describing them. */
 export function fieldsOf(shape: ValueShape): ReadonlyMap<string, Shape> {
-  return remember(declared, shape, () => {
-    const dependents = Object.values((shape.keywords.dependencies ?? {}) as Record<string, string[]>).flat();
-    const undescribed = [...(shape.required ?? []), ...dependents].filter((name) => !shape.fields?.has(name));
-    if (shape.fields && undescribed.length === 0) return shape.fields;
-    return new Map([
-      ...(shape.fields ?? []),
-      ...undescribed.map(
-        (name) => [name, extraOf(shape, name) ?? (shape.reserved?.has(name) ? NOTHING : ANYTHING)] as const,
-      ),
-    ]);
-  });
+  return (
+    declared.get(shape) ??
+    remember(declared, shape, () => {
+      const dependents = Object.values(
+        (shape.keywords.dependencies ?? {}) as Record<string, string[]>,
+      ).flat();
+      const undescribed = [...(shape.required ?? []), ...dependents].filter(
+        (name) => !shape.fields?.has(name),
+      );
+      if (shape.fields && undescribed.length === 0) return shape.fields;
+      return new Map([
+        ...(shape.fields ?? []),
+        ...undescribed.map(
+          (name) => [name, extraOf(shape, name) ?? (shape.reserved?.has(name) ? NOTHING : ANYTHING)] as const,
+        ),
+      ]);
+    })
+  );
 }
 
 export function fieldOf(shape: ValueShape, name: string): Shape | undefined {

@@ -8,7 +8,17 @@ import { BackcastError } from '../errors.js';
 import { flagged } from '../schema/marks.js';
 import { fieldOf, fieldsOf, type Shape, type UnionShape, type ValueShape } from '../schema/shape.js';
 import { alternativesOf, open, reachesShortOfModels } from '../schema/walk.js';
-import { attempt, canonical, getField, lazy, recordOf, sameValue, setField, type Fields } from '../values.js';
+import {
+  attempt,
+  canonical,
+  getField,
+  lazy,
+  recordOf,
+  remember,
+  sameValue,
+  setField,
+  type Fields,
+} from '../values.js';
 import { Applier } from './apply.js';
 import type { Difference } from './differences.js';
 import { Draft } from './draft.js';
@@ -20,6 +30,7 @@ import { counts, takeBack } from './take-back.js';
 
 const asSent = new Applier(false);
 const asStored = new Applier(true);
+const slotted = new WeakMap<Shape, boolean>();
 
 /** Takes a client's change through the users' own functions, so that it changes no more than it must. */
 export class Converters implements Updating {
@@ -111,7 +122,11 @@ export class Converters implements Updating {
       return undefined;
 
     const { incoming, isParsedAlike } = this.runUp(conversion, written, change, at);
-    const draft = new Draft(picker, at, !reachesShortOfModels(older, holdsObjects));
+    const draft = new Draft(
+      picker,
+      at,
+      remember(slotted, older, () => !reachesShortOfModels(older, holdsObjects)),
+    );
     const isResource = change.kind !== 'hidden' && !!change.isResource;
     const isNested = !isResource && !conversion.isPartial;
     if (stored === undefined) return draft.whole(newer, incoming, isNested);
