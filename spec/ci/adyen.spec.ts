@@ -281,10 +281,8 @@ describe("Adyen's Account API, from version 6 to 5 and 4", () => {
       const original = build(older, [version]).api;
       const { lock } = check(original);
       const breaks = (of: any) => check(of, lock).breaks.map(({ message }) => message);
-      // check blames even the unchanged document for ViasName's gender, whose enum and maxLength contradict each other.
-      const own = breaks(original);
-      expect(own.filter((message) => !/^ViasName, .*: gender /.test(message))).to.eql([]);
-      expect(breaks(api)).to.eql(own);
+      expect(breaks(original)).to.eql([]);
+      expect(breaks(api)).to.eql([]);
       expect(breaks(build(newest, ['4', '5', '6']).api)).to.have.length.above(5);
     });
   }

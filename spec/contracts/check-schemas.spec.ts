@@ -80,6 +80,14 @@ describe('check, of schemas', () => {
       .and.include("rename('lastName', 'last_name')");
   });
 
+  it('does not miss an enum value that its own bounds never allowed', () => {
+    const gender = (maxLength: number) => ({ Thing: one({ ...oneOf('M', 'FEMALE'), maxLength }) });
+    expect(judge(gender(1), gender(1), 'both').breaks).to.eql([]);
+    expect(
+      messages(check(build(gender(1), 'request'), check(build(gender(6), 'request')).lock).breaks),
+    ).to.eql(['Thing, version 1: a can no longer be "FEMALE" (requests).']);
+  });
+
   it('maps a respelled enum value back', () => {
     const { mended } = judge({ Thing: one(oneOf('on', 'off')) }, { Thing: one(oneOf('on', 'idle')) }, 'both');
     expect(mended.convert({ $ref: 'Thing' }, { id: 1, a: 'idle' }, '1').a).to.equal('off');

@@ -85,23 +85,9 @@ export class SchemaComparison implements Comparing {
     if (narrow.some((option) => option.type === 'null' && fitting(option).length === 0))
       report('nullable', this.side === 'response' ? 'may now be null' : 'may no longer be null');
 
-    const missing = (from: readonly Option[], among: readonly Option[]): unknown[] =>
-      from.flatMap((option) =>
-        (option.values ?? []).filter(
-          (value) =>
-            value !== null &&
-            !among.some(
-              (other) =>
-                takesType(other.type, typeOf(value)) &&
-                (from === narrow
-                  ? takesValue(other, value, option, this.side)
-                  : (other.values?.some((each) => sameValue(each, value)) ?? true)),
-            ),
-        ),
-      );
     const kept = ownOlder.filter(({ type }) => newer.some((other) => takesType(other.type, type)));
-    const gone = missing(this.side === 'request' ? narrow : kept, newer);
-    const came = missing(ownNewer, older);
+    const gone = this.unlisted(this.side === 'request' ? ownOlder : kept, newer, this.side === 'request');
+    const came = this.unlisted(ownNewer, older, this.side === 'response');
     if (gone.length > 0) report('enum-value-removed', `can no longer be ${showValues(gone)}`);
     if (came.length > 0) {
       const breaks = this.side === 'response';
@@ -122,6 +108,25 @@ export class SchemaComparison implements Comparing {
         });
       }
     }
+  }
+
+  /**
+   * The enum values of `from` that `among` lacks. A value that breaks its own schema's `maxLength`, say, was never
+   * allowed, and does not count.
+   *
+   * @param mustFit A value is also lacking if it breaks the bounds or the format of `among`.
+   */
+  private unlisted(from: readonly Option[], among: readonly Option[], mustFit: boolean): unknown[] {
+    return from.flatMap((option) => {
+      const takes = (other: Option, value: unknown): boolean =>
+        takesType(other.type, typeOf(value)) &&
+        (mustFit
+          ? takesValue(other, value, option, this.side)
+          : (other.values?.some((each) => sameValue(each, value)) ?? true));
+      return (option.values ?? []).filter(
+        (value) => value !== null && !among.some((other) => takes(other, value)) && takes(option, value),
+      );
+    });
   }
 
   /** The options of both schemas, without the models that both refer to. It adds those to `models`. */
