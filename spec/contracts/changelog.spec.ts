@@ -12,6 +12,30 @@ const same = { down: (value: unknown) => value, up: (value: unknown) => value };
 const bulletsOf = (api: any) => changelog(api).match(/(?<=^- ).*/gm) ?? [];
 
 describe('changelog', () => {
+  it('tells what a request that leaves a field out meant before, and means now', () => {
+    const bullets = (visibility: object) => {
+      const Repo = model('Repo', z.object({ visibility } as never))
+        .version('2', (v: any) => v.defaulted('visibility', 'internal'))
+        .version('1', (v: any) => v.defaulted('visibility', 'public').rename('visibility', 'access'));
+      const api = apiOf([Repo], { versions: ['0', '1', '2', '3'] });
+      api.route({ method: 'POST', path: '/repos', accepts: Repo });
+      return bulletsOf(api);
+    };
+    const older = [
+      'Renamed `access` to `visibility`.',
+      'Leaving out `visibility` now means `"internal"`, and no longer `"public"`.',
+    ];
+    expect(bullets(z.string())).to.eql([
+      '`visibility` is now required in requests.',
+      'Leaving out `visibility` no longer means `"internal"`.',
+      ...older,
+    ]);
+    expect(bullets(z.string().default('private'))).to.eql([
+      'Leaving out `visibility` now means `"private"`, and no longer `"internal"`.',
+      ...older,
+    ]);
+  });
+
   it('tells what changes on the way to each version, newest first', () => {
     const versions = [
       { label: '1', deprecated: '2025-01-01', sunset: '2026-01-01', link: 'https://example.com/v1' },

@@ -1,5 +1,5 @@
 import { EACH, showPath } from '../../model/path.js';
-import { allows, type Shape, type Side } from '../../schema/shape.js';
+import { allows, DEFAULTED, type Shape, type Side } from '../../schema/shape.js';
 import { flagged, isRequired, isTaken } from '../../schema/marks.js';
 import { canonical, remember, sameValue } from '../../values.js';
 import { branchesOf, fieldAt, type Field } from './fields.js';
@@ -64,6 +64,7 @@ class Teller {
     return [
       ...(isRenamed ? [sentence((code) => `Renamed ${code(showPath(before.path))} to ${code(name)}.`)] : []),
       ...(hasSameHolder ? this.ruleChanges(before, newer) : []),
+      ...(match.conversions.length > 0 ? [] : this.defaultChanges(before, newer)),
       ...changes,
       ...(isConverted && changes.length === 0
         ? [sentence((code) => `Changed the format or meaning of ${parent ? code(name) : 'the whole value'}.`)]
@@ -99,10 +100,33 @@ class Teller {
     ].map((change) => sentence((code) => `${code(showPath(newer.path))} ${change}.`));
   }
 
-  private holds(side: Side, version: 'older' | 'newer', { path }: Field, rule: Rule): boolean {
+  private defaultChanges(older: Field, newer: Field): Sentence[] {
+    const shapes = [this.fieldOn('request', 'older', older), this.fieldOn('request', 'newer', newer)].map(
+      (field) => field?.shapes ?? [],
+    );
+    const [was, is] = shapes.map(
+      (own) => own.find(({ keywords }) => 'default' in keywords)?.keywords.default,
+    );
+    // Any other `default` may be a mere annotation, or the time at which the schema was read.
+    if (!shapes[0]!.some(({ keywords }) => keywords[DEFAULTED]) || sameValue(was, is)) return [];
+    return [
+      sentence((code) => {
+        const [name, before] = [code(showPath(newer.path)), code(canonical(was))];
+        return is === undefined
+          ? `Leaving out ${name} no longer means ${before}.`
+          : `Leaving out ${name} now means ${code(canonical(is))}, and no longer ${before}.`;
+      }),
+    ];
+  }
+
+  private fieldOn(side: Side, version: 'older' | 'newer', { path }: Field): Field | undefined {
     const shape = this.shapes[side]?.[version];
-    const field = shape && fieldAt(shape, path);
-    return !!field && rule(field, side);
+    return shape && fieldAt(shape, path);
+  }
+
+  private holds(side: Side, version: 'older' | 'newer', field: Field, rule: Rule): boolean {
+    const found = this.fieldOn(side, version, field);
+    return !!found && rule(found, side);
   }
 }
 
