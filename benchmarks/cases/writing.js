@@ -45,7 +45,8 @@ async function measure(workload, steps, contendersFor) {
     name,
     writers.length === 1 ? writers[0] : () => writers.map((write) => write()),
   ]);
-  const ratio = await race(Object.fromEntries(runs));
+  // The engine optimises each route's functions in turn, which takes it seconds for a hundred.
+  const ratio = await race(Object.fromEntries(runs), 9, 500 + 80 * workload.documents.length);
   return Object.fromEntries(Object.keys(contenders).map((name) => [name, ratio(name, 'baseline')]));
 }
 

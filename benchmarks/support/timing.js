@@ -32,12 +32,12 @@ async function msPerCall(run, calls) {
   return (processorMs() - start) / calls;
 }
 
-async function callsPerSlice(run) {
+async function callsPerSlice(run, warmUpMs) {
   let calls = 1;
   for (let spent = 0; ;) {
     const ms = (await msPerCall(run, calls)) * calls;
     if (ms < 10) calls *= 2;
-    else if ((spent += ms) >= WARM_UP_MS) return Math.ceil((calls * SLICE_MS) / ms);
+    else if ((spent += ms) >= warmUpMs) return Math.ceil((calls * SLICE_MS) / ms);
   }
 }
 
@@ -45,10 +45,10 @@ async function callsPerSlice(run) {
  * Times the contenders in turn, round after round, so that a slow moment of the machine meets all of them.
  * Returns a function that gives one's time as a multiple of another's: the median over the rounds.
  */
-export async function race(contenders, rounds = 7) {
+export async function race(contenders, rounds = 7, warmUpMs = WARM_UP_MS) {
   const lanes = [];
   for (const [name, run] of Object.entries(contenders))
-    lanes.push({ name, run, calls: await callsPerSlice(run), times: [] });
+    lanes.push({ name, run, calls: await callsPerSlice(run, warmUpMs), times: [] });
   for (let round = 0; round < rounds; round++) {
     // A contender pays for some of the garbage of the one before it, so the order changes.
     for (const lane of round % 2 ? lanes.toReversed() : lanes)

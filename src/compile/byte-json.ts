@@ -33,7 +33,7 @@ function writeIfJson(out: ByteBuffer, start: number, value: unknown): number {
     }
     return out.enclose(start, at, 0x5b, 0x5d);
   }
-  if (Object.getPrototypeOf(value) !== Object.prototype) return NOT_JSON;
+  if (value.constructor !== Object) return NOT_JSON;
   for (const key in value) {
     if (!hasOwnProperty.call(value, key)) continue;
     const inner = (value as Fields)[key];

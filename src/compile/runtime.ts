@@ -142,8 +142,7 @@ export function isWire(value: unknown): boolean {
     for (let index = 0; index < value.length; index++) if (!isWire(value[index])) return false;
     return (value as { toJSON?: unknown }).toJSON === undefined;
   }
-  if (Object.getPrototypeOf(value) !== Object.prototype || (value as Fields).toJSON !== undefined)
-    return false;
+  if (value.constructor !== Object || (value as Fields).toJSON !== undefined) return false;
   for (const key in value) {
     const inner = (value as Fields)[key];
     if (typeof inner !== 'string' && !isWire(inner)) return false;

@@ -3,7 +3,7 @@ type Runtime = Readonly<Record<string, string | undefined>>;
 /** Enough to judge a response by. */
 const MAX_VALUES = 2000;
 /** The engine takes about as long for one fraction as our writer loses on this many characters of text. */
-const CHARACTERS_PER_FRACTION = 80;
+const CHARACTERS_PER_FRACTION = 25;
 
 /**
  * Which writer is faster, from the measurements in docs/performance.md. From Node 25 the engine copies text faster
