@@ -3,6 +3,7 @@ import { problem } from 'backcast';
 import { handler } from 'backcast/hono';
 import { expect } from 'chai';
 import { Hono } from 'hono';
+import { timeout } from 'hono/timeout';
 import { callFetch } from '../support/serve.js';
 import { ada, adaV1, createFixture, expectVary, until, v } from './conformance/fixture.js';
 
@@ -31,6 +32,15 @@ describe('Hono', () => {
       'x-middleware': 'kept',
       'set-cookie': 'a=1',
     });
+  });
+
+  it('releases a list that comes after a timeout', async () => {
+    const list = Readable.from(Array(1000).fill(ada));
+    let answer!: (list: Readable) => void;
+    const late = handler(routes['GET /people'], () => new Promise((resolve) => (answer = resolve)));
+    expect((await new Hono().use(timeout(1)).get('/', late).request('/')).status).to.equal(504);
+    answer(list);
+    await until(() => list.destroyed);
   });
 
   it('leaves c.json of an error alone', async () => {

@@ -18,7 +18,7 @@ import { isProblem, isReply, Problem } from './response/results.js';
 import { isResponse } from './response/web-response.js';
 import type { RoutePlan } from './route-plan.js';
 import { isThenable, type MaybePromise, type RequestReport } from './settings.js';
-import { discard } from './response/stream.js';
+import { discard } from './response/cursor.js';
 import type {
   Exchange,
   ExchangeRequest,

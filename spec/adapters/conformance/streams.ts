@@ -1,9 +1,11 @@
 import { once } from 'node:events';
+import { createReadStream } from 'node:fs';
 import { get, type IncomingMessage } from 'node:http';
 import { connect } from 'node:net';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
+import { reply } from 'backcast';
 import { expect } from 'chai';
 import { ada, adaV1, expectProblem, expectVary, until, type Server } from './fixture.js';
 
@@ -85,6 +87,40 @@ export function streams(server: Server): void {
     console.error = () => undefined;
     await until(() => list.isEnded).then(() => sleep(10));
     console.error = log;
+  });
+
+  it('releases a stream that is waiting for its next element when the client leaves', async () => {
+    const node = new Readable({ objectMode: true, read() {} });
+    node.push(ada);
+    let isCancelled = false;
+    const web = new ReadableStream({
+      start: (out) => out.enqueue(ada),
+      cancel: () => void (isCancelled = true),
+    });
+    // The runtime that serves fetch handlers logs a broken body.
+    const log = console.error;
+    console.error = () => undefined;
+    for (const stream of [node, web]) {
+      const incoming = await open(() => stream);
+      await once(incoming, 'data');
+      incoming.destroy();
+    }
+    await until(() => node.destroyed && isCancelled).finally(() => (console.error = log));
+    expect(errors).to.eql([]);
+  });
+
+  it('closes a file that is not sent, even one that cannot be opened', async () => {
+    const headers = { 'content-type': 'application/pdf' };
+    for (const [line, path, status] of [
+      ['HEAD /person', 'LICENSE', 200],
+      ['GET /person', 'LICENSE', 304],
+      ['GET /person', 'no-such-file', 304],
+    ] as const) {
+      let file!: ReturnType<typeof createReadStream>;
+      const answer = await ask(line, () => reply((file = createReadStream(path)), { status, headers }));
+      expect(answer.status).to.equal(status);
+      await until(() => file.closed);
+    }
   });
 
   it('ends a list that is dropped under a 204', async () => {

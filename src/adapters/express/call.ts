@@ -1,7 +1,8 @@
 import type { Request, Response } from 'express';
 import { reply, type ExchangeResponse, type HandlerOptions, type Route } from '../../index.js';
+import { stop } from '../bodies.js';
 import { Call } from '../node/call.js';
-import { prepare, setHead, stop, writeBody } from '../node/messages.js';
+import { prepare, setHead, writeBody } from '../node/messages.js';
 import { markAsParsed, readyForProperties } from './internals.js';
 
 /** One request to a versioned route of Express. */

@@ -1,4 +1,5 @@
 import { BackcastError, type BodySource, type ExchangeResponse, type Route } from '../../index.js';
+import { stop } from '../bodies.js';
 
 /** Some versions of Node cancel a request's body when its copy is collected. */
 const copies = new WeakMap<Request, Request>();
@@ -42,11 +43,13 @@ export function entriesOf(headers: ExchangeResponse['headers']): [string, string
 
 const nextTimer = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
 
-function toStream(chunks: AsyncIterator<Uint8Array>, signal: AbortSignal): ReadableStream<Uint8Array> {
+function toStream(
+  chunks: AsyncIterableIterator<Uint8Array>,
+  signal: AbortSignal,
+): ReadableStream<Uint8Array> {
   // A runtime need not cancel the body of a response whose client has left.
-  const stop = (): void => void chunks.return?.().catch(() => undefined);
-  if (signal.aborted) stop();
-  else signal.addEventListener('abort', stop, { once: true });
+  if (signal.aborted) stop(chunks);
+  else signal.addEventListener('abort', () => stop(chunks), { once: true });
   return new ReadableStream(
     {
       async pull(controller) {

@@ -10,6 +10,7 @@ import {
   type Route,
   type RouteTypes,
 } from '../../index.js';
+import { stop } from '../bodies.js';
 import { bodyOf, entriesOf, isResponse, listenForAbort, toBody } from '../fetch/messages.js';
 import { replaceJson, usesEtag, watchResponse } from './internals.js';
 
@@ -40,6 +41,8 @@ export function handler<Types extends RouteTypes, C extends Context = Context>(
       const result = await resultOf(c, exchange, () => handle(exchange.input, c));
       const status = statusOf();
       const response = await exchange.respond(result, status === success ? undefined : status);
+      // Middleware has failed meanwhile, as `timeout` does, so nothing will read this response.
+      if (c.error) stop(response.body);
       const isTagged = response.body && !response.headers.etag && usesEtag(c);
       const answer = isTagged ? exchange.tag(response, await tagOf(response.body)) : response;
       exchange.report(answer.status);

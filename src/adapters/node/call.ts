@@ -8,7 +8,8 @@ import type {
   Route,
   RouteTypes,
 } from '../../index.js';
-import { breakOff, NodeRequest, setHead, setHeaders, stop } from './messages.js';
+import { stop } from '../bodies.js';
+import { breakOff, NodeRequest, setHead, setHeaders } from './messages.js';
 import { watchWrites, type Watcher } from './raw-writes.js';
 import { Upload } from './upload.js';
 

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ExchangeResponse, Handler, HandlerOptions, Route, RouteTypes } from '../../index.js';
-import { breakOff, NodeRequest, prepare, stop, writeBody } from './messages.js';
+import { stop } from '../bodies.js';
+import { breakOff, NodeRequest, prepare, writeBody } from './messages.js';
 
 export { loadVersions } from './load-versions.js';
 

@@ -1,6 +1,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import type { BodySource, Context, ExchangeRequest, ExchangeResponse } from '../../index.js';
+import { stop } from '../bodies.js';
 import { Upload } from './upload.js';
 
 type Chunks = AsyncIterableIterator<Uint8Array>;
@@ -156,9 +157,4 @@ function onClose(outgoing: ServerResponse, listener: () => void): void {
 /** HTTP/2's response has no `destroyed` of its own. */
 function hasLeft(outgoing: ServerResponse & { readonly stream?: { readonly destroyed: boolean } }): boolean {
   return outgoing.destroyed || !!outgoing.stream?.destroyed;
-}
-
-/** Ends a list that will not be read to its end, so that its cursor is released. */
-export function stop(body: ExchangeResponse['body']): void {
-  if (body && !(body instanceof Uint8Array)) body.return?.().catch(() => undefined);
 }

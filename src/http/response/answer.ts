@@ -6,7 +6,7 @@ import type { MaybePromise } from '../settings.js';
 import type { ExchangeRequest, ExchangeResponse } from '../types.js';
 import type { Responder } from './responder.js';
 import { isText, kindOf, kindOfBytes, mayBeWritten, type Labels, type ResultKind } from './rule.js';
-import { isAsyncIterable } from './stream.js';
+import { isAsyncIterable } from './cursor.js';
 import { forwardedHeaders, isResponse } from './web-response.js';
 import { bytesIn, isChunk, peek, valueIn, wholeOf, type Chunk } from './written.js';
 

@@ -1,7 +1,7 @@
 import { bytesOf, concat } from '../../formats/chunks.js';
 import type { Encoder } from '../../formats/encoder.js';
 import type { Context } from '../../model/types/model.js';
-import { isResponse } from './web-response.js';
+import { DONE, iteratorOf } from './cursor.js';
 
 const TARGET_BYTES = 32 * 1024;
 /** Elements that outlive a collection make the engine grow its heap. */
@@ -11,7 +11,6 @@ const LINGER_MS = 10;
 /** How long a list may hold the thread. A ready source and a fast client would otherwise never let go of it. */
 const MAX_BUSY_MS = 16;
 const LINGERED = Symbol('lingered');
-const DONE: IteratorResult<Uint8Array> = { done: true, value: undefined };
 
 /** A list's bytes, pulled from its source one batch at a time. Not a generator, so that `return` works at any moment. */
 export class ListStream implements AsyncIterableIterator<Uint8Array> {
@@ -29,7 +28,7 @@ export class ListStream implements AsyncIterableIterator<Uint8Array> {
     private readonly context: Context,
     private readonly onLateError: (error: unknown) => void,
   ) {
-    this.source = list[Symbol.asyncIterator]();
+    this.source = iteratorOf(list);
   }
 
   /** Reads the first batch, so that a fault in it can still be a 500. */
@@ -112,20 +111,4 @@ export class ListStream implements AsyncIterableIterator<Uint8Array> {
       clearTimeout(timer);
     }
   }
-}
-
-export function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
-  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
-}
-
-/** A Node stream's iterator releases nothing until it has been read from. */
-type Destroyable = { destroy?(): unknown } | undefined;
-
-/** Ends a list that will not be sent, so that its cursor is released. */
-export function discard(value: unknown): void {
-  if (isResponse(value)) discard(value.body);
-  else if (typeof (value as Destroyable)?.destroy === 'function' && isAsyncIterable(value))
-    (value as Destroyable)!.destroy!();
-  else if (isAsyncIterable(value))
-    (async () => value[Symbol.asyncIterator]().return?.())().catch(() => undefined);
 }

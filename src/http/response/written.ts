@@ -2,7 +2,7 @@
 import { BackcastError } from '../../errors.js';
 import { bytesOf, concat } from '../../formats/chunks.js';
 import { parseJson } from '../../formats/json/parse.js';
-import { isAsyncIterable } from './stream.js';
+import { DONE, isAsyncIterable, iteratorOf } from './cursor.js';
 import { isResponse } from './web-response.js';
 
 export type Bytes = Uint8Array | AsyncIterableIterator<Uint8Array>;
@@ -29,7 +29,7 @@ function over<T>(
 ): AsyncIterableIterator<T> {
   const iterator: AsyncIterableIterator<T> = {
     next,
-    return: async () => (await source.return?.(), { done: true, value: undefined }),
+    return: async () => (await source.return?.(), DONE),
     [Symbol.asyncIterator]: () => iterator,
   };
   return iterator;
@@ -43,7 +43,7 @@ export function bytesIn(written: unknown): Bytes | undefined {
     return 'stream' in (written as Blob)
       ? bytesIn((written as Blob).stream())
       : new Uint8Array(written as ArrayBuffer);
-  const source = written[Symbol.asyncIterator]();
+  const source = iteratorOf(written);
   return over(source, async () => {
     const next = await source.next();
     try {
@@ -63,7 +63,7 @@ function chunksIn(written: unknown): AsyncIterable<Uint8Array> {
 /** A stream's first chunk, and the whole stream with that chunk put back. */
 export async function peek(written: unknown): Promise<{ first: unknown; whole: AsyncIterable<unknown> }> {
   const stream = isAsyncIterable(written) ? written : chunksIn(written);
-  const source = stream[Symbol.asyncIterator]();
+  const source = iteratorOf(stream);
   const first = await source.next();
   const unread = [first];
   return { first: first.value, whole: over(source, async () => unread.pop() ?? source.next()) };
