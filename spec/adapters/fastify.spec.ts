@@ -21,6 +21,19 @@ describe('Fastify', () => {
   beforeEach(async () => void (await (app = Fastify()).register(backcast)));
   afterEach(() => app.close());
 
+  it("leaves an error to the route's own schema, even if older changes its status or headers", async () => {
+    const schema = { response: { 404: object({ error: text }) } };
+    const fail = (body) => (_request, reply) => reply.code(404).send(body);
+    app.get(
+      '/declared',
+      { config: { backcast: routes['GET /clash'] }, schema },
+      fail({ error: 'No', sql: 'SECRET' }),
+    );
+    app.get('/text', { config: { backcast: routes['DELETE /old'] } }, fail('No'));
+    expect(await app.inject('/declared')).to.include({ statusCode: 400, body: '{"error":"No"}' });
+    expect(await app.inject('/text')).to.include({ statusCode: 200, body: 'No' });
+  });
+
   it('converts a value that is returned at once, or given to reply.send', async () => {
     app.get('/returned', read, () => ada);
     app.get('/later', read, (_request, reply) => void setImmediate(() => reply.send(ada)));

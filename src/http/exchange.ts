@@ -12,7 +12,9 @@ import { problemIn } from './response/thrown.js';
 import type { Choice } from './negotiate/media-types.js';
 import type { HeaderMap } from './headers.js';
 import type { Negotiation } from './negotiate/cache.js';
+import { mayChange } from './response/older.js';
 import { Refusals } from './response/refusals.js';
+import { Heads } from './response/head.js';
 import { Responder } from './response/responder.js';
 import { isProblem, isReply, Problem } from './response/results.js';
 import { isResponse } from './response/web-response.js';
@@ -34,6 +36,7 @@ const SERVER_ERROR = new Problem(500, {});
 /** One request, from negotiation to its response. */
 export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   input!: HandlerInput<RouteTypes, Request>;
+  private readonly heads: Heads;
   private readonly responder: Responder;
   private context: Context;
   private write: Write | undefined;
@@ -46,7 +49,8 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     private readonly route: RoutePlan,
     private readonly request: ExchangeRequest<Request>,
   ) {
-    this.responder = new Responder(route, request, this);
+    this.heads = new Heads(route, request);
+    this.responder = new Responder(route, request, this.heads, this);
   }
 
   open(negotiation: Negotiation): MaybePromise<this | Refused> {
@@ -86,7 +90,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   describes(given: unknown, status: number): boolean {
     if (status < 300 && isLiteral(given)) return true;
     if (this.write?.isUnusable(given) || isReply(given) || isProblem(given) || isResponse(given)) return true;
-    if (status >= 300 && !this.responder.knows(status)) return false;
+    if (status >= 300 && !this.describesError(status)) return false;
     return this.answer.kindOf(this.resultOf(given, status)) !== 'file' || !!this.unfinished(status);
   }
 
@@ -108,22 +112,22 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   }
 
   headers(): HeaderMap {
-    return this.responder.headers();
+    return this.heads.headers();
   }
 
   head(status: number): ExchangeResponse {
-    return this.responder.verbatim(this.resultOf(undefined, status), undefined);
+    return this.responder.head(status);
   }
 
   lastHeaders(): HeaderMap | undefined {
-    return this.responder.lastHeaders();
+    return this.heads.lastHeaders();
   }
 
   report(status: number): void {
     const { onExchange } = this.route.settings;
     if (!onExchange || this.isReported) return;
     this.isReported = true;
-    const { choice } = this.responder;
+    const { choice } = this.heads;
     // A preflight's version is nobody's choice, and must not count as a use of it.
     const hasVersion = !this.route.options.neutral && this.request.method !== 'OPTIONS';
     const version = hasVersion ? (choice?.version.label ?? this.refusedVersion) : undefined;
@@ -141,7 +145,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     const bodyType = contentType ? negotiation.bodyType(contentType, request.method === 'PATCH') : undefined;
     if (bodyType instanceof Problem) return this.refuse(bodyType);
 
-    const choice = negotiation.choose(request, request.request, this.responder, bodyType?.version);
+    const choice = negotiation.choose(request, request.request, this.heads, bodyType?.version);
     const hasBody = contentType !== null;
     return choice instanceof Promise
       ? choice.then((made) => this.proceed(made, hasBody, bodyType))
@@ -154,7 +158,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     type: BodyType | undefined,
   ): MaybePromise<this | Refused> {
     if (choice instanceof Problem) return this.refuse(choice);
-    this.responder.choice = choice;
+    this.heads.choice = choice;
     if (hasBody) return this.receive(choice, type);
     const context = this.request.context?.();
     if (!isThenable(context)) return this.ready(choice, context, this.query(choice, context));
@@ -183,7 +187,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     const query = this.query(choice, context);
     const received = this.blaming(() => decodeBody(body, read, type, limits.depth, upgrader));
     this.write = new Write(request.method, received, upgrader, context, (error) => this.blame(error));
-    this.responder.transformedBody = upgrader.writability.changed || type.format.name !== 'json';
+    this.heads.transformedBody = upgrader.writability.changed || type.format.name !== 'json';
     return this.ready(choice, context, query);
   }
 
@@ -197,6 +201,12 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     this.context = context;
     this.input = handlerInput(this.request, version, query, this.write);
     return this;
+  }
+
+  /** The framework writes an error that has no model, with its own schema or serializer, unless only `respond` can apply `older`. */
+  private describesError(status: number): boolean {
+    if (this.route.options.errors?.[status] !== undefined) return true;
+    return !this.request.callsHead && this.heads.choice!.older.some((entry) => mayChange(entry, status));
   }
 
   private answerTo(given: unknown, status: number | undefined): MaybePromise<ExchangeResponse> {

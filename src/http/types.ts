@@ -34,6 +34,8 @@ export interface ExchangeRequest<Request = unknown> extends RequestHead {
   readonly dropsHeadBody?: boolean;
   /** The framework may yet turn a 200 into a 304, so the adapter calls `report` with the status that it sends. */
   readonly revalidates?: boolean;
+  /** The adapter calls `head` for all that the framework writes, so an error stays the framework's even if `older` changes it. */
+  readonly callsHead?: boolean;
 }
 
 /**
@@ -172,7 +174,7 @@ export interface Exchange<Types extends RouteTypes = RouteTypes, Request = unkno
   owns(error: unknown): boolean;
   /** The headers to set on a response that the framework writes itself, such as a redirect or an error page. */
   headers(): HeaderMap;
-  /** Those headers, and the status, with what `older` says: for a file, text or redirect that the handler itself sends. */
+  /** Those headers, and the status, with what `older` says. */
   head(status: number): ExchangeResponse;
   /** The Vary and Cache-Control to set at the last moment, if later middleware may have changed them. */
   lastHeaders(): HeaderMap | undefined;

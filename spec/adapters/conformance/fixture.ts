@@ -72,6 +72,9 @@ export function createFixture() {
         }),
       },
     }),
+    'GET /careless': api.route({
+      older: { '1': ({ headers }) => ({ headers: { 'x-to': headers.location![0] } }) },
+    }),
     'PUT /account': api.route({ accepts: Account, returns: Account }),
   };
   return { api, routes, errors, reports, warnings };

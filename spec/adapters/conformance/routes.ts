@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { ada, adaV1, expectProblem, v, type Server } from './fixture.js';
 
 /** A route's options, as each framework's controller meets them. */
-export function routes({ ask, errors }: Server): void {
+export function routes({ ask, errors, target }: Server): void {
   const v1 = { 'content-type': v(1) };
 
   it('gives the handler the query in the newest shape', async () => {
@@ -47,6 +47,19 @@ export function routes({ ask, errors }: Server): void {
       const { status, headers } = await ask('DELETE /old', handle);
       expect([status, headers['x-was']]).to.eql([200, was]);
     }
+  });
+
+  // Hono's onError answers after the handler has had its last turn.
+  if (target.name !== 'Hono')
+    it("gives the framework's own error the older status", async () => {
+      expect((await ask('GET /clash', ({ error }) => Promise.reject(error(404)))).status).to.equal(400);
+    });
+
+  it("tells onError if older's function fails for a file, and still answers", async () => {
+    const { status } = await ask('GET /careless', ({ file }) => file('image/png', Buffer.from('PNG')));
+    // Where the framework writes the file, it is too late for a 500.
+    expect(status).to.equal(target.isFramework && !target.isFetch ? 200 : 500);
+    expect(errors[0]).to.be.instanceOf(TypeError);
   });
 
   it("sends a problem in the team's own form", async () => {

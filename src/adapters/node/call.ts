@@ -27,6 +27,7 @@ type Send = (response: ExchangeResponse) => void;
 export abstract class Call<Request> extends NodeRequest<Request> implements Watcher {
   readonly dropsHeadBody = true;
   readonly revalidates = true;
+  readonly callsHead = true;
   exchange: Exchange<RouteTypes, Request> | undefined;
   upload: Upload | undefined;
   protected isWritingHead = false;
@@ -148,8 +149,13 @@ export abstract class Call<Request> extends NodeRequest<Request> implements Watc
     const { exchange, outgoing, stage } = this;
     this.isWritingHead = true;
     if (!exchange) return this.mendHeaders();
-    if (stage === 'passed') setHead(outgoing, exchange.head(outgoing.statusCode));
-    else if (stage !== 'sent') setHeaders(outgoing, exchange.headers());
+    if (stage !== 'sent') {
+      const head = exchange.head(outgoing.statusCode);
+      // The framework may have set the newer status's phrase. HTTP/2 has none.
+      if (head.status !== outgoing.statusCode && this.incoming.httpVersionMajor === 1)
+        outgoing.statusMessage = '';
+      setHead(outgoing, head);
+    }
     this.mendHeaders();
     exchange.report(outgoing.statusCode);
   }

@@ -93,6 +93,11 @@ export function olderHead(
   return { status, headers };
 }
 
+/** Whether an entry may change an error or redirect that has this status. */
+export function mayChange(entry: OlderEntry, status: number): boolean {
+  return typeof entry === 'function' || declaredStatus(entry, status) !== undefined;
+}
+
 function declaredStatus({ status: older }: OlderAnswer, status: number): number | undefined {
   return typeof older === 'number' ? (status < 300 ? older : undefined) : older?.[status];
 }
