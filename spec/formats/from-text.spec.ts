@@ -82,6 +82,8 @@ describe('text in CSV, XML and forms', () => {
       '2025-03-24T21:30:00+01:00',
       ['2025-03-24 21:30:00 +0100', '3/24/2025 9:30:00 PM +01:00', '2025-03-24T21:30+01:00[Europe/Oslo]'],
     ],
+    [dateTime, '2025-03-04T09:30:00Z', ['Tue Mar 04 09:30:00 UTC 2025', 'Tue Mar 4 09:30:00 2025 +0000']],
+    [dateTime, '2025-03-04T09:30:00+01:00', ['Tue Mar 04 2025 09:30:00 GMT+0100 (Central European Time)']],
     [dateTime, '0045-03-04T09:30:00.123456-03:30', ['0045-03-04 09:30:00.123456-0330']],
     [dateTime, '0001-01-01T00:00:00Z', ['0001-01-01 00:53:28+00:53:28']],
     [dateTime, '2025-03-04T09:30:00.10+00:00', ['2025-03-04T09:30:00.10+00:00']],
@@ -166,6 +168,12 @@ describe('a cell or an element over a stored value', () => {
     [number, 0.1 + 0.2, '0.3'],
     [number, 1 / 3, '0.333333333'],
     [nullable(text), null, ''],
+    [nullable(text), null, 'NULL'],
+    [nullable(text), null, '\\N'],
+    [text, 'a\nb', 'a\\nb'],
+    [text, '09:30', '9:30:00 AM'],
+    [text, '2025-03-04 09:30:15', '3/4/25 9:30'],
+    [text, '50%', '50.00%'],
   ];
   for (const [field, a, cell] of kept)
     it(`keeps ${JSON.stringify(a)} under ${JSON.stringify(cell)}`, async () => {
@@ -179,6 +187,11 @@ describe('a cell or an element over a stored value', () => {
     [text, '1.1', '1.10'],
     [text, '4006381333931', '4006381333930'],
     [text, 'ada', 'Ada'],
+    [nullable(text), null, 'NA'],
+    [nullable(text), 'a', 'NULL'],
+    [text, '09:30', '9:30:00 PM'],
+    [text, '2025-03-04 09:30:15', '2025-03-04 09:30'],
+    [text, '50%', '50.01%'],
     [text, '1992-06-03', '1992-03-06'],
     [date, '31/12/1985', '1985-12-31'],
     [dateTime, '2025-03-04T09:30:00Z', '2025-03-04T09:30:00.5Z'],
@@ -214,11 +227,69 @@ describe('a cell or an element over a stored value', () => {
   });
 });
 
+describe('a PUT that spells a field as some tool does', () => {
+  const FORM = 'application/x-www-form-urlencoded';
+  const schema = object({
+    id: integer,
+    'zip?': text,
+    'at?': dateTime,
+    'home?': object({ 'city?': text }),
+    'tags?': list(text),
+    'entries?': list(object({ sku: text })),
+    'counts?': { type: 'object', additionalProperties: integer },
+  });
+  const element = (content: string) => `<Thing><id>1</id>${content}</Thing>`;
+  const put = (type: string, body: string) => send(schema, type, body, { id: 1 });
+  const [home, entries, counts] = [{ city: 'Oslo' }, [{ sku: 'a' }], { a: 2 }];
+
+  const read: [object, string, ...string[]][] = [
+    [
+      { home },
+      CSV,
+      'id,home[city]\n1,Oslo',
+      'id*,home/city\n1,Oslo',
+      'id|home.city\n--|----\n1|Oslo\n(1 row)',
+    ],
+    [{ zip: '01234' }, CSV, 'id,zip\n1,="01234"', 'id,zip,zip (old)\n1,01234,2'],
+    [
+      { home },
+      FORM,
+      'id=1&home-city=Oslo&home_page=a',
+      'id=1&home_city=Oslo',
+      'id=1&home_attributes[city]=Oslo',
+    ],
+    [{ entries }, FORM, 'id=1&entries.0.sku=a', 'id=1&entries-0-sku=a', 'id=1&entries_attributes[0][sku]=a'],
+    [{ at: '2025-03-04T09:30:00+01:00' }, FORM, 'id=1&at=2025-03-04T09:30:00+01:00'],
+    [{ tags: ['["a"]'] }, FORM, 'id=1&tags[]=["a"]'],
+    [{ tags: ['a', 'b'], entries }, XML, element('<tag>a</tag><tag>b</tag><Entry><sku>a</sku></Entry>')],
+    [
+      { counts },
+      XML,
+      element('<counts><entry key="a">2</entry></counts>'),
+      element('<counts><entry><key>a</key><value>2</value></entry></counts>'),
+      element('<counts><KeyValueOfstringint><Key>a</Key><Value>2</Value></KeyValueOfstringint></counts>'),
+      element('<counts type="dict"><a type="int">2</a></counts><zip type="null"/>'),
+    ],
+    [{ counts: { entry: 2 } }, XML, element('<counts><entry>2</entry></counts>')],
+  ];
+  for (const [fields, type, ...bodies] of read)
+    it(`reads ${JSON.stringify(fields)} from ${type}`, async () => {
+      for (const body of bodies) expect(await put(type, body), body).to.eql({ id: 1, ...fields });
+    });
+
+  it('is refused where that could mean two things', async () => {
+    expect(await put(CSV, 'id,Zip (US)\n1,2')).to.match(/^400 .*could be zip, or another column/);
+    expect(await put(FORM, 'id=1&tags=["a","b"]')).to.match(/^422 .*a list in JSON, or one item/);
+  });
+});
+
 describe('an integer that a float has rounded', () => {
   const schema = object({ 'ids?': list(integer), 'size?': number });
   const packed = Buffer.from('81a369647391cb43b0000000000000', 'hex');
   for (const [type, body] of [
     ['application/json', '{"ids":[1.152921504606847e+18]}'],
+    ['application/json', '{"ids":[1.2345678901234567890123e22]}'],
+    ['application/xml', '<Thing><ids>-1e21</ids></Thing>'],
     ['application/x-ndjson', '{"ids":[9007199254740992.5]}'],
     ['text/csv', 'ids\n[1.152921504606847e+18]'],
     ['application/msgpack', packed],

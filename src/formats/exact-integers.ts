@@ -3,11 +3,14 @@ import { lazy, setField, type Fields } from '../values.js';
 import type { FormatReader, FormatSubject } from './format.js';
 import { rootTypeOf, type FieldType } from './from-text/field-type.js';
 
-/** From here on, JavaScript itself writes an integer with an exponent. */
-const FIRST_FLOAT = 1e21;
-
 const isUnsafe = (value: number): boolean =>
-  Math.abs(value) > Number.MAX_SAFE_INTEGER && Math.abs(value) < FIRST_FLOAT;
+  Math.abs(value) > Number.MAX_SAFE_INTEGER && Number.isFinite(value);
+
+/** The digits that JSON has for a large float: its shortest ones, and then zeros. */
+function digitsOf(value: number): bigint {
+  const [, whole, decimals = '', power] = /^(-?\d)\.?(\d*)e\+(\d+)$/.exec(value.toExponential())!;
+  return BigInt(whole + decimals.padEnd(Number(power), '0'));
+}
 
 /** Most bodies have none, so this looks without the schema. */
 function hasUnsafe(value: unknown, maxDepth: number, depth = 0): boolean {
@@ -20,8 +23,7 @@ function hasUnsafe(value: unknown, maxDepth: number, depth = 0): boolean {
 }
 
 function withBigints(value: unknown, type: FieldType | undefined): unknown {
-  if (typeof value === 'number')
-    return type?.scalar.isInteger && isUnsafe(value) ? BigInt(String(value)) : value;
+  if (typeof value === 'number') return type?.scalar.isInteger && isUnsafe(value) ? digitsOf(value) : value;
   if (!type || typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map((item, index) => withBigints(item, type.item(index)));
   if (Object.getPrototypeOf(value) !== Object.prototype) return value;

@@ -6,6 +6,9 @@ import { takesNoWords, type Conventions } from './conventions.js';
 import type { Column } from './table.js';
 import { readsAsJson, unguard } from './text.js';
 
+/** Exports write `="01234"` so that a spreadsheet keeps the zero. */
+const KEPT_AS_TEXT = /^="([^"]*)"$/;
+
 /** A cell's value, which is `undefined` for a blank one, or else an {@link Unreadable}. */
 export function readCell(cell: string, column: Column, conventions: Conventions): unknown {
   const { kind, scalar } = column;
@@ -19,7 +22,10 @@ export function readCell(cell: string, column: Column, conventions: Conventions)
   if (column.isKey && isShownRounded(cell)) return ROUNDED;
   if (kind === 'json') return readJsonCell(cell, column, conventions.maxDepth);
   if (kind !== 'text' && cell.trim() === '') return undefined;
-  return scalar.read(kind === 'text' ? unguard(cell) : cell, conventions.styles.get(column));
+  return scalar.read(
+    kind === 'text' ? (KEPT_AS_TEXT.exec(cell)?.[1] ?? unguard(cell)) : cell,
+    conventions.styles.get(column),
+  );
 }
 
 function readJsonCell(cell: string, column: Column, maxDepth: number): unknown {

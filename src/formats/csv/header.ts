@@ -4,7 +4,7 @@ import { lettersOf, malformed, splitRows, type Row } from './rows.js';
 import type { Column, Group, Table } from './table.js';
 import { needsQuotes, unguard } from './text.js';
 
-const SEPARATORS = [',', ';', '\t'];
+const SEPARATORS = [',', ';', '\t', '|'];
 /** Tells Excel the separator. Saved again, the line may have gained quotes and empty cells. */
 const SEPARATOR_LINE = /^("?)sep=([,;\t|])\1[,;\t|]*[\r\n]/i;
 /** How far down the header may stand, in rows that are not empty and in characters. */
@@ -56,7 +56,7 @@ export class Headers {
       );
 
     const positions = this.positionsIn(header);
-    let records = withoutHeaders(rows.slice(index + 1), header);
+    let records = withoutHeaders(withoutFrame(rows.slice(index + 1), header), header);
     if (header.quotedCount > header.cells.filter((name) => name !== undefined && needsQuotes(name)).length)
       records = records
         .filter((row) => filledIn(row) > 0)
@@ -103,7 +103,7 @@ export class Headers {
       if (!cell) return;
       const [column, rival] = this.columnsNamed(cell);
       const cause = !column
-        ? this.whyNotIgnored(cell)
+        ? this.whyNotIgnored(cell, cells)
         : rival
           ? `could be ${column.name} or ${rival.name}. Spell its name exactly`
           : positions.has(column) &&
@@ -115,7 +115,10 @@ export class Headers {
   }
 
   /** An unknown column is dropped as an unknown field is, unless it holds a known field in another layout. */
-  private whyNotIgnored(name: string): string | undefined {
+  private whyNotIgnored(name: string, header: Row['cells']): string | undefined {
+    const [meant] = this.columnsNamed(name.replace(/\([^()]*\)$/, ''));
+    if (meant && !header.some((other) => other && this.columnsNamed(other).includes(meant)))
+      return `could be ${meant.name}, or another column. Name it ${meant.name}, or remove it`;
     const group = this.groups.get(foldName(name));
     if (group) {
       const { name: example } = this.table.columns.find((each) => each.name.startsWith(`${group.name}.`))!;
@@ -144,6 +147,13 @@ export class Headers {
   private get listing(): string {
     return `The columns are ${listNames(this.table.columns.map(({ name }) => name))}`;
   }
+}
+
+/** SQL shells rule a line under the header, and end with `(3 rows)`. */
+function withoutFrame(rows: readonly Row[], header: Row): readonly Row[] {
+  const records = rows[0]?.cells.every((cell) => /^-{2,}$/.test(cell ?? '')) ? rows.slice(1) : rows;
+  const count = /^\((\d+) rows?(?: affected)?\)$/.exec(records.at(-1)?.cells.join() ?? '')?.[1];
+  return header.cells.length > 1 && Number(count) === records.length - 1 ? records.slice(0, -1) : records;
 }
 
 /** Files that were joined have a header each. A record that spells the names too is told from one by its quotes. */

@@ -20,6 +20,8 @@ export interface Rules {
 }
 
 export const INDEX = /^\d{1,15}$/;
+/** A name is tried at this many of its separators, which bounds the work for a long one. */
+const MAX_SPLITS = 8;
 /** Stands for `[]` among a name's keys. */
 const APPEND = Symbol('append');
 type Key = string | typeof APPEND;
@@ -58,6 +60,30 @@ function looseKey(name: string, type: FieldType, { label }: Rules, keys: readonl
   ]);
 }
 
+/**
+ * Splits a name that nests without brackets: `lines.0.sku`, WTForms' `lines-0-sku`, `address_city`, or Rails'
+ * `lines_attributes`. Only a dot may lead to a name that the schema does not declare.
+ */
+function splitNested(
+  part: string,
+  type: FieldType,
+  keyOf: (name: string) => string | undefined,
+): string[] | undefined {
+  const splits = [...part.slice(0, 200).matchAll(/(?<=.)[._-]/g)].slice(0, MAX_SPLITS);
+  for (const { 0: separator, index } of splits) {
+    const [start, rest] = [part.slice(0, index), part.slice(index + 1)];
+    if (type.describesList && INDEX.test(start)) return [start, rest];
+    const key = type.names.has(start) || (separator === '.' && type.field(start)) ? start : keyOf(start);
+    const inner = key === undefined ? undefined : type.field(key);
+    if (!inner) continue;
+    if (rest === 'attributes' && !inner.names.has(rest) && (inner.describesList || inner.describesObject))
+      return [key!];
+    const isDeclared = inner.looseNames().find(rest).length > 0 || (inner.describesList && /^\d/.test(rest));
+    if (separator === '.' || isDeclared) return [key!, rest];
+  }
+  return undefined;
+}
+
 /** The way from the root to a parameter's value, or nothing if the schema would drop it. */
 function keysOf(name: string, root: FieldType, rules: Rules): Key[] | undefined {
   const keys: Key[] = [];
@@ -71,16 +97,17 @@ function keysOf(name: string, root: FieldType, rules: Rules): Key[] | undefined 
     let inner: FieldType | undefined;
     if (part === '' && keys.length > 0) [key, inner] = [APPEND, type.item(Infinity)] as const;
     else if (type.describesList && INDEX.test(part)) inner = type.item(Number(part));
+    else if (rules.isBody && type.describesList && /^\d+[._-]/.test(part)) inner = type.field(part);
     // Brackets after a string or a number are kept, so that validation names the field.
     else inner = type.takesObject ? type.field(part) : type.anything;
 
     if (!inner && rules.isBody) {
-      key = looseKey(part, type, rules, keys);
-      const dot = part.indexOf('.');
-      if (key === undefined && dot > 0) {
-        key = part.slice(0, dot);
-        if (!type.field(key)) key = looseKey(key, type, rules, keys);
-        if (key !== undefined) pending.push(part.slice(dot + 1));
+      const keyOf = (loose: string): string | undefined => looseKey(loose, type, rules, keys);
+      key = keyOf(part);
+      const parts = key === undefined ? splitNested(part, type, keyOf) : undefined;
+      if (parts) {
+        pending.push(...parts.reverse());
+        continue;
       }
       inner = key === undefined ? undefined : type.field(key);
       if (!inner && type.isClosed) [key, inner] = [part, type.anything];

@@ -3,6 +3,9 @@ import type { FieldType } from '../from-text/field-type.js';
 import { blank, Noted, readNoted, type TextOrigin } from '../from-text/origin.js';
 import { INDEX, type Branch } from './parameters.js';
 
+/** The `+` of `09:30:00+01:00` arrives as a space if the client did not escape it. */
+const UNESCAPED_PLUS = /(?<=T\d\d:[\d:.]{2,20}) (?=\d\d:?\d\d$)/;
+
 const isBlank = (read: unknown): boolean => read instanceof Noted && !!read.note.isBlank;
 
 /** Turns one form's or query's parameters into a value. What does not fit the schema is kept for validation to name. */
@@ -37,6 +40,10 @@ export class FormReader {
   private lone(text: string, type: FieldType): unknown {
     const { takesText, takesNumber, takesBoolean } = type.scalar;
     if (!type.describesList || takesText || takesNumber || takesBoolean) return this.text(text, type);
+    if (/^\[(?:".*")?\]$/s.test(text))
+      return new Noted(text, {
+        fault: 'could be a list in JSON, or one item. Give each item a parameter that ends in []',
+      });
     return text === '' ? blank([]) : this.list([this.item(text, type.item(0))], type);
   }
 
@@ -50,7 +57,7 @@ export class FormReader {
   }
 
   private text(text: string, { scalar }: FieldType): unknown {
-    if (text !== '') return readNoted(text, scalar);
+    if (text !== '') return readNoted(scalar.takesAnyText ? text : text.replace(UNESCAPED_PLUS, '+'), scalar);
     if (scalar.takesAnyText || scalar.choices.has('')) return blank('');
     // A browser sends every input, filled in or not.
     return blank(scalar.takesNull ? null : this.isBody ? undefined : '');

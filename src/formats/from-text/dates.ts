@@ -10,9 +10,11 @@ export const TIME_FORMAT = /^(?:date|(?:iso-)?(?:date-)?time)$/;
 /** No spelling is longer, so the patterns below only ever see short text. */
 const MAX_LENGTH = 80;
 const CLOCK =
-  /(?:^|(?<=\d)T|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.? ?m\.?)? ?(z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d){0,2})?(?: utc|\[[\w/+-]+\])?$/i;
+  /(?:^|(?<=\d)T|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.? ?m\.?)? ?(z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d){0,2})?(?: utc|\[[\w/+-]+\]|(?<=\d{4}) \([^()]+\))?$/i;
 const OFFSET = /([+-])(\d\d?)(?::?(\d\d))?(?::?(\d\d))?$/;
 const WEEKDAY = /^(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?,? /i;
+/** Java, git and the `date` command write `Mar 04 09:30:00 UTC 2025`. */
+const YEAR_AFTER_CLOCK = /^(\p{L}+ \d\d?) (\d\d:[\d:]+(?: \S+)?) (\d{4})(?= |$)/u;
 /** XML Schema lets a date end in a zone. */
 const YEAR_FIRST = /^(\d{4})(?:[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)(?:[.日Z]|[+-]\d\d:\d\d)?|(\d\d)(\d\d))$/;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4})$/;
@@ -35,7 +37,10 @@ const monthsByName = lazy(() => {
 const two = (digits: string | number | undefined): string => String(digits ?? 0).padStart(2, '0');
 
 function split(text: string): { day: string; clock: RegExpExecArray | null } {
-  const spaced = text.length > MAX_LENGTH ? '' : text.replace(/\s+/g, ' ').replace(WEEKDAY, '');
+  const spaced =
+    text.length > MAX_LENGTH
+      ? ''
+      : text.replace(/\s+/g, ' ').replace(WEEKDAY, '').replace(YEAR_AFTER_CLOCK, '$1 $3 $2');
   const clock = CLOCK.exec(spaced);
   return { day: spaced.slice(0, clock?.index), clock };
 }

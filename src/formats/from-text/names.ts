@@ -1,11 +1,11 @@
 import { remember } from '../../values.js';
 
-/** The same for `firstName`, `First Name`, `first-name` and `FIRST_NAME`. */
+/** The same for `firstName`, `First Name`, `first-name` and `FIRST_NAME*`, and for `home.city`, `home/city` and `home[city]`. */
 export const foldName = (name: string): string =>
   name
     .normalize('NFKC')
     .toLowerCase()
-    .replace(/[\s_.-]/g, '') || name;
+    .replace(/[\s_./*[\]-]/g, '') || name;
 
 /** The same for `in_progress` and `In Progress`, but not for `A` and `A-`, or `1.0` and `10`. */
 export const foldChoice = (choice: string): string =>

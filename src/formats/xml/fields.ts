@@ -8,6 +8,21 @@ import type { Place } from './place.js';
 
 export type Node = Element | Attribute;
 
+/** A map's `<entry key="a">1</entry>`, or the `<entry><key>a</key><value>1</value></entry>` of JAXB and .NET. */
+function entryOf(element: Element, layout: Layout<Place>): { key: string; value: Element } | undefined {
+  const { local, attributes, children } = element;
+  if (!/^(?:entry|item|KeyValueOf\w+)$/.test(local) || !layout.keeps(local)) return undefined;
+  // If the map's values may have a field named `key`, this is one of them.
+  const place = layout.placeOf(local);
+  if (place.takesObject && place.branches().merged.keeps('key')) return undefined;
+  const attribute = attributes.find((each) => each.local === 'key');
+  if (attribute) return { key: attribute.text, value: element };
+  const [key, value, more] = children;
+  return !more && /^key$/i.test(key?.local ?? '') && /^value$/i.test(value?.local ?? '')
+    ? { key: key!.text, value: value! }
+    : undefined;
+}
+
 /** An element's attributes and children by key. Either may stand for a field, whichever is written for it. */
 export function nodesOf({ attributes, children }: Element, layout: Layout<Place>): Map<string, Node[]> {
   const nodes = new Map<string, Node[]>();
@@ -16,10 +31,15 @@ export function nodesOf({ attributes, children }: Element, layout: Layout<Place>
     layout.keeps(key) ? remember(nodes, key, () => []).push(node) : unknown.push(node);
   for (const node of attributes) {
     const member = layout.attributes.find(node.local, node.namespace);
+    // Python's dicttoxml marks every object so.
+    if (!member && node.local === 'type' && node.text === 'dict') continue;
     if (!isMeta(node.namespace) || member?.tag.namespace === node.namespace) add(node, member?.key);
   }
-  for (const node of children)
-    add(node, (layout.elements.find(node.local, node.namespace) ?? layout.listOfItems(node.local))?.key);
+  for (const node of children) {
+    const member = layout.elements.find(node.local, node.namespace) ?? layout.listOfItems(node.local);
+    const entry = member ? undefined : entryOf(node, layout);
+    add(entry?.value ?? node, entry?.key ?? member?.key);
+  }
   if (unknown.length === 0) return nodes;
 
   // Beside <id>, an <_id> is some other field.

@@ -129,9 +129,13 @@ export class Layout<P extends Outline> {
     return this.members.has(key) || this.shapesOf(key).length > 0;
   }
 
-  /** The members that a name could mean, in another case or with other separators: `IsActive` or `is-active`. */
+  /** The members that a name could mean: `isActive` for `IsActive` or `is-active`, and the list `tags` for `tag`. */
   membersLike(local: string): readonly Member<P>[] {
-    return this.looseNames().find(keyFor(local));
+    const [names, key] = [this.looseNames(), keyFor(local)];
+    const alike = names.find(key);
+    if (alike.length > 0) return alike;
+    const plurals = [`${key}s`, `${key}es`, key.replace(/y$/i, 'ies')];
+    return plurals.flatMap((plural) => names.find(plural)).filter((member) => member.place().isList);
   }
 
   placeOf(key: string): P {

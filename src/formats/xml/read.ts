@@ -117,7 +117,8 @@ class Reader {
 const hasData = ({ attributes, emptyLists, nullLists }: Element): boolean =>
   !!(emptyLists ?? nullLists) ||
   attributes.some(
-    ({ namespace, local, text }) => !isMeta(namespace) && !(local === 'type' && text === 'array'),
+    ({ namespace, local, text }) =>
+      !isMeta(namespace) && !(local === 'type' && /^(?:array|list|dict)$/.test(text)),
   );
 
 function scalarOf(text: string, place: Place): unknown {

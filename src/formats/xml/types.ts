@@ -7,40 +7,42 @@ import type { Place } from './place.js';
 import { booleanIn, isBlank } from './text.js';
 
 const NUMBER_TYPE = /^(decimal|float|double|(unsigned)?(long|int|short|byte)|\w*integer)$/i;
-const RAILS_TYPE = /^(?:integer|float|decimal|boolean|array|symbol|string|date|date[tT]ime|duration|binary)$/;
+/** The types that Rails and Python's dicttoxml write. */
+const WRITTEN_TYPE =
+  /^(?:int(?:eger)?|float|decimal|bool(?:ean)?|array|list|null|symbol|str(?:ing)?|date|date[tT]ime|duration|binary)$/;
 
 /** Rails, and people who write XML by hand, leave out the namespace of `nil`. */
-export function isNil({ isNil, attributes, children, text }: Element, place: Place): boolean {
+export function isNil(element: Element, place: Place): boolean {
+  const { isNil, attributes, children, text } = element;
+  if (isNil || children.length > 0 || !isBlank(text)) return !!isNil;
+  const saysNil = attributes.some(({ local, text }) => local === 'nil' && booleanIn(text));
   return (
-    !!isNil ||
-    (attributes.some(({ local, text }) => local === 'nil' && booleanIn(text)) &&
-      children.length === 0 &&
-      isBlank(text) &&
-      !place.branches().merged.attributes.has('nil'))
+    (saysNil && !place.branches().merged.attributes.has('nil')) || writtenType(element, place) === 'null'
   );
 }
 
-/** The `integer` of Rails' `<count type="integer">`, unless the schema has a field named `type` there. */
-function railsType({ attributes: [first, second] }: Element, place: Place): string | undefined {
-  const isTyped = first?.local === 'type' && !first.namespace && !second && RAILS_TYPE.test(first.text);
+/** The `integer` of `<count type="integer">`, unless the schema has a field named `type` there. */
+function writtenType({ attributes: [first, second] }: Element, place: Place): string | undefined {
+  const isTyped = first?.local === 'type' && !first.namespace && !second && WRITTEN_TYPE.test(first.text);
   return isTyped && !place.branches().merged.members.has('type') ? first.text : undefined;
 }
 
 /** Undefined for text that is read by its place's own type. */
 export function impliedType(element: Element, place: Place): string | undefined {
   const { children, text, attributes } = element;
-  const rails = railsType(element, place);
-  if (rails === 'array') return rails;
+  const written = writtenType(element, place);
+  if (written === 'array' || written === 'list') return 'array';
   if (children.length > 0) {
     if (!place.describesList) return 'object';
     const itemName = (place.item(0).tag ?? ITEM).local;
     return !place.describesObject || children.every(({ local }) => local === itemName) ? 'array' : 'object';
   }
   if (place.isObject) return isBlank(text) || layoutOf(element, place).text ? 'object' : undefined;
-  if (!rails && place.takesObject && attributes.some(({ namespace }) => !isMeta(namespace))) return 'object';
+  if (!written && place.takesObject && attributes.some(({ namespace }) => !isMeta(namespace)))
+    return 'object';
   // Rails, JAXB and .NET name the type. It counts where the schema would otherwise read text.
-  const named = place.type.takesText && !isBlank(text) ? (rails ?? element.schemaType) : undefined;
-  if (named === 'boolean' && place.type.takesBoolean) return 'boolean';
+  const named = place.type.takesText && !isBlank(text) ? (written ?? element.schemaType) : undefined;
+  if (named?.startsWith('bool') && place.type.takesBoolean) return 'boolean';
   if (named && place.type.takesNumber && NUMBER_TYPE.test(named)) return 'number';
   return place.emptyAs(text);
 }
