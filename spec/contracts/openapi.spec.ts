@@ -71,17 +71,18 @@ describe('openapi', () => {
       expect([await schemaIn('1'), await schemaIn('2')]).to.eql([ref('Person'), ref('Product')]);
     });
 
-    for (const [path, template, names] of [
+    for (const [path, template, names, ...shorter] of [
       ['/people/:id', '/people/{id}', ['id']],
-      ['/people/:id(\\d+)/notes/:note?', '/people/{id}/notes/{note}', ['id', 'note']],
+      ['/people/:id(\\d+)/notes/:note?', '/people/{id}/notes/{note}', ['id', 'note'], '/people/{id}/notes'],
       ['/people/:id{[0-9]{1,9}}', '/people/{id}', ['id']],
-      ['/people{/:id}', '/people/{id}', ['id']],
+      ['/people{/:id}', '/people/{id}', ['id'], '/people'],
+      ['/on/:year?/:month?', '/on/{year}/{month}', ['year', 'month'], '/on/{year}', '/on'],
       ['/files/*rest', '/files/{rest}', ['rest']],
       ['/files/*', '/files/{path}', ['path']],
-      ['/files/{*splat}', '/files/{splat}', ['splat']],
-      ['/files{/*splat}', '/files/{splat}', ['splat']],
-      ['/files/:name{.:ext}', '/files/{name}.{ext}', ['name', 'ext']],
-      ['/files/:rest*', '/files/{rest}', ['rest']],
+      ['/files/{*splat}', '/files/{splat}', ['splat'], '/files'],
+      ['/files{/*splat}', '/files/{splat}', ['splat'], '/files'],
+      ['/files/:name{.:ext}', '/files/{name}.{ext}', ['name', 'ext'], '/files/{name}'],
+      ['/files/:rest*', '/files/{rest}', ['rest'], '/files'],
       ['/files/:rest(.*)', '/files/{rest}', ['rest']],
       ['/files/:name(^\\d+).png', '/files/{name}.png', ['name']],
       ['/u/@:handle', '/u/@{handle}', ['handle']],
@@ -92,14 +93,14 @@ describe('openapi', () => {
       ['/people/:id::archive', '/people/{id}:archive', ['id']],
       ['/people/:id\\:archive', '/people/{id}:archive', ['id']],
       ['/a/*/b/*', '/a/{path}/b/{path2}', ['path', 'path2']],
-      ['/people/[id]/[[...rest]]', '/people/{id}/{rest}', ['id', 'rest']],
+      ['/people/[id]/[[...rest]]', '/people/{id}/{rest}', ['id', 'rest'], '/people/{id}'],
       ['/people/{user-id}/{a.b}', '/people/{user-id}/{a.b}', ['user-id', 'a.b']],
       ['/people:search/:id', '/people:search/{id}', ['id']],
       ['people/{id}:archive', '/people/{id}:archive', ['id']],
     ] as const) {
       it(`writes the path ${path} as ${template}`, async () => {
         const { paths } = await documentOf([get(path)]);
-        expect(paths).to.have.keys(template);
+        expect(paths).to.have.keys(template, ...shorter);
         expect(paths[template].get.parameters.map(({ name }: any) => name)).to.eql(names);
       });
     }

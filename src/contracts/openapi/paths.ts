@@ -2,7 +2,7 @@ import type { RoutePlan } from '../../http/route-plan.js';
 import { remember, type Fields } from '../../values.js';
 import { freeName } from './components.js';
 import { describeRoute } from './operation.js';
-import { templateOf } from './router-path.js';
+import { templatesOf } from './router-path.js';
 import { asRecord, METHODS, pickFields, recordsIn } from './schemas.js';
 import type { Scope } from './scope.js';
 import { converts, Unconverted } from './unconverted.js';
@@ -14,6 +14,11 @@ const patternOf = (path: string): string => path.replace(/\{[^{}]+\}/g, '{}').re
 
 function methodOf({ options: { method, accepts } }: RoutePlan): string {
   return method?.toLowerCase() ?? (accepts === undefined ? 'get' : 'post');
+}
+
+interface RoutedPath {
+  readonly route: RoutePlan;
+  readonly path: string;
 }
 
 interface PathItem {
@@ -54,21 +59,17 @@ export class Paths {
   }
 
   write(): Fields {
-    const { scope, plans } = this;
+    const { scope } = this;
     const { team } = scope;
-    const routes = new Map<string, RoutePlan[]>();
-    for (const route of plans) {
-      if (route.options.path !== undefined && METHODS.includes(methodOf(route)))
-        remember(routes, this.keyOf(methodOf(route), this.pathOf(route)), () => []).push(route);
-    }
-    const served = (key: string): RoutePlan | undefined =>
-      routes.get(key)!.find(({ versions }) => versions.includes(scope.version));
+    const routes = this.routesByOperation();
+    const served = (key: string): RoutedPath | undefined =>
+      routes.get(key)!.find(({ route }) => route.versions.includes(scope.version));
 
     const written = new Set<string>();
     const paths = Object.entries(asRecord(team.document.paths));
     for (const [path, given] of paths.filter(([key]) => key.startsWith('/'))) {
       const hasQuery = METHODS.some((method) =>
-        routes.get(this.keyOf(method, path))?.some(({ options }) => options.query !== undefined),
+        routes.get(this.keyOf(method, path))?.some(({ route }) => route.options.query !== undefined),
       );
       const item = hasQuery ? team.withOwnParameters(team.resolve(given)) : team.resolve(given);
       const shared = pickFields(item, (key) => !METHODS.includes(key));
@@ -78,17 +79,17 @@ export class Paths {
       for (const method of methods) {
         const key = this.keyOf(method, path);
         written.add(key);
-        const route = routes.has(key) ? served(key) : undefined;
+        const route = routes.has(key) ? served(key)?.route : undefined;
         if (route || !routes.has(key))
           this.moved.set(`${method} ${path}`, this.addTeamOperation(route, path, method, shared, item));
       }
     }
     for (const [key, alike] of routes) {
-      const route = served(key);
+      const found = served(key);
       // If the team's full document lacks a route that the newest version has, the team has hidden it.
       const isHidden =
-        team.isWhole && alike.some(({ versions }) => versions.includes(scope.settings.versions.newest));
-      if (route && !written.has(key) && !isHidden) this.addRoute(route, this.pathOf(route), {}, {});
+        team.isWhole && alike.some(({ route }) => route.versions.includes(scope.settings.versions.newest));
+      if (found && !written.has(key) && !isHidden) this.addRoute(found.route, found.path, {}, {});
     }
     return Object.fromEntries([
       ...[...this.items.values()].map(({ path, item }) => [path, item] as const),
@@ -116,9 +117,21 @@ export class Paths {
     return this.add(this.versioned(path), method, shared, described);
   }
 
-  private pathOf({ options }: RoutePlan): string {
-    const path = templateOf(options.path!);
-    return below(this.base, path) ?? path;
+  /** By method and path. A route that spells a path comes before one that has it by leaving out an optional part. */
+  private routesByOperation(): Map<string, RoutedPath[]> {
+    const all = this.plans
+      .filter((route) => route.options.path !== undefined && METHODS.includes(methodOf(route)))
+      .flatMap((route) =>
+        templatesOf(route.options.path!).map((path, leftOut) => ({
+          route,
+          path: below(this.base, path) ?? path,
+          leftOut,
+        })),
+      );
+    const routes = new Map<string, RoutedPath[]>();
+    for (const each of all.sort((left, right) => left.leftOut - right.leftOut))
+      remember(routes, this.keyOf(methodOf(each.route), each.path), () => []).push(each);
+    return routes;
   }
 
   private keyOf(method: string, path: string): string {

@@ -18,8 +18,23 @@ const TOKEN = new RegExp(
   'gu',
 );
 
-/** A router's path in OpenAPI's syntax: `/people/:id(\d+)` becomes `/people/{id}`. An optional part is included. */
-export function templateOf(path: string): string {
+/** Express 5's `{/:id}` and `{*rest}`, the `/:id?` and `/:rest*` of others, and the `/[[...rest]]` of Next.js. */
+const OPTIONAL = new RegExp(
+  String.raw`\{[/.*:-][^{}]*\}|/:(?:${NAME})(?:${PATTERN})?[?*](?=/|$)|/\[\[[^/]+\]\]`,
+  'gu',
+);
+
+/** The OpenAPI paths of a router's path, the fullest first. OpenAPI has no optional part, so `/people{/:id}` gives two. */
+export function templatesOf(path: string): string[] {
+  // Optional parts are left out from the end, as a router fills them from the start.
+  const shorter = [...path.matchAll(OPTIONAL)].map(
+    ({ index }) => path.slice(0, index) + path.slice(index).replace(OPTIONAL, ''),
+  );
+  return [path, ...shorter.map((each) => each.replace(/(?<=.)\/$/, '')).reverse()].map(templateOf);
+}
+
+/** `/people/:id(\d+)` becomes `/people/{id}`. */
+function templateOf(path: string): string {
   let wildcards = 0;
   return path.replace(/^(?!\{?\/)/, '/').replace(TOKEN, (...found) => {
     const { escaped, colon, braced, bracketed, named, wildcard } = found.at(-1) as Record<
