@@ -1,8 +1,9 @@
 import { fromHeader, json, listOf, model, reply, type Format } from 'backcast';
+import { csv } from 'backcast/csv';
 import { form } from 'backcast/form';
 import { xml } from 'backcast/xml';
 import { expect } from 'chai';
-import { apiOf, integer, object, text } from '../support/models.js';
+import { apiOf, integer, list, object, text } from '../support/models.js';
 import { between, messages } from './check-support.js';
 
 const Person = model('Person', object({ id: integer, name: text })).version('1', (v: any) =>
@@ -90,6 +91,36 @@ describe('check, of versions and settings', () => {
     ]);
     expect(between(apiOf([Person], until(SOON)), after).breaks[0].kind).to.equal('version-removed');
     expect(judged({}, until(PAST)).breaks[0].kind).to.equal('sunset-moved');
+  });
+
+  it('passes a format that is added, whatever keywords the schemas had for it', () => {
+    const Page = model('Page', object({ rows: { ...list(Person), 'x-csv-rows': true, xml: { name: 'a' } } }));
+    const after = apiOf([Page, Person], { formats: [json(), xml(), csv()] });
+    expect(between(apiOf([Page, Person]), after).breaks).to.eql([]);
+  });
+
+  it('fails when another list gives the rows of CSV', () => {
+    const pages = (mark: object) =>
+      apiOf([model('Page', object({ rows: { ...list(Person), ...mark } })), Person], {
+        formats: [json(), csv()],
+      });
+    expect(messages(between(pages({ 'x-csv-rows': true }), pages({})).breaks)).to.eql([
+      'Page, versions 1, 2, 3: rows has another form in CSV (responses).',
+    ]);
+  });
+
+  it('fails when a renamed model changes the items of an XML list', () => {
+    const isOk = (format: Format, keywords = {}) => {
+      const [before, after] = ['Tag', 'Label'].map((name) => {
+        const Item = model(name, object({ id: integer }, keywords));
+        const Post = model('Post', object({ tags: list(Item) }));
+        const api = apiOf([Post, Item], { formats: [json(), format] });
+        api.route({ path: '/post', returns: Post });
+        return api;
+      });
+      return between(before, after).ok;
+    };
+    expect([isOk(xml()), isOk(csv()), isOk(xml(), { xml: { name: 'tag' } })]).to.eql([false, true, true]);
   });
 
   it('heeds the xml keyword only where XML is served', () => {

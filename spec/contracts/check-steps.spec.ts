@@ -161,6 +161,24 @@ describe('check, of what steps do to values', () => {
       'x was sent as nothing',
     ],
     [
+      'a threshold moves',
+      had(flag, ({ cents }) => cents >= 5000),
+      had(flag, ({ cents }) => cents > 5000),
+      'x was sent as true for {"cents":5000}',
+    ],
+    [
+      'a text that no enum lists is no longer told apart',
+      had(flag, ({ first }) => first === 'admin'),
+      had(flag, ({ first }) => first === 'owner'),
+      'x was sent as true for {"first":"admin"}',
+    ],
+    [
+      'a converter begins to heed another field',
+      had(text, ({ first }) => first),
+      had(text, ({ first, isGift }) => (isGift ? '' : first)),
+      '"isGift":true}, and now as ""',
+    ],
+    [
       'a converter of a Date drifts',
       had(integer, ({ at }) => at.getTime()),
       had(integer, ({ at }) => at.getTime() / 1000),
@@ -215,6 +233,11 @@ describe('check, of what steps do to values', () => {
       'a retype that became a value map',
       (v) => v.retype('isGift', { enum: [0, 1] }, { down: Number, up: Boolean }),
       (v) => v.mapValues('isGift', { true: 1, false: 0 }),
+    ],
+    [
+      'a converter that reads a field to no effect',
+      had(text, ({ first }) => first),
+      had(text, ({ first, last }) => first + last.slice(0, 0)),
     ],
     ['a converter that changes nothing', nothing, (v) => v.retype('first', text, { down: same, up: same })],
   ];
@@ -393,6 +416,27 @@ describe('check, of what a schema library does to a body', () => {
   const inValibot = (a: v.GenericSchema) => toStandardJsonSchema(v.object({ a }));
   const judged = (before: any, after: any) =>
     messages(between(routed([model('A', before)]), routed([model('A', after)])).breaks);
+
+  it('fails a field that has lost its writeOnly', () => {
+    const users = (password: object) => routed([model('User', object({ password }))]);
+    const { breaks, steps } = between(users({ ...text, writeOnly: true }), users(text));
+    expect([...messages(breaks), ...steps]).to.eql([
+      'User, versions 1, 2, 3: password was writeOnly, and is now sent (responses).',
+    ]);
+  });
+
+  it('fails a route that stops filling in defaults while another goes on', () => {
+    const searches = (limit: object, useDefaults: boolean) => {
+      const Search = model('Search', object({ 'limit?': limit }));
+      const api = apiOf([Search], { useDefaults: true });
+      api.route({ path: '/a', query: Search });
+      api.route({ path: '/b', query: Search, useDefaults });
+      return api;
+    };
+    const breaks = (limit: object) => messages(between(searches(limit, true), searches(limit, false)).breaks);
+    expect(breaks({ ...integer, default: 5 })).to.eql(['/b, versions 1, 2, 3: useDefaults is now off.']);
+    expect(breaks(integer)).to.eql([]);
+  });
 
   it('fails a changed default, in a model or on a route', () => {
     for (const schema of [

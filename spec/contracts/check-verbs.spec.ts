@@ -95,6 +95,13 @@ describe('check, of the verb that it prints', () => {
     });
   });
 
+  it('leaves out the bounds that Zod gives every integer', () => {
+    const limited = (most: number) => ({ Thing: z.object({ limit: z.int().max(most) }) });
+    expect(judge(limited(100), limited(50), 'request').steps[0].code)
+      .to.include('Math.min(value, 50)')
+      .and.not.include('9007199254740991');
+  });
+
   it('lets an old client write a field that has become readOnly', () => {
     const { mended } = judge({ Thing: one(text) }, { Thing: one({ ...text, readOnly: true }) }, 'both');
     expect(mended.upgrade(THING, { id: 1, a: 'new' }, '1', { current: { id: 1, a: 'old' } }).a).to.equal(
@@ -130,6 +137,19 @@ describe('check, of the verb that it prints', () => {
       code: ".version('3', (v) => v.restore('a'))",
     });
     expect(check(routed([paste(hidden, step)], RELEASED), lock)).to.deep.include({ breaks: [] });
+  });
+
+  it('is not printed for a field that a pick has lost, and the remedy works', () => {
+    const User: any = model('User', one(text));
+    const withPick = (Summary: any, options?: object) => routed([Summary, User], options);
+    const { lock } = check(withPick(User.pick('Summary', ['id', 'a'])));
+    const { breaks, steps } = check(withPick(User.pick('Summary', ['id'])), lock);
+    expect([breaks.length, steps]).to.eql([1, []]);
+    expect(breaks[0].remedy).to.include('hide it there with always');
+    const Summary = User.pick('Summary', ['id', 'a'])
+      .always((v: any) => v.without('a', { default: '' }))
+      .version(RELEASED.versions.at(-2), (v: any) => v.restore('a'));
+    expect(messages(check(withPick(Summary, RELEASED), lock).breaks)).to.eql([]);
   });
 
   it('goes on the original of an omit, once', () => {

@@ -59,7 +59,9 @@ function compareLocks(
   const time = Date.now();
   const sides = new ModelSides(was, steps.core);
   const between = (locked: string, current: string): VersionComparison =>
-    new VersionComparison(new Contract(was, locked), new Contract(now, current), sides.unrouted);
+    new VersionComparison(new Contract(was, locked), new Contract(now, current), sides.unrouted, (model) =>
+      steps.core.originalOf(model),
+    );
   const versions = liveVersions(was, time).flatMap(({ label }) => {
     const current = findVersion(now, label);
     return current ? between(label, current.label) : [];

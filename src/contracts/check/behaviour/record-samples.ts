@@ -1,16 +1,19 @@
 import { EACH, keysOf } from '../../../model/path.js';
-import { canonical, getField, sameValue } from '../../../values.js';
+import { canonical, getField, sameValue, type Fields, type Path } from '../../../values.js';
 import type { Side } from '../../../schema/shape.js';
 import type { Locked, LockedSample } from '../lock/lock.js';
 import { NEEDS_CONTEXT, type TrialContext } from './context.js';
 import { messageOf } from './examples.js';
-import { toLocked } from './sample-text.js';
+import { fromLocked, toLocked } from './sample-text.js';
 import type { Samples } from './samples.js';
+import { thresholdsOf, variantsOf } from './thresholds.js';
 import { Trial, unknownsIn } from './trial.js';
 import { isPlainObject, showValue } from './value-changes.js';
-import { callOf, lockedVerb, type Verb } from './verbs.js';
+import { callOf, converterOf, lockedVerb, type Verb } from './verbs.js';
 
 export const ADVICE = 'correct the converter, or add an example to the model';
+/** Each adds a line to the lock. */
+const MAX_THRESHOLD_SAMPLES = 16;
 
 /** The top-level fields that a verb names. `EACH` stands for the whole value. */
 function namesIn({ path, to, newer = [], older = [] }: Verb): string[] {
@@ -21,9 +24,15 @@ function namesIn({ path, to, newer = [], older = [] }: Verb): string[] {
   return paths.length === 0 ? [EACH] : paths.map((each) => keysOf(each)[0] ?? EACH);
 }
 
-/** The sets of top-level fields that a converter reads or writes, directly or through the verbs around it. */
-function fieldGroups(verbs: readonly Verb[], trial: Trial, side: Side): Set<string>[] {
-  let groups: { names: Set<string>; hasConverter: boolean }[] = [];
+/** Some verbs, and the top-level fields that they read or write. No other verb has those. */
+interface FieldGroup {
+  readonly verbs: readonly Verb[];
+  readonly names: ReadonlySet<string>;
+}
+
+/** The groups that have a converter. Each is varied on its own, which keeps the samples few. */
+function fieldGroups(verbs: readonly Verb[], trial: Trial, side: Side): FieldGroup[] {
+  let groups: FieldGroup[] = [];
   for (const verb of verbs) {
     const names = [...namesIn(verb), ...(trial.touched.get(verb) ?? [])];
     const joined = groups.filter(
@@ -31,13 +40,11 @@ function fieldGroups(verbs: readonly Verb[], trial: Trial, side: Side): Set<stri
     );
     groups = groups.filter((group) => !joined.includes(group));
     groups.push({
+      verbs: [...joined.flatMap((group) => group.verbs), verb],
       names: new Set([...joined.flatMap((group) => [...group.names]), ...names]),
-      hasConverter:
-        !!verb.converters?.[side === 'response' ? 'down' : 'up'] ||
-        joined.some((group) => group.hasConverter),
     });
   }
-  return groups.filter((group) => group.hasConverter).map((group) => group.names);
+  return groups.filter((group) => group.verbs.some((verb) => converterOf(verb, side)));
 }
 
 function restricted(value: unknown, names: ReadonlySet<string>): unknown {
@@ -87,12 +94,31 @@ export class SampleRecording {
     const { verbs, trial, side, source, input } = this;
     const countReads = (): number => [...trial.touched.values()].reduce((sum, { size }) => sum + size, 0);
     const before = countReads();
-    const groups = fieldGroups(verbs, trial, side).map((names) => ({
-      names,
-      values: names.has(EACH) ? source.of(input) : source.varying(input, names),
-    }));
+    const groups = fieldGroups(verbs, trial, side).map((group) => {
+      const { names } = group;
+      const values = names.has(EACH) ? source.of(input) : source.varying(input, names);
+      return { names, values: [...values, ...this.atThresholds(group, values[0])] };
+    });
     for (const value of groups.flatMap(({ values }) => values)) trial.run(verbs, value, side);
     return countReads() > before ? this.explore() : groups;
+  }
+
+  private atThresholds({ verbs, names }: FieldGroup, sample: unknown): unknown[] {
+    const thresholds = thresholdsOf(verbs.flatMap((verb) => converterOf(verb, this.side) ?? []));
+    if (thresholds.length === 0) return [];
+    // Of a nested model, only the fields that a converter reads are varied.
+    const read = fromLocked(this.locked(restricted(sample, names)));
+    const { reader } = this.source;
+    const fittingAt = (path: Path): unknown[] => {
+      const field = { anyOf: reader.at([this.input], path) };
+      const hasFormat = reader.options(field).some(({ node }) => node.format);
+      return thresholds.filter(
+        (value) => reader.fits(field, value) && !(hasFormat && typeof value === 'string'),
+      );
+    };
+    return variantsOf(read, fittingAt)
+      .slice(0, MAX_THRESHOLD_SAMPLES)
+      .map((value) => (isPlainObject(sample) ? { ...sample, ...(value as Fields) } : value));
   }
 
   private record(given: unknown, names: ReadonlySet<string>): LockedSample | undefined {

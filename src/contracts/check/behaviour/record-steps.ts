@@ -19,6 +19,8 @@ export interface Step {
 export class StepRecorder {
   readonly steps: ReadonlyMap<string, readonly Step[]>;
   readonly changes: VersionChange[] = [];
+  /** By model and version, what `record` gave. */
+  recorded: Table<Table<LockedStep>> = {};
   private readonly samples: Readonly<Record<Side, readonly [plain: Samples, withDates: Samples]>>;
 
   constructor(
@@ -66,12 +68,13 @@ export class StepRecorder {
   /** @param sidesOf The sides on which clients meet a model. */
   record(sidesOf: (model: string) => readonly Side[]): Table<Table<LockedStep>> {
     const stepped = [...this.steps].filter(([, steps]) => steps.length > 0);
-    return tableOf(
+    this.recorded = tableOf(
       stepped.map(([model, steps]) => [
         model,
         Object.fromEntries(steps.map((step) => [step.version, this.recordStep(model, step, sidesOf(model))])),
       ]),
     );
+    return this.recorded;
   }
 
   private recordStep(model: string, { version, verbs }: Step, sides: readonly Side[]): LockedStep {

@@ -17,6 +17,12 @@ import { callOf, lockedVerb, type Verb } from './verbs.js';
 
 const SEES_NEWEST = 'A converter sees a nested model as it is in the newest version.';
 
+const namesIn = (value: unknown): string[] => (isPlainObject(value) ? Object.keys(value) : []);
+const writtenBy = ({ gives, lacks = [] }: LockedSample): string[] => [
+  ...namesIn(fromLocked(gives)),
+  ...lacks,
+];
+
 /** Finds the steps that no longer do to a value what they did when the lock was recorded. */
 export class StepDrift {
   private readonly spans = new Map<string, Span[]>();
@@ -92,13 +98,14 @@ export class StepDrift {
       side === 'response' &&
       (span.isRelease || !samples.every(({ given }) => isStillTaken(fromLocked(given))));
 
-    return samples.flatMap((sample) => {
+    const replayed = side === 'response' && !isOutdated ? this.withNewlyRead(span, samples) : samples;
+    return replayed.flatMap((sample) => {
       const given = fromLocked(sample.given);
       const { value, isExact } = this.nested.updated(
         isOutdated && isPlainObject(given) ? { ...given, [MODEL]: span.model } : given,
       );
       const trial = new Trial(this.today.context);
-      const recorded = [...Object.keys(Object(fromLocked(sample.gives)) as Fields), ...(sample.lacks ?? [])];
+      const recorded = writtenBy(sample);
       // A sample has only some fields, and a nested model is judged under its own name.
       const isOwn = ({ path, was, now }: ValueChange): boolean =>
         (was !== undefined || recorded.includes(String(path[0]))) &&
@@ -122,6 +129,32 @@ export class StepDrift {
         ...changes.flatMap((change) => span.judge(side, change, given)),
         ...(side === 'response' ? this.tryWidened(span, value, fromLocked(sample.gives)) : []),
       ];
+    });
+  }
+
+  /**
+   * A locked sample has only the fields that its converter read then. If it reads another now, the sample is tried
+   * with each value of that field, and must give the same for all.
+   */
+  private withNewlyRead({ model, version, newer }: Span, locked: readonly LockedSample[]): LockedSample[] {
+    const todays = (valueAt(this.today.recorded, [model, version.now.label, 'down']) ?? []) as LockedSample[];
+    const published = new SchemaReader((newer ?? version).was, 'response');
+    return locked.flatMap((sample) => {
+      const inputsIn = (samples: readonly LockedSample[]): unknown[] =>
+        samples
+          .filter((other) => writtenBy(other).some((name) => writtenBy(sample).includes(name)))
+          .map(({ given }) => given);
+      const [known, inputs] = [new Set(inputsIn(locked).flatMap(namesIn)), inputsIn(todays)];
+      // A field that is new itself has no stored value whose result could change.
+      const names = [...new Set(inputs.flatMap(namesIn))].filter(
+        (name) => !known.has(name) && published.at([{ $ref: model }], [name]).length > 0,
+      );
+      if (names.length === 0) return sample;
+      return inputs.map((input) => {
+        const given = { ...(sample.given as Fields) };
+        for (const name of names) setField(given, name, getField(input, name));
+        return { ...sample, given };
+      });
     });
   }
 

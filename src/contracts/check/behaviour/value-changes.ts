@@ -1,5 +1,5 @@
 import { canonical, getField, isList, isRecord, sameValue, type Path } from '../../../values.js';
-import { showField } from '../compare/schema-change.js';
+import { shortened, showField } from '../compare/schema-change.js';
 
 /** A part of a value that is no longer the same. */
 export interface ValueChange {
@@ -30,7 +30,5 @@ export const lostValues = (was: unknown, now: unknown): ValueChange[] =>
 export const fieldOfChange = ({ path }: Pick<ValueChange, 'path'>): string =>
   showField(path.map((key) => (typeof key === 'number' ? '[]' : key))) ?? 'the value';
 
-export function showValue(value: unknown): string {
-  const text = value === undefined ? 'nothing' : canonical(value);
-  return text.length > 80 ? `${text.slice(0, 79)}…` : text;
-}
+export const showValue = (value: unknown): string =>
+  value === undefined ? 'nothing' : shortened(canonical(value));

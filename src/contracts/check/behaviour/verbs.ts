@@ -1,4 +1,5 @@
 import { EACH, keysOf, showPath, type FieldPath } from '../../../model/path.js';
+import type { Side } from '../../../schema/shape.js';
 import { getField, isRecord, type Fields } from '../../../values.js';
 import type { DeclaredVerb } from '../core.js';
 import { tableOf, type LockedVerb } from '../lock/lock.js';
@@ -13,6 +14,9 @@ export interface Verb extends LockedVerb {
   readonly converters?: { readonly down?: Converter; readonly up?: Converter };
   readonly declared?: DeclaredVerb;
 }
+
+export const converterOf = ({ converters }: Verb, side: Side): Converter | undefined =>
+  side === 'response' ? converters?.down : converters?.up;
 
 const pathOf = (path: unknown): FieldPath => plainPath(keysOf(path as FieldPath));
 

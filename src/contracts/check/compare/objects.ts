@@ -36,6 +36,13 @@ function compareField(
   if (!was || !isCarried(was, side)) {
     if (!isCarried(now, side)) return;
     if (side === 'request' && isRequired) report('required', true, `is ${was ? 'now' : 'new, and'} required`);
+    else if (side === 'response' && was)
+      report(
+        'published',
+        true,
+        'was writeOnly, and is now sent',
+        'If it is a secret, mark it writeOnly again. If not, run with --update.',
+      );
     else if (isClosed && !was) report('added', true, 'was added to an object that was published as closed');
     else report('added', false, 'was added');
   } else if (!now) report('removed', true, 'was removed');
@@ -80,7 +87,14 @@ function compareExtras(comparing: Comparing, was: LockedNode, now: LockedNode, p
   }
   const refuses = (node: LockedNode): boolean => node.additionalProperties === false;
   if (comparing.side === 'request' && refuses(now) && !refuses(was) && !extrasOf(was))
-    comparing.report({ ...place, kind: 'tightened', breaks: true, detail: 'now refuses undeclared fields' });
+    comparing.report({
+      ...place,
+      kind: 'tightened',
+      breaks: true,
+      detail: 'now refuses undeclared fields',
+      was,
+      now,
+    });
 }
 
 function reportRename(

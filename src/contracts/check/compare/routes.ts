@@ -161,8 +161,10 @@ function compareRoute(
   if (isNamed && root !== newRoot && now.formats.includes('xml') && !xmlNameOf(root, contracts[0]!))
     report('route-changed', `the XML element ${root} is now ${newRoot}`, 'Give the model its former name.');
   compareAnswers(was, now, report);
+  const hasDefaults = (): boolean =>
+    contracts[0]!.nodesFrom([was.accepts, was.query], 'request').some((node) => 'default' in node);
   for (const option of was.lenient ?? []) {
-    if (!now.lenient?.includes(option))
+    if (!now.lenient?.includes(option) && (option !== 'useDefaults' || hasDefaults()))
       report('setting-changed', `${option} is now off`, 'Turn it on again.');
   }
   return { changes, pairs };

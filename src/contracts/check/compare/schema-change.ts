@@ -59,6 +59,8 @@ export const beyondReach = (place: SchemaPath): SchemaPath => ({
   reach: place.reach ?? place.path.length,
 });
 
+export const shortened = (text: string): string => (text.length > 80 ? `${text.slice(0, 79)}…` : text);
+
 export function showField(path: readonly string[]): string | undefined {
   if (path.length === 0) return undefined;
   const shown = path.map((key) => (/^[^\p{C}\s]+$/u.test(key) ? key : JSON.stringify(key)));

@@ -1,9 +1,10 @@
+import { EACH } from '../../../model/path.js';
 import { typeOf, type Side } from '../../../schema/shape.js';
-import { canonical, remember, sameValue } from '../../../values.js';
+import { canonical, remember, sameValue, valueAt } from '../../../values.js';
 import { compareLists, compareObjects, type Comparing } from './objects.js';
 import { takesValue, unmetKeywords } from './constraints.js';
-import { beyondReach, type SchemaChange, type SchemaPath } from './schema-change.js';
-import type { Contract, Locked, LockedNode } from '../lock/lock.js';
+import { beyondReach, shortened, type SchemaChange, type SchemaPath } from './schema-change.js';
+import { LAYOUT_KEYWORDS, type Contract, type Locked, type LockedNode } from '../lock/lock.js';
 import { ANY, SchemaReader, takesType, type Option } from '../lock/schema-reader.js';
 
 /** A changed definition is reported in full at this many of its uses in a model, and in one line at the others. */
@@ -67,7 +68,10 @@ export class SchemaComparison implements Comparing {
     if (was === ANY && now === ANY) return;
     const report = (kind: SchemaChange['kind'], detail: string, more?: Partial<SchemaChange>): void =>
       this.report({ ...place, kind, breaks: true, detail, was, now, ...more });
-    if (was && now && !sameValue(was.xml, now.xml)) report('retyped', 'has another form in XML');
+    if (was && now && this.keepsFormat('xml') && !sameValue(was.xml, now.xml))
+      report('retyped', 'has another form in XML');
+    if (was && now && this.keepsFormat('csv') && !was[LAYOUT_KEYWORDS.csv] !== !now[LAYOUT_KEYWORDS.csv])
+      report('retyped', 'has another form in CSV', { remedy: `Leave its ${LAYOUT_KEYWORDS.csv} as it was.` });
 
     const [older, newer] = [this.was.options(was), this.now.options(now)];
     const [ownOlder, ownNewer] = this.withoutSharedModels(was, now, place);
@@ -110,6 +114,10 @@ export class SchemaComparison implements Comparing {
     }
   }
 
+  private keepsFormat(name: string): boolean {
+    return this.locked.hasFormat(name) && this.current.hasFormat(name);
+  }
+
   /**
    * The enum values of `from` that `among` lacks. A value that breaks its own schema's `maxLength`, say, was never
    * allowed, and does not count.
@@ -139,11 +147,18 @@ export class SchemaComparison implements Comparing {
     const pairs = new Map(newerNames.filter((name) => olderNames.includes(name)).map((name) => [name, name]));
     if (olderNames.length === 1 && newerNames.length === 1 && gone.length === 1 && came.length === 1) {
       pairs.set(came[0]!, gone[0]!);
+      // XML names the items of a list after their model.
+      const breaks =
+        this.side === 'response' &&
+        this.keepsFormat('xml') &&
+        place.path.at(-1) === EACH &&
+        [was, this.was.get(gone[0]!)].every((schema) => !valueAt(schema, ['xml', 'name']));
       this.report({
         ...place,
         kind: 'changed',
-        breaks: false,
-        detail: `holds ${came[0]} in place of ${gone[0]}`,
+        breaks,
+        detail: `holds ${came[0]} in place of ${gone[0]}${breaks ? ', which renames its XML elements' : ''}`,
+        ...(breaks && { remedy: 'Give the model its former name.' }),
       });
     }
     for (const [name, lockedName] of pairs) this.models.set(name, lockedName);
@@ -164,7 +179,7 @@ export class SchemaComparison implements Comparing {
     if (unmet.some((keywords) => keywords.length === 0)) return;
     const [was, now] = this.inOrder(narrow, wides[0]!).map(({ node }) => node) as [LockedNode, LockedNode];
     for (const keyword of unmet[0]!) {
-      const [before, after] = [was, now].map((node) => canonical(node[keyword]) || 'none');
+      const [before, after] = [was, now].map((node) => shortened(canonical(node[keyword])) || 'none');
       this.report({
         ...at,
         kind: keyword === 'format' && was.format !== undefined ? 'retyped' : 'tightened',

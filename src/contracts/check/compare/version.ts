@@ -4,11 +4,14 @@ import type { VersionChange } from '../change.js';
 import { SchemaComparison } from './schemas.js';
 import { showField, type SchemaChange, type SidedChange } from './schema-change.js';
 import type { Contract, Locked } from '../lock/lock.js';
+import { SchemaReader } from '../lock/schema-reader.js';
 import { routeChanges, type SchemaPair } from './routes.js';
 
 const SIDES = ['response', 'request'] as const;
 const OUTSIDE_MODELS =
   'No step reaches a schema that is no model. Keep the route as it was with until, and declare the new one with since.';
+const LEFT_OUT =
+  'Let the omit or pick have the field again. To end it, hide it there with always, and restore it for the published versions.';
 
 export interface ModelChanges {
   readonly lockedName: string;
@@ -25,11 +28,15 @@ export class VersionComparison {
   /** By today's name, each model that clients meet. */
   readonly models = new Map<string, ModelChanges>();
 
-  /** @param unrouted The locked models that no route carries. They count as responses. */
+  /**
+   * @param unrouted The locked models that no route carries. They count as responses.
+   * @param originalOf Gives the model that an `omit`, `pick` or `partial` was made of.
+   */
   constructor(
     readonly was: Contract,
     readonly now: Contract,
     unrouted: readonly string[],
+    private readonly originalOf: (model: string) => string | undefined,
   ) {
     const routes = routeChanges(
       was,
@@ -89,7 +96,12 @@ export class VersionComparison {
         now: schemaOf(this.now, name),
         side,
       });
-      all.set(name, comparison.changes);
+      all.set(
+        name,
+        comparison.changes.map((change) =>
+          this.isLeftOut(name, change, side) ? { ...change, remedy: LEFT_OUT } : change,
+        ),
+      );
       for (const [inner, locked] of comparison.models) if (!models.has(inner)) models.set(inner, locked);
     }
 
@@ -114,6 +126,13 @@ export class VersionComparison {
         }
       }
     }
+  }
+
+  /** Whether an `omit` or a `pick` has lost a field that its original still has. No verb brings that back. */
+  private isLeftOut(model: string, { kind, path }: SchemaChange, side: Side): boolean {
+    const has = (name: string | undefined): boolean =>
+      name !== undefined && new SchemaReader(this.now, side).at([{ $ref: name }], path).length > 0;
+    return (kind === 'removed' || kind === 'renamed') && has(this.originalOf(model)) && !has(model);
   }
 
   private compareModelLists(unrouted: readonly string[]): void {

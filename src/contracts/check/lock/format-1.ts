@@ -1,5 +1,6 @@
 import { sameValue } from '../../../values.js';
 import {
+  LAYOUT_KEYWORDS,
   mapChildren,
   mapTable,
   type History,
@@ -11,7 +12,7 @@ import {
 
 function schemaInFormat1(schema: Locked): Locked {
   if (!schema) return schema;
-  const { default: _default, rules, ...kept } = schema;
+  const { default: _default, rules, [LAYOUT_KEYWORDS.csv]: _rows, ...kept } = schema;
   return mapChildren(kept, schemaInFormat1);
 }
 
@@ -30,7 +31,7 @@ function routeInFormat1(history: History<LockedRoute>): History<LockedRoute> {
   }));
 }
 
-/** Today's lock without the defaults, rules and steps that format 1 did not record. Against a lock of format 1, those parts would all look new. */
+/** Today's lock without what format 1 did not record, which would all look new beside a lock of that format. */
 export function inFormat1({ steps, ...lock }: Lock): Lock {
   return {
     ...lock,

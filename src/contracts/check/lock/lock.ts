@@ -5,6 +5,9 @@ import { sameValue } from '../../../values.js';
 
 export const LOCK_FORMAT = 2;
 
+/** By format, the keyword that changes how it lays a value out. A lock holds it only if the API has the format. */
+export const LAYOUT_KEYWORDS = { xml: 'xml', csv: 'x-csv-rows' };
+
 /** On today's schemas, says that a schema library wants a Date or a bigint. As a symbol, it stays out of the file. */
 export const NATIVE_TYPE = Symbol('native');
 
@@ -62,7 +65,7 @@ export interface LockedRoute {
   readonly older?: readonly OlderAnswer[];
   /** What `older` gives, if it has functions: under `success`, and under the status of each error. */
   readonly answers?: Table<LockedAnswer>;
-  /** Which of `coerceTypes` and `omitNulls` are on. */
+  /** Which of `coerceTypes`, `useDefaults` and `omitNulls` are on. */
   readonly lenient?: readonly string[];
 }
 
@@ -196,6 +199,10 @@ export class Contract implements Schemas {
 
   isModel(name: string): boolean {
     return this.models.has(name);
+  }
+
+  hasFormat(name: string): boolean {
+    return this.lock.formats.some((format) => format.name === name);
   }
 
   /** Every schema that some schemas hold or refer to, at any depth. */

@@ -22,6 +22,7 @@ import type { ListedVersion } from '../../../versions/version-list.js';
 import { Opener } from '../../openapi/closed.js';
 import { withFixedClock } from '../fixed-clock.js';
 import {
+  LAYOUT_KEYWORDS,
   NATIVE_TYPE,
   sortedBy,
   tableOf,
@@ -38,9 +39,12 @@ function basesOf(definition: Definition): Definition[] {
   return merged.flatMap((part) => (part.kind === 'ref' && part.target.kind === 'model' ? part.target : []));
 }
 
+const layoutKeywordsOf = ({ formats }: Settings): string[] =>
+  Object.entries(LAYOUT_KEYWORDS).flatMap(([format, keyword]) =>
+    formats.some(({ name }) => name === format) ? keyword : [],
+  );
+
 interface RecorderOptions {
-  /** The `xml` keyword reaches the wire. */
-  readonly hasXml?: boolean;
   /** Some route fills in the defaults of plain JSON Schema. */
   readonly usesDefaults?: boolean;
   /** The schemas are not for the lock but for making up values, so they keep `examples`. */
@@ -84,13 +88,12 @@ export class SchemaRecorder {
     side: Side,
     private readonly options: RecorderOptions,
   ) {
-    const { hasXml, forSamples } = options;
+    const { forSamples } = options;
     this.catalog = settings.codecs.catalog(side);
     const kept = [
       ...CONSTRAINTS,
       'dependencies',
-      ...(hasXml ? ['xml'] : []),
-      ...(forSamples ? ['examples', 'example'] : []),
+      ...(forSamples ? ['examples', 'example'] : layoutKeywordsOf(settings)),
     ];
     this.keywords = [
       ...kept.map((name) => [name, name] as const),

@@ -1,4 +1,5 @@
 import type { ApiInternals } from '../../../api.js';
+import { LENIENCIES } from '../../../formats/codecs.js';
 import { modelIn, type RoutePlan } from '../../../http/route-plan.js';
 import type { Settings } from '../../../http/settings.js';
 import { refTo, type Definition, type Side } from '../../../schema/shape.js';
@@ -42,7 +43,7 @@ function recordRoute(
   const subject = (schema: unknown, side: Side): ReturnType<SchemaRecorder['subject']> =>
     recorders[side].subject(schema, nameOf(route).replaceAll('/', ' ').trim(), version, reached[side]);
   const answers = recordAnswers(route, version);
-  const lenient = (['coerceTypes', 'omitNulls'] as const).filter((name) => route.codecs.options[name]);
+  const lenient = LENIENCIES.filter((name) => route.codecs.options[name]);
   const formats = (side: Side): string[] => route.formatsIn(version, side).map(({ name }) => name);
   const older = route.olderAnswers(version);
   const mediaTypes = Object.values(route.vendorTypes).map((types) => types.spell('{format}', '{version}'));
@@ -120,11 +121,10 @@ function waysToNameVersion({ vendorTypes, readers, versions }: Settings): string
 /** The lock of an API, without its steps and examples. */
 export function recordApi({ settings, routes }: ApiInternals): Lock {
   const { versions, formats, codecs, defaultVersion } = settings;
-  const hasXml = formats.some(({ name }) => name === 'xml');
   const usesDefaults = routes.some((route) => route.codecs.options.useDefaults);
   const recorders = {
-    response: new SchemaRecorder(settings, 'response', { hasXml }),
-    request: new SchemaRecorder(settings, 'request', { hasXml, usesDefaults }),
+    response: new SchemaRecorder(settings, 'response', {}),
+    request: new SchemaRecorder(settings, 'request', { usesDefaults }),
   };
   const recorded = new Map(
     versions.all.map((version) => [version.label, recordVersion(routes, version, recorders)]),

@@ -1,7 +1,7 @@
 import { isList, isRecord, remember, type Fields } from '../../../values.js';
 import { numberSamples } from '../behaviour/samples.js';
 import { textSamples } from '../../../schema/text-samples.js';
-import { mapChildren, NATIVE_TYPE, type Locked } from '../lock/lock.js';
+import { mapChildren, NATIVE_TYPE, type Locked, type LockedNode } from '../lock/lock.js';
 import { propertiesOf, type SchemaReader } from '../lock/schema-reader.js';
 
 export const TODO = '/* TODO */';
@@ -37,6 +37,13 @@ export function plainPath(path: readonly string[]): string | readonly string[] {
 }
 
 export const pathCode = (path: readonly string[]): string => literal(plainPath(path));
+
+/** Zod bounds every integer by ±9007199254740991, which Backcast demands anyway. */
+export function withoutSafeBounds(node: LockedNode): LockedNode {
+  const isSafeBound = ([keyword, limit]: [string, unknown]): boolean =>
+    /^m..imum$/.test(keyword) && Math.abs(limit as number) === Number.MAX_SAFE_INTEGER;
+  return Object.fromEntries(Object.entries(node).filter((entry) => !isSafeBound(entry)));
+}
 
 /** The plainest value of a schema: null, an empty text or list, zero, or an object with only its required fields. */
 function plainValue(schema: Locked, reader: SchemaReader, depth = 0): unknown {
@@ -99,7 +106,7 @@ export function schemaCode(
     const { refines, computed, rules, default: _default, $ref, additionalProperties, ...rest } = node;
     const isOpened = additionalProperties === false && !isClosed && !!node.properties;
     const kept = {
-      ...rest,
+      ...withoutSafeBounds(rest),
       ...(rest.properties && { properties: unmarked(rest.properties) }),
       ...(additionalProperties !== undefined && !isOpened && { additionalProperties }),
     };

@@ -1,7 +1,7 @@
 import { sameValue } from '../../../values.js';
 import { NATIVE_TYPE, type LockedNode } from '../lock/lock.js';
 import { propertiesOf, type Option, type SchemaReader } from '../lock/schema-reader.js';
-import { literal, memberCode, placeholder, TODO } from './code.js';
+import { literal, memberCode, placeholder, TODO, withoutSafeBounds } from './code.js';
 
 // The code must be both JavaScript and strict TypeScript, so it has no annotations. `Object(value)` has the type
 // `any`, which lets a converter of a whole object compile whatever the two schemas are.
@@ -50,7 +50,7 @@ export function testFor(value: string, option: Option, among: readonly Option[])
 
 /** Code that brings a value of the same type within the target's format and bounds, as far as that can be guessed. */
 export function fitted(value: string, { node: from }: Option, target: Option, isTighter: boolean): string {
-  const { minimum, maximum, maxLength, maxItems, format } = target.node;
+  const { minimum, maximum, maxLength, maxItems, format } = withoutSafeBounds(target.node);
   const native = target.node[NATIVE_TYPE];
   if (native === 'date' && !isDate(from)) return `new Date(Date.parse(${value}) || 0) ${TODO}`;
   if (native)
