@@ -1,5 +1,7 @@
-import { problem } from 'backcast';
+import { problem, reply } from 'backcast';
 import { expect } from 'chai';
+import { map } from 'rxjs';
+import { Person } from '../../../examples/acme/models.js';
 import { call, type Sent } from '../../support/serve.js';
 import type * as Nest from '../targets/nestjs.js';
 import type { Running } from '../targets/target.js';
@@ -13,12 +15,40 @@ export function nestjs(
   const { Body, Catch, Controller, Delete, Get, Header, HttpCode, Post, Put, Redirect, Res, UseGuards } =
     common;
   const { Backcast, BackcastModule, Versioned } = backcast;
-  const { routes } = createFixture();
+  const { api, routes } = createFixture();
   const read = routes['GET /person'];
   const intercepted: unknown[] = [];
 
+  const Timed: MethodDecorator = (_prototype, _name, descriptor: PropertyDescriptor) => {
+    const method = descriptor.value;
+    descriptor.value = function (...given) {
+      return method.apply(this, given);
+    };
+  };
+  const envelope = { intercept: (_context, next) => next.handle().pipe(map((data) => ({ data }))) };
+  const enveloped = {
+    reply: () => reply(ada, { status: 202, headers: { 'x-own': 'kept' } }),
+    error: () => reply({ error: 'Taken' }, { status: 409 }),
+    problem: () => problem(404),
+    response: () => Response.redirect('http://127.0.0.1/', 307),
+  };
+
   @Controller()
   class People {
+    @Get('timed')
+    @Timed
+    @Versioned(read)
+    timed() {
+      return ada;
+    }
+
+    @Get('enveloped/:kind')
+    @common.UseInterceptors(envelope)
+    @Versioned(api.route({ returns: { type: 'object', properties: { data: Person } } }))
+    enveloped(@common.Param('kind') kind) {
+      return enveloped[kind]();
+    }
+
     @Post('piped')
     @RouteConfig({ own: true })
     @Versioned(routes['POST /person'])
@@ -151,6 +181,18 @@ export function nestjs(
         const answer = await ask('/piped', write('POST'));
         expect([answer.status, answer.json]).to.eql([201, { id: 1, fullName: 'Ada LOVELACE' }]);
         expect(intercepted.at(-1)).to.eql({ firstName: 'Ada', lastName: 'Lovelace' });
+      });
+
+      it('converts a method that a later decorator has replaced', async () => {
+        expect((await ask('/timed')).json).to.eql(adaV1);
+      });
+
+      it('keeps a reply, a problem and a Response through an interceptor that adds an envelope', async () => {
+        const { status, headers, json } = await ask('/enveloped/reply');
+        expect([status, headers['x-own'], json]).to.eql([202, 'kept', { data: adaV1 }]);
+        expect(await ask('/enveloped/error')).to.include({ status: 409, text: '{"error":"Taken"}' });
+        expectProblem(await ask('/enveloped/problem'), 404);
+        expect((await ask('/enveloped/response')).status).to.equal(307);
       });
 
       it('takes an Observable, @Header and @HttpCode', async () => {

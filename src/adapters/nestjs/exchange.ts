@@ -14,6 +14,7 @@ import { exposeBody, versioningOf } from '../versioning.js';
 import { hasHttpCode, sendsEvents, validationPipeOf, type Pipe } from './internals.js';
 import { judging } from './judging.js';
 import { callOf, Refusal, type ContextOf, type NestCall } from './refusal.js';
+import { restoreReply } from './replies.js';
 import { Validation } from './validation.js';
 
 type Opened = Awaited<ReturnType<Route['open']>>;
@@ -101,9 +102,9 @@ export class ExchangeInterceptor implements NestInterceptor {
     if (!method) return next.handle();
     const call = callOf(method.route, context, this.contextOf);
     const opened = method.route.open<unknown>(call);
-    if (!(opened instanceof Promise)) return proceed(method, call, opened, next);
+    if (!(opened instanceof Promise)) return proceed(context, method, call, opened, next);
     return opened.then(async (settled) =>
-      proceed(method, call, settled, next, await this.pipeOf(method, context)),
+      proceed(context, method, call, settled, next, await this.pipeOf(method, context)),
     );
   }
 
@@ -116,6 +117,7 @@ export class ExchangeInterceptor implements NestInterceptor {
 }
 
 function proceed(
+  context: ExecutionContext,
   method: Method,
   call: NestCall,
   opened: Opened,
@@ -146,7 +148,7 @@ function proceed(
   const handled = next.handle();
   return new Observable((subscriber) =>
     handled.subscribe({
-      next: (value) => subscriber.next(forNest(value)),
+      next: (value) => subscriber.next(forNest(restoreReply(context, value))),
       error(error: unknown) {
         call.release();
         const fail = (exception: unknown): void => subscriber.error(exception);

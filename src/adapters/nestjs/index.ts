@@ -21,8 +21,9 @@ import type { FastifyInstance } from 'fastify';
 import { BackcastError, type HandlerOptions, type Route } from '../../index.js';
 import { addHooks, afterOtherPlugins, keepHooksLast } from '../fastify/hooks.js';
 import { ExchangeInterceptor, methodCheck, moduleGuard, ROUTE, routeOf } from './exchange.js';
-import { addFastifyConfig } from './internals.js';
+import { addFastifyConfig, addInnermostInterceptor, interceptorsOf } from './internals.js';
 import { RefusalFilter } from './refusal.js';
+import { replyKeeper } from './replies.js';
 import type { Versioning } from '../versioning.js';
 
 export type { Versioning };
@@ -40,11 +41,28 @@ const OPTIONS = Symbol('backcast.options');
  * }
  */
 export function Versioned(route: Route): MethodDecorator {
-  return applyDecorators(
+  const decorate = applyDecorators(
     SetMetadata(ROUTE, route),
     UseGuards(methodCheck),
     UseFilters(new RefusalFilter(route)),
   );
+  return (prototype, name, descriptor) => {
+    Reflect.defineMetadata(ROUTE, route, prototype, name);
+    decorate(prototype, name, descriptor);
+  };
+}
+
+/** A decorator above `@Versioned` may have replaced the function, and lost its metadata. The class still has the route. */
+function versionedMethodsOf(prototype: object): object[] {
+  return new MetadataScanner().getAllMethodNames(prototype).flatMap((name) => {
+    let owner = prototype;
+    while (!Object.hasOwn(owner, name)) owner = Object.getPrototypeOf(owner) as object;
+    const descriptor = Object.getOwnPropertyDescriptor(owner, name)!;
+    const method = descriptor.value as object;
+    const route = Reflect.getOwnMetadata(ROUTE, owner, name) as Route | undefined;
+    if (route && !routeOf(method)) Versioned(route)(owner, name, descriptor);
+    return routeOf(method) ? [method] : [];
+  });
 }
 
 /**
@@ -91,15 +109,19 @@ export class BackcastModule implements NestModule {
 
   /** Nest calls this just before it declares the routes. */
   configure(): void {
-    const methods = this.discovery.getControllers().flatMap(({ metatype }) => {
-      const all = (metatype?.prototype ?? {}) as Record<string, object>;
-      return new MetadataScanner()
-        .getAllMethodNames(all)
-        .map((name) => all[name]!)
-        .filter(routeOf);
-    });
+    const { config } = this;
+    // One of the global interceptors is the module's own.
+    const hasGlobalInterceptors =
+      config.getGlobalInterceptors().length + config.getGlobalRequestInterceptors().length > 1;
+    const methods: object[] = [];
+    for (const { metatype: controller } of this.discovery.getControllers())
+      for (const method of controller ? versionedMethodsOf(controller.prototype as object) : []) {
+        methods.push(method);
+        if (hasGlobalInterceptors || [controller!, method].flatMap(interceptorsOf).length > 0)
+          addInnermostInterceptor(method, replyKeeper);
+      }
     // For a problem that middleware throws. Nest tries the last filter first, so the app's own come before it.
-    if (methods[0]) this.config.getGlobalFilters().unshift(new RefusalFilter(routeOf(methods[0])!));
+    if (methods[0]) config.getGlobalFilters().unshift(new RefusalFilter(routeOf(methods[0])!));
 
     const { httpAdapter } = this.host;
     if (httpAdapter.getType() !== 'fastify') return;

@@ -4,6 +4,7 @@
 import { ValidationPipe, type ExecutionContext, type ValidationError } from '@nestjs/common';
 
 const PIPES = '__pipes__';
+const INTERCEPTORS = '__interceptors__';
 const PARAMETERS = '__routeArguments__';
 /** How the keys of the parameters with `@Body()` begin. */
 const BODY = '3:';
@@ -15,6 +16,15 @@ const FASTIFY_CONFIG = '__fastify_route_config__';
 export const hasHttpCode = (method: object): boolean => Reflect.hasMetadata(HTTP_CODE, method);
 
 export const sendsEvents = (method: object): boolean => Reflect.hasMetadata(SSE, method);
+
+export const interceptorsOf = (owner: object): unknown[] =>
+  (Reflect.getMetadata(INTERCEPTORS, owner) ?? []) as unknown[];
+
+/** Nest runs the last of a method's interceptors nearest to it. */
+export function addInnermostInterceptor(method: object, interceptor: object): void {
+  const others = interceptorsOf(method).filter((other) => other !== interceptor);
+  Reflect.defineMetadata(INTERCEPTORS, [...others, interceptor], method);
+}
 
 export function addFastifyConfig(method: object, added: object): void {
   const config = Reflect.getMetadata(FASTIFY_CONFIG, method) as object | undefined;

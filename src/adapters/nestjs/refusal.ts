@@ -1,7 +1,7 @@
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { problem, type ExchangeResponse, type Route } from '../../index.js';
+import { problem, type ExchangeResponse, type Problem, type Route } from '../../index.js';
 import { ExpressCall } from '../express/call.js';
 import { callOf as fastifyCallOf, type FastifyCall } from '../fastify/call.js';
 
@@ -35,8 +35,10 @@ function bodyIn({ body }: ExchangeResponse): object | string {
   }
 }
 
+export const ProblemClass = problem(500).constructor as new () => Problem;
+
 /** Sends a refusal, and a `problem` that was thrown before negotiation, as by a guard. */
-@Catch(Refusal, problem(500).constructor as never)
+@Catch(Refusal, ProblemClass)
 export class RefusalFilter implements ExceptionFilter {
   constructor(private readonly route: Route) {}
 
