@@ -60,6 +60,35 @@ for (const [name, express] of Object.entries(expresses)) {
       expect((await askOnce(app)).json).to.eql({ failed: 'No' });
     });
 
+    const envelope = (json) =>
+      function (this: unknown, data) {
+        return json.call(this, { data });
+      };
+    for (const [where, wrap] of Object.entries({
+      'middleware in front': (app) => app.use((_req, res, next) => ((res.json = envelope(res.json)), next())),
+      'app.response': (app) => ((app.response.json = envelope(app.response.json)), app),
+    }))
+      it(`hands the converted value to a res.json that ${where} has wrapped`, async () => {
+        const app = wrap(express()).get('/', versioned(read), versioned(read), (_req, res) => res.json(ada));
+        const { json, headers } = await askOnce(app);
+        expect([json, headers.etag!.endsWith('~1~json"')]).to.eql([{ data: adaV1 }, true]);
+        expect((await askOnce(app, { headers: { 'if-none-match': headers.etag! } })).status).to.equal(304);
+      });
+
+    it('shows the converted text, once, to a logger that has wrapped res.send', async () => {
+      const logged: unknown[] = [];
+      const app = express()
+        .use((_req, res, next) => {
+          const { send } = res;
+          res.send = (body) => (logged.push(body), send.call(res, body));
+          next();
+        })
+        .get('/value', versioned(read), (_req, res) => res.json(ada))
+        .get('/text', versioned(read), (_req, res) => res.send(JSON.stringify(ada)));
+      for (const url of ['/value', '/text']) expect((await askOnce(app, { url })).json).to.eql(adaV1);
+      expect(logged).to.eql(Array(2).fill(JSON.stringify(adaV1)));
+    });
+
     const pass = (signal?: string) => (_req, _res, next) => next(signal);
     const answer = (_req, res) => res.json({ ...ada, passwordHash: 'SECRET' });
     for (const [where, mount] of Object.entries({

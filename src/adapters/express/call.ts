@@ -1,12 +1,15 @@
 import type { Request, Response } from 'express';
 import { reply, type ExchangeResponse, type HandlerOptions, type Route } from '../../index.js';
-import { stop } from '../bodies.js';
-import { Call } from '../node/call.js';
-import { prepare, setHead, writeBody } from '../node/messages.js';
-import { markAsParsed, readyForProperties } from './internals.js';
+import { jsonTextOf, parseExactly, stop } from '../bodies.js';
+import { Call, type Send } from '../node/call.js';
+import { asBuffer, prepare, setHead, writeBody } from '../node/messages.js';
+import { fitTags, isWrapped, markAsParsed, readyForProperties } from './internals.js';
 
 /** One request to a versioned route of Express. */
 export class ExpressCall extends Call<Request> {
+  /** Middleware in front has wrapped `res.json` or `res.send`, as to log the body or put it in an envelope. */
+  private hasWrappers: boolean | undefined;
+
   constructor(
     route: Route,
     request: Request,
@@ -14,6 +17,12 @@ export class ExpressCall extends Call<Request> {
     context: HandlerOptions<Request>['context'],
   ) {
     super(route, request, request, response, context);
+  }
+
+  override succeed(earlier: ExpressCall | undefined): void {
+    super.succeed(earlier);
+    // By now the earlier call's own methods would pass for wrappers.
+    this.hasWrappers = earlier?.hasWrappers;
   }
 
   protected parsedBody(): unknown {
@@ -27,14 +36,17 @@ export class ExpressCall extends Call<Request> {
     super.watch();
     const { response } = this;
     const { json, jsonp, send } = response;
+    this.hasWrappers ??= isWrapped(response, 'json') || isWrapped(response, 'send');
+    const writeValue = this.hasWrappers ? this.writerThrough(send, json) : undefined;
+    const writeText = this.hasWrappers ? this.writerThrough(send) : undefined;
     response.json = (...given: [unknown]) =>
-      this.answersValue(given[0]) ? response : json.apply(response, given);
+      this.answersValue(given[0], writeValue) ? response : json.apply(response, given);
     response.jsonp = (...given: [unknown]) =>
       this.answersValue(given[0], (answer) => this.write(this.padded(answer)))
         ? response
         : jsonp.apply(response, given);
     response.send = (...given: [unknown]) =>
-      this.answersBody(given[0]) ? response : send.apply(response, given);
+      this.answersBody(given[0], writeText) ? response : send.apply(response, given);
   }
 
   protected write(given: ExchangeResponse): void {
@@ -51,13 +63,29 @@ export class ExpressCall extends Call<Request> {
     writeBody(response, request.method === 'HEAD' ? undefined : answer.body);
   }
 
-  private answersValue(value: unknown, write?: (answer: ExchangeResponse) => void): boolean {
+  /** Hands the converted body to the wrappers: a value to `json` if it is JSON, else text or bytes to `send`. */
+  private writerThrough(send: Response['send'], json?: Response['json']): Send {
+    return (answer) => {
+      const { response, exchange } = this;
+      const { body, omit = [] } = answer;
+      if (!(body instanceof Uint8Array) || !prepare(response, answer)) return this.write(answer);
+      const { 'content-length': length, ...headers } = answer.headers;
+      setHead(response, { ...answer, headers, omit: [...omit, 'content-length'] });
+      fitTags(response, (tag) => exchange!.tag(answer, tag).headers.etag);
+      const text = jsonTextOf(answer);
+      const value = json && text !== undefined ? parseExactly(text) : undefined;
+      if (value === undefined) send.call(response, text ?? asBuffer(body));
+      else json!.call(response, value);
+    };
+  }
+
+  private answersValue(value: unknown, write: Send | undefined): boolean {
     if (!this.takes(value)) return this.isAnswering;
     void this.answer(typeof value === 'string' ? reply(value) : value, write);
     return true;
   }
 
-  private answersBody(body: unknown): boolean {
+  private answersBody(body: unknown, write: Send | undefined): boolean {
     if (!this.isHandling) return this.isAnswering;
     // Express hands a value to `res.json`, and nothing to `res.end`.
     if (typeof body !== 'string' && !ArrayBuffer.isView(body)) return false;
@@ -65,7 +93,7 @@ export class ExpressCall extends Call<Request> {
     const bytes = isUntypedText ? Buffer.from(body) : body;
     if (!this.takes(bytes)) return (this.pass(), false);
     if (isUntypedText) this.response.type('html');
-    void this.answer(bytes);
+    void this.answer(bytes, write);
     return true;
   }
 
@@ -74,9 +102,8 @@ export class ExpressCall extends Call<Request> {
     const { request, response } = this;
     const [callback] = [request.query[response.app.get('jsonp callback name') as string]].flat();
     const name = typeof callback === 'string' ? callback.replace(/[^[\]\w$.]/g, '') : '';
-    const isJson = /[/+]json(;|$)/.test(String(answer.headers['content-type']));
-    if (!name || !isJson || !(answer.body instanceof Uint8Array)) return answer;
-    const json = new TextDecoder().decode(answer.body);
+    const json = name && jsonTextOf(answer);
+    if (!json) return answer;
     const body = Buffer.from(`/**/ typeof ${name} === 'function' && ${name}(${json});`);
     const headers = {
       ...answer.headers,
@@ -92,7 +119,7 @@ export class ExpressCall extends Call<Request> {
     const { body, status, headers } = answer;
     if (!this.exchange || !(body instanceof Uint8Array) || status >= 300 || headers.etag) return answer;
     const hash = this.response.app.get('etag fn') as ((body: Buffer) => string | undefined) | undefined;
-    const tag = hash?.(Buffer.isBuffer(body) ? body : Buffer.from(body.buffer, body.byteOffset, body.length));
+    const tag = hash?.(asBuffer(body));
     return tag ? this.exchange.tag(answer, tag) : answer;
   }
 

@@ -1,4 +1,4 @@
-// All that leans on Express's private parts: the list of handlers in `req.route`, and body-parser's mark.
+// All that leans on Express's private parts: the list of handlers in `req.route`, body-parser's mark, and how `res` is built.
 // If one of them changes, an error goes to the app's handlers or a passed-on request stays versioned. Nothing goes out unconverted.
 import type { NextFunction, Request, Response } from 'express';
 
@@ -108,6 +108,29 @@ function awaited(handle: Handle, { isVersioned }: RouteListener): Handle {
       ? result.catch((error: unknown) => next(error || new Error('Rejected promise')))
       : result;
   });
+}
+
+const expressMethods = new WeakSet<object>();
+
+/** Whether the app has put a function of its own in front of Express's, on the response or on `app.response`. */
+export function isWrapped(response: Response, name: 'json' | 'send'): boolean {
+  const method = response[name];
+  if (expressMethods.has(method)) return false;
+  let deepest = response;
+  for (let holder: unknown = response; holder; holder = Object.getPrototypeOf(holder))
+    if (Object.hasOwn(holder, name)) deepest = holder as Response;
+  expressMethods.add(deepest[name]);
+  return deepest[name] !== method;
+}
+
+/** `res.send` hashes only the bytes, which versions may share, and gives the tag to `res.set`. */
+export function fitTags(response: Response, fit: (tag: string) => string | string[] | undefined): void {
+  const set = response.set.bind(response) as (...given: unknown[]) => Response;
+  response.set = (...given: unknown[]) => {
+    if (given[0] !== 'ETag') return set(...given);
+    const tag = fit(given[1] as string);
+    return tag ? set('ETag', tag) : response;
+  };
 }
 
 /**

@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { ExchangeResponse, HandlerOptions, Route } from '../../index.js';
 import { Call } from '../node/call.js';
-import { prepare, toReadable } from '../node/messages.js';
+import { asBuffer, prepare, toReadable } from '../node/messages.js';
 
 export const CALL = Symbol('backcast.call');
 export type CalledRequest = FastifyRequest & { [CALL]?: FastifyCall };
@@ -111,8 +111,7 @@ export class FastifyCall extends Call<FastifyRequest> {
     const { body } = response;
     this.setReplyHead(response);
     if (body === undefined) return this.nothing();
-    if (!(body instanceof Uint8Array)) return toReadable(this.outgoing, body);
-    return Buffer.isBuffer(body) ? body : Buffer.from(body.buffer, body.byteOffset, body.length);
+    return body instanceof Uint8Array ? asBuffer(body) : toReadable(this.outgoing, body);
   }
 
   /** Fits an ETag that an onSend hook made from the bytes to the version. */

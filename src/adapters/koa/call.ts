@@ -1,7 +1,8 @@
 import type { ParameterizedContext } from 'koa';
 import { BackcastError, type ExchangeResponse, type HandlerOptions, type Route } from '../../index.js';
+import { jsonTextOf, parseExactly } from '../bodies.js';
 import { Call } from '../node/call.js';
-import { prepare, setHeaders, toReadable } from '../node/messages.js';
+import { asBuffer, prepare, setHeaders, toReadable } from '../node/messages.js';
 import { fitTags, type Assigned } from './internals.js';
 
 export type Context = ParameterizedContext;
@@ -67,25 +68,22 @@ export class KoaCall extends Call<Context> {
   }
 
   private bodyOf(body: NonNullable<ExchangeResponse['body']>): object {
-    return body instanceof Uint8Array
-      ? Buffer.from(body.buffer, body.byteOffset, body.length)
-      : toReadable(this.outgoing, body);
+    return body instanceof Uint8Array ? asBuffer(body) : toReadable(this.outgoing, body);
   }
 }
 
 /** What middleware further out sends, if it puts `ctx.body` in an envelope. */
-function valueOf({ body, headers }: ExchangeResponse): unknown {
-  const refuse = (what: string): never => {
-    throw new BackcastError(
-      'InvalidResponse',
-      `Middleware has put ${what} inside other JSON. Put that middleware behind versioned(), and describe its envelope in returns.`,
-    );
-  };
-  if (!(body instanceof Uint8Array)) return refuse('a stream');
-  if (!/[/+]json(;|$)/.test(String(headers['content-type']))) return refuse('a response that is no JSON');
-  return JSON.parse(new TextDecoder().decode(body), (_name, value: unknown) =>
-    Number.isInteger(value) && !Number.isSafeInteger(value) && Math.abs(value as number) < 1e21
-      ? refuse('an integer that would lose digits')
-      : value,
+function valueOf(response: ExchangeResponse): unknown {
+  const json = jsonTextOf(response);
+  const value = json === undefined ? undefined : parseExactly(json);
+  if (value !== undefined) return value;
+  const what = !(response.body instanceof Uint8Array)
+    ? 'a stream'
+    : json === undefined
+      ? 'a response that is no JSON'
+      : 'an integer that would lose digits';
+  throw new BackcastError(
+    'InvalidResponse',
+    `Middleware has put ${what} inside other JSON. Put that middleware behind versioned(), and describe its envelope in returns.`,
   );
 }

@@ -21,7 +21,7 @@ import { Upload } from './upload.js';
 type Stage = 'handling' | 'answering' | 'sent' | 'passed' | 'released';
 
 type Refused = Exclude<Awaited<ReturnType<Route['open']>>, Exchange>;
-type Send = (response: ExchangeResponse) => void;
+export type Send = (response: ExchangeResponse) => void;
 
 /** One request to a versioned route of a framework that calls the controller itself, and runs on `node:http`. */
 export abstract class Call<Request> extends NodeRequest<Request> implements Watcher {

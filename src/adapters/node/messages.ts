@@ -83,6 +83,11 @@ export function setHeaders(outgoing: ServerResponse, headers: ExchangeResponse['
   for (const name in headers) outgoing.setHeader(name, headers[name]!);
 }
 
+/** The same bytes, not a copy. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 /** A list's bytes, for a framework that pipes them itself. */
 export function toReadable(outgoing: ServerResponse, body: Chunks): Readable {
   const readable = new Readable({
