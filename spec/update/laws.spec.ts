@@ -39,8 +39,11 @@ describe('an update of a random model', () => {
   for (const [index, law] of laws.entries())
     it(law, () => expectNone((fault) => fault.startsWith(`law ${index + 1}`)));
 
+  it('gives as its changes just the fields that differ', () =>
+    expectNone((fault) => fault.startsWith('changes')));
+
   it('starts, answers without a 500, and leaves a value that can be read', () =>
-    expectNone((fault) => !fault.startsWith('law')));
+    expectNone((fault) => !/^(law|changes)/.test(fault)));
 
   it('is tried with every kind of edit', () =>
     expect([...new Set(outcomes.map(({ edit }) => edit))]).to.include.members(EDITS));

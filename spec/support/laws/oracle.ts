@@ -1,6 +1,6 @@
 // Judges an update by reading alone. It knows the types, but nothing of the steps between them: what a
 // version sees of a stored leaf is found by changing that leaf and reading again.
-import { differences, getAt, isPlain, setAt, startsWith, type Path } from '../oracle/plain.js';
+import { differences, getAt, isPlain, mapLeaves, setAt, startsWith, type Path } from '../oracle/plain.js';
 import type { App } from './app.js';
 import type { Edit } from './edits.js';
 import {
@@ -102,6 +102,22 @@ export function misread(body: Place, read: Place, edit: Edit, method: string): s
     ({ path }) =>
       `law 2: ${path.join('.')} was sent as ${show(getAt(body.value, path))}, and reads ${show(getAt(read.value, path))}`,
   );
+}
+
+/** `changes` has the top-level fields in which the update differs, and no others. A removed one is null. */
+export function wrongChanges(stored: any, updated: any, changes: any): string[] {
+  const stateOf = (value: unknown): unknown => {
+    if (typeof value !== 'object' || value === null || value instanceof Date) return value;
+    return Array.isArray(value) ? value.map(stateOf) : mapLeaves({ ...value }, stateOf);
+  };
+  const isSame = (left: unknown, right: unknown) => differences(stateOf(left), stateOf(right)).length === 0;
+  return Object.keys({ ...stored, ...updated, ...changes })
+    .filter((name) => {
+      const [old, now] = [stored[name], updated[name]];
+      const isKept = isSame(old, now) || (old === null && now === undefined);
+      return !isSame(changes[name], isKept ? undefined : (now ?? null));
+    })
+    .map((name) => `changes: ${name} is ${show(changes[name])}`);
 }
 
 /** Names each place by the entities on the way to it, so that a name outlives any reordering. */

@@ -194,6 +194,7 @@ export class Steps {
       (field) => field.mark !== 'writeOnly' && !field.role && isLeaf(field.type, 'text'),
     );
     if (!source || site.isBranch || (more.role && source.mark)) return;
+    source.hasAlias ||= more.role === 'alias';
     const name = this.newName();
     site.object.fields.push({ name, type: leaf('text'), isOptional: true, ...more });
     return write(site.prefix + name, source.name);

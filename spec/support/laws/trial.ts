@@ -3,8 +3,8 @@ import type { Dice } from '../oracle/dice.js';
 import { deepFreeze, setAt } from '../oracle/plain.js';
 import type { App } from './app.js';
 import { patchOf, randomEdit, withoutAliases, withoutReadOnly } from './edits.js';
-import { damage, misread, Reading } from './oracle.js';
-import { placeOf } from './places.js';
+import { damage, misread, Reading, wrongChanges } from './oracle.js';
+import { leavesOf, placeOf } from './places.js';
 import type { Type } from './types.js';
 import { Values } from './values.js';
 
@@ -44,15 +44,23 @@ export async function* trials(app: App, type: Type, dice: Dice, edits: number): 
       : {};
     const sent =
       method === 'PATCH' ? patch : !isRekeyed && dice.oneIn(3) ? withoutReadOnly(body) : body.value;
-    const { status, updated, problem } = await app.write(method, sent, stored);
+    const { status, updated, changes, problem } = await app.write(method, sent, stored);
     const saved = values.saved(type, updated);
 
     const judge = async (): Promise<string[]> => {
       if (status === 422) return [];
       if (status !== 204) return [`status ${status}`];
+      const misstated = wrongChanges(stored, updated, changes);
+      if (misstated.length > 0) return misstated;
       if (!edit) return isDeepStrictEqual(saved, state) ? [] : ['law 1: the stored value changed'];
+      // A patch that restates a null removes it.
+      const nulls =
+        method === 'PATCH'
+          ? leavesOf(placeOf(type, patch, 'oldest')).filter(({ value }) => value === null)
+          : [];
+      const meant = { ...edit, changed: [...edit.changed, ...nulls.map(({ path }) => path)] };
       const after = await Reading.of(saved, type, app, values);
-      return [...misread(body, after.seen, edit, method), ...damage(before, after, body, edit)];
+      return [...misread(body, after.seen, edit, method), ...damage(before, after, body, meant)];
     };
     const shown = { stored: state, read: seen, [method]: sent, result: saved ?? problem };
     yield {

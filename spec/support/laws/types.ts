@@ -1,6 +1,6 @@
 // What the generator knows of a value: enough to write its schema, and to make one.
 
-export type Type = Leaf | ObjectType | ListType | UnionType | ModelType;
+export type Type = Leaf | ObjectType | ListType | MapType | UnionType | ModelType;
 
 export interface Leaf {
   kind: 'leaf';
@@ -19,6 +19,12 @@ export interface ListType {
   item: Type;
 }
 
+/** No path enters a map. To a client it is an object whose fields are all optional. */
+export interface MapType {
+  kind: 'map';
+  entries: ObjectType;
+}
+
 /** The first field of each branch is its tag. */
 export interface UnionType {
   kind: 'union';
@@ -27,6 +33,7 @@ export interface UnionType {
 
 export interface ModelType {
   kind: 'model';
+  /** How a schema refers to it. */
   name: string;
   newest: Type;
   oldest: Type;
@@ -42,19 +49,25 @@ export interface Field {
   role?: 'key' | 'tag' | 'alias';
   /** The server gives it a value when a client leaves it out. */
   isFilledIn?: boolean;
+  hasAlias?: boolean;
 }
 
 export type Side = 'newest' | 'oldest';
 
 export const leaf = (of: Leaf['of'], choices?: unknown[]): Leaf => ({ kind: 'leaf', of, choices });
 export const objectOf = (fields: Field[]): ObjectType => ({ kind: 'object', fields });
+export const mapOf = (type: Type): MapType => ({
+  kind: 'map',
+  entries: objectOf(['k', 'l', 'm'].map((name) => ({ name, type, isOptional: true }))),
+});
 export const isLeaf = (type: Type, of: Leaf['of']) => type.kind === 'leaf' && type.of === of;
 export const keyOf = (type: Type) =>
   type.kind === 'object' ? type.fields.find(({ role }) => role === 'key') : undefined;
 
-/** The type that a value has, through models and unions. */
+/** The type that a value has, through models, maps and unions. */
 export function typeFor(type: Type, value: any, side: Side): Leaf | ObjectType | ListType {
   if (type.kind === 'model') return typeFor(type[side], value, side);
+  if (type.kind === 'map') return type.entries;
   if (type.kind !== 'union') return type;
   const isOwn = ({ fields }: ObjectType) =>
     fields.some(({ role, name, type }) => role === 'tag' && (type as Leaf).choices![0] === value?.[name]);
@@ -75,6 +88,8 @@ export function schemaOf(type: Type): string {
       return type.name;
     case 'list':
       return `list(${schemaOf(type.item)})`;
+    case 'map':
+      return `{ type: 'object', additionalProperties: ${schemaOf(type.entries.fields[0]!.type)} }`;
     case 'union':
       return `{ oneOf: [${type.branches.map(schemaOf).join(', ')}] }`;
     case 'object': {

@@ -11,6 +11,7 @@ export class Row {
 /** Makes values in which no text or number occurs twice. */
 export class Values {
   private count = 100;
+  private readonly open: Type[] = [];
 
   constructor(private readonly dice: Dice) {}
 
@@ -33,12 +34,18 @@ export class Values {
   }
 
   stored(type: Type, hasRows: boolean, holder: 'list' | 'keyless element' | undefined = undefined): unknown {
-    if (type.kind === 'model') return this.stored(type.newest, hasRows, holder);
+    if (type.kind === 'model') return this.within(type, () => this.stored(type.newest, hasRows, holder));
+    if (type.kind === 'map')
+      return this.fields(type.entries.fields, (entry) =>
+        this.stored(entry.type, hasRows, holder && 'keyless element'),
+      );
     if (type.kind === 'union') return this.stored(this.dice.pick(type.branches), hasRows, holder);
     if (type.kind === 'leaf')
       return hasRows && type.of === 'instant' ? new Date(this.leaf(type) as string) : this.leaf(type, true);
     if (type.kind === 'list')
-      return this.dice.times(0, 3, () => this.stored(type.item, hasRows, holder ?? 'list'));
+      return this.dice.times(0, this.room(type.item, 3), () =>
+        this.stored(type.item, hasRows, holder ?? 'list'),
+      );
     // An edited element with no key is a new one, and start-up cannot warn of fields that no schema declares.
     const isReplaced = holder === 'keyless element' || (holder === 'list' && !keyOf(type));
     const fields = this.fields(type.fields, (field) =>
@@ -50,10 +57,11 @@ export class Values {
 
   /** What a client of the oldest version would make anew. */
   sent(type: Type): unknown {
-    if (type.kind === 'model') return this.sent(type.oldest);
+    if (type.kind === 'model') return this.within(type, () => this.sent(type.oldest));
+    if (type.kind === 'map') return this.sent(type.entries);
     if (type.kind === 'union') return this.sent(this.dice.pick(type.branches));
     if (type.kind === 'leaf') return this.leaf(type);
-    if (type.kind === 'list') return this.dice.times(0, 2, () => this.sent(type.item));
+    if (type.kind === 'list') return this.dice.times(0, this.room(type.item, 2), () => this.sent(type.item));
     const written = type.fields.filter(({ mark, role }) => mark !== 'readOnly' && role !== 'alias');
     return this.fields(written, (field) => this.sent(field.type));
   }
@@ -72,6 +80,17 @@ export class Values {
     }
     return copy;
   }
+
+  private within(model: Type, make: () => unknown): unknown {
+    this.open.push(model);
+    const value = make();
+    this.open.pop();
+    return value;
+  }
+
+  /** How long a list may be, so that a model which contains itself comes to an end. */
+  private room = (item: Type, most: number) =>
+    Math.max(most - this.open.filter((model) => model === item).length, 0);
 
   private fields(fields: Field[], make: (field: Field) => unknown): Record<string, unknown> {
     const present = fields.filter(({ isOptional }) => !isOptional || !this.dice.oneIn(4));
