@@ -277,6 +277,14 @@ describe('lookUp', () => {
       (await failure(managed({ a: { bossId: 'b' }, b: { bossId: 'a' } }).read('2', { bossId: 'a' }))).message,
     ).to.include('contains itself'));
 
+  it("finds a row in a Map whose keys are the rows' own ObjectIds", async () => {
+    const load = () => new Map([[{ toJSON: () => 'r' }, USERS.a]]);
+    const Repo = untyped('Repo', object({ id: text })).version('1', (v) =>
+      v.lookUp('owner', object({ name: text }), { key: byId, load }),
+    );
+    await resource([Repo]).shows('1', { id: 'r' }, { id: 'r', owner: { name: 'Ada' } });
+  });
+
   const stored = { id: 'r' };
   const older: [string, (v: any) => unknown, object][] = [
     ['had', (v) => v.had('name', text, ({ owner }) => owner.name).without('owner'), { id: 'r', name: 'Ada' }],

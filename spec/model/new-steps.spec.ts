@@ -6,6 +6,7 @@ import {
   flag,
   integer,
   list,
+  nullable,
   object,
   orNull,
   readOnly,
@@ -555,5 +556,17 @@ describe("a route's status and older", () => {
       () => ({}),
     )('2');
     expect([status, text.includes('secret'), errors.length > 0]).to.eql([500, false, true]);
+  });
+});
+
+describe('a had that is moved out of a nullable object', () => {
+  it('is absent while that object is null', () => {
+    const { down } = thing(object({ owner: nullable(object({ name: text })) }), (v) =>
+      v
+        .had('owner.initial', text, ({ name }) => name[0], { optional: true })
+        .rename('owner.initial', 'initial'),
+    );
+    expect(down({ owner: null })).to.eql({ owner: null });
+    expect(down({ owner: { name: 'Ada' } })).to.eql({ owner: { name: 'Ada' }, initial: 'A' });
   });
 });

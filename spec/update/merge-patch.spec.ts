@@ -1,9 +1,10 @@
 import { handler } from 'backcast/fetch';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { thing } from '../support/models.js';
+import { object, text, thing } from '../support/models.js';
 import { deepFreeze, expectSame, get, isPlain, setAt } from '../support/oracle/plain.js';
 import { callFetch } from '../support/serve.js';
+import { writable } from '../support/writes.js';
 
 /** What RFC 7396 asks for. */
 const merged = (target: any, patch: any): unknown =>
@@ -69,5 +70,23 @@ describe('a merge patch', () => {
       expectSame(await patched(target, patch), merged(target, patch)),
     );
     await fc.assert(property, { seed: 1, numRuns: +(process.env.RUNS ?? 200) });
+  });
+});
+
+describe('a patch of a union with no tag', () => {
+  const contact = { anyOf: [object({ 'email?': text }), object({ 'phone?': text })] };
+  const { send, applied } = writable(object({ contact }));
+  const stored = { contact: { email: 'e' } };
+
+  it("is refused if the stored branch would drop the other's field", async () => {
+    const answer = await send('PATCH', { contact: { phone: '1' } }, ({ applyTo }) => applyTo(stored));
+    expect(answer.status).to.equal(422);
+    expect(answer.text).to.include('/contact/phone');
+  });
+
+  it('changes the branch once the stored fields are cleared', async () => {
+    expect(await applied('PATCH', { contact: { email: null, phone: '1' } }, stored)).to.eql({
+      contact: { phone: '1' },
+    });
   });
 });

@@ -166,11 +166,7 @@ describe('an update', () => {
     const { up } = thing(object({ 'address?': object({ city: text, zip: text }) }), (v) =>
       v.rename('address.zip', 'zip').without('zip'),
     );
-    refusal(
-      () => up({ address: { city: 'Oslo' } }),
-      'InvalidBody',
-      'the body lacks a value that is required',
-    );
+    refusal(() => up({ address: { city: 'Oslo' } }), 'InvalidBody', 'the body lacks a required value');
   });
 
   it('gives the hidden fields to one element only, when a client repeats a key', () => {

@@ -91,3 +91,15 @@ describe('an accepted list whose elements have no key', () => {
     expect(String(lines[0])).to.include('an edited element would lose it');
   });
 });
+
+describe('an accepted list of a pick with no key', () => {
+  it('is warned of, since an edited element would lose what the pick leaves out', () => {
+    const User = model('User', object({ name: text, 'email?': text }));
+    const Team = model('Team', object({ members: list((User as any).pick('Member', ['name'])) }));
+    refusal(
+      () => apiOf([User, Team], { strict: true }).route({ accepts: Team }),
+      'InvalidStep',
+      "leave out 'email'",
+    );
+  });
+});

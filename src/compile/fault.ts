@@ -49,10 +49,13 @@ export function converterFault(thrown: unknown, site: Site, ...dynamic: Path): u
 }
 
 function converterError({ converter, from }: Fault): BackcastError {
+  const { where, thrown } = converter!;
+  // The user's own message may hold stored data, so it is not repeated.
+  const reason = thrown instanceof Fault ? thrown.message : "Its own error is this error's cause.";
   return new BackcastError(
     'ConverterFailed',
-    `${converter!.where} failed at ${pointerOf(from) || 'the root'}. Its own error is this error's cause.`,
-    { cause: converter!.thrown },
+    `${where} failed at ${pointerOf(from) || 'the root'}. ${reason}`,
+    { cause: thrown },
   );
 }
 

@@ -3,7 +3,8 @@
 import type { LookUp } from '../edits/look-up.js';
 import { BackcastError } from '../errors.js';
 import type { Definition, Shape } from '../schema/shape.js';
-import { canonical, isList, remember } from '../values.js';
+import { canonical, isList, remember, unwrap } from '../values.js';
+import { Fault } from './fault.js';
 
 /** One `load` function's part in a response. */
 interface Batch {
@@ -16,8 +17,9 @@ interface Batch {
 /** Converters are synchronous, so no other response can run while this is set. */
 let current: Loads | undefined;
 
-/** Two ObjectIds with the same digits are one key, and so are 1 and 1n. */
-function identityOf(key: unknown): unknown {
+/** An ObjectId and its digits are one key, and so are 1 and 1n. */
+function identityOf(given: unknown): unknown {
+  const key = unwrap(given);
   if (typeof key === 'bigint' && Number.isSafeInteger(Number(key))) return Number(key);
   return typeof key === 'object' ? `\0${canonical(key)}` : key;
 }
@@ -120,7 +122,7 @@ export class Loads {
   private missing({ isOptional, takesNull }: LookUp, found: null | undefined): null | undefined {
     if (found === null && takesNull) return null;
     if (isOptional || !this.isComplete) return undefined;
-    throw new Error(
+    throw new Fault(
       'There is no value for a key of this required field. Let load give one, or make the field optional.',
     );
   }

@@ -84,7 +84,9 @@ export class Sources {
     // An update never loads: a looked-up field is no part of what a client writes.
     if (source.lookUp && purpose === 'update') return js`undefined`;
     const present = join(
-      source.needs.map((need) => js`${this.read(need)} !== undefined`),
+      source.needs.map((need) =>
+        source.needsObject ? js`${this.read(need)} != null` : js`${this.read(need)} !== undefined`,
+      ),
       ' || ',
     );
     const result = program.name('converted');

@@ -2,11 +2,20 @@ import { flagged } from '../schema/marks.js';
 import { fieldOf, OMITTED, type Shape, type ValueShape } from '../schema/shape.js';
 import { recordOf, type Path } from '../values.js';
 import { ObjectEdit, type Between } from './base.js';
-import { hasContent, isRemoval, opened, setChild, type Change, type ObjectChange } from './change.js';
+import {
+  hasContent,
+  isRemoval,
+  isUnseenField,
+  opened,
+  setChild,
+  setTo,
+  type Change,
+  type ObjectChange,
+} from './change.js';
 import type { Conversion, Converter, Updating } from './conversion.js';
 import type { LookUp } from './look-up.js';
 import { ABSENT, call, withFields, type Direction, type Plan } from './plan.js';
-import { NOTHING_STORED, withValue, type Stored } from './stored.js';
+import { withValue, type Stored } from './stored.js';
 
 interface Adding extends Pick<Conversion, 'where' | 'up' | 'parse'> {
   readonly field: Shape;
@@ -43,6 +52,7 @@ export class AddEdit extends ObjectEdit<ValueShape> {
       input: plan,
       inputShape,
       needs: [plan.source],
+      needsObject: true,
       givesFields: false,
       lookUp,
     });
@@ -68,20 +78,30 @@ export class AddEdit extends ObjectEdit<ValueShape> {
     const sent = fields.get(this.name);
     fields.delete(this.name);
     update.isLoosened ||= this.loosens;
-    if (!sent || !this.conversion.up || !hasContent(sent)) return;
-    if (isEcho(sent) && !leavesOut(change)) return;
+    if (!sent || !this.conversion.up || change.gone) return;
+    const isUnseen = (name: string): boolean => fields.has(name) && isUnseenField(fields.get(name)!);
+    const write = (alias: Change): void => {
+      update.isLoosened = true;
+      for (const [name, made] of update.upAlias(this.conversion, alias, stored, isUnseen))
+        if (this.isWritable(name)) setChild(change, name, combined(fields.get(name), made));
+    };
+    if (sent.kind !== 'hidden')
+      return hasContent(sent) || (isRemoval(sent) && !change.isNew) ? write(sent) : undefined;
 
-    update.isLoosened = true;
-    // An echo changes nothing, so `up` is only asked which fields it stands for.
-    for (const [name, made] of update.upAlias(
-      this.conversion,
-      sent,
-      isEcho(sent) ? NOTHING_STORED : stored,
-    )) {
-      // What an `omit` or `pick` leaves out cannot be written by another name either.
-      if (flagged(fieldOf(this.newer, name)!, OMITTED)) continue;
-      setChild(change, name, (isEcho(sent) ? sparing : combined)(fields.get(name), made));
+    if (sent.alias === 'left out') {
+      // A client that sees the newer fields may be using those instead.
+      const names = Object.keys(update.fieldsBehind(this.conversion, stored));
+      if (names.length > 0 && names.every(isUnseen)) write(setTo(undefined, sent.at));
+    } else if (sent.alias === 'echoed' && leavesOut(change)) {
+      update.isLoosened = true;
+      for (const [name, value] of Object.entries(update.fieldsBehind(this.conversion, stored)))
+        if (this.isWritable(name)) setChild(change, name, sparing(fields.get(name), setTo(value, change.at)));
     }
+  }
+
+  /** What an `omit` or `pick` leaves out cannot be written by another name either. */
+  private isWritable(name: string): boolean {
+    return !flagged(fieldOf(this.newer, name)!, OMITTED);
   }
 }
 
@@ -96,7 +116,7 @@ function sparing(own: Change | undefined, meant: Change | undefined): Change | u
 
 /** A newer field that the client changed wins over what `up` made. One that it only left out is still meant by that. */
 function combined(own: Change | undefined, made: Change | undefined): Change | undefined {
-  if (!own || !hasContent(own) || isEcho(own) || isLeftOut(own)) return made;
+  if (!own || !hasContent(own) || isLeftOut(own)) return made;
   if (!made || own.kind !== 'object' || own.gone) return own;
   const parts = own.isNew ? opened(made) : made;
   if (parts.kind === 'object' && !parts.gone)
@@ -104,7 +124,6 @@ function combined(own: Change | undefined, made: Change | undefined): Change | u
   return own;
 }
 
-const isEcho = (change: Change): boolean => change.kind === 'set' && !!change.isEcho;
 const isLeftOut = (change: Change): boolean =>
   isRemoval(change) || (change.kind === 'set' && !!change.isDefault);
 const leavesOut = (change: Change): boolean =>

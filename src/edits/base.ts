@@ -5,9 +5,9 @@ import type { Updating } from './conversion.js';
 import type { Direction, Plan } from './plan.js';
 import { inherited, NOTHING_STORED, type Stored } from './stored.js';
 
-/** What the older shape cannot hold: a whole field, or the difference between some values. */
+/** What the older shape cannot hold: a hidden field, one that an `omit` or `pick` leaves out, or the difference between some values. */
 export interface Loss {
-  readonly kind: 'field' | 'values';
+  readonly kind: 'field' | 'omitted' | 'values';
   /** The field's name, or the verb that maps the values. */
   readonly of: string;
 }

@@ -28,8 +28,6 @@ export interface SetChange extends Placed {
   readonly value: unknown;
   /** The value as it would be stored, where a codec makes that differ. */
   readonly decoded?: unknown;
-  /** The client sent what it had read. */
-  readonly isEcho?: boolean;
   /** The client left the field out, which in its version means this value. */
   readonly isDefault?: boolean;
   /** Is thrown if the change is ever made. It is not, when the object around it is removed whole. */
@@ -79,7 +77,9 @@ export interface Element {
 /** A field that the client's body says nothing of. It stays as stored, and `fallback` gives it in a new object. */
 export interface Hidden {
   readonly kind: 'hidden';
-  readonly at?: undefined;
+  readonly at?: At;
+  /** Set for a field of `had` with `up`: what the client did with the value that it read. */
+  readonly alias?: 'echoed' | 'left out';
   /** The client's version lacks the field. Otherwise the client may have sent it back unchanged. */
   readonly isUnseen?: boolean;
   readonly fallback?: () => Change | undefined;
@@ -88,6 +88,8 @@ export interface Hidden {
 }
 
 export const HIDDEN: Hidden = { kind: 'hidden', isUnseen: true };
+
+export const ECHOED_ALIAS: Hidden = { kind: 'hidden', alias: 'echoed' };
 
 export function setTo(value: unknown, at: At): SetChange {
   return { kind: 'set', at, value };

@@ -1,4 +1,5 @@
 import type { Shape, UnionShape } from '../schema/shape.js';
+import type { Fields } from '../values.js';
 import type { Change, Edited } from './change.js';
 import type { Stored } from './stored.js';
 
@@ -36,7 +37,14 @@ export interface Updating {
   /** Runs `up`, and gives only as much of its result as the client's change needs. */
   up(conversion: Conversion, change: Change, stored: Stored): Change | undefined;
   /** Runs the `up` of `had`, and gives a change for each newer field that it names. */
-  upAlias(conversion: Conversion, change: Change, stored: Stored): Map<string, Change | undefined>;
+  upAlias(
+    alias: Conversion,
+    change: Change,
+    stored: Stored,
+    isUnseen: (name: string) => boolean,
+  ): Map<string, Change | undefined>;
+  /** What that `up` gives for the stored value. */
+  fieldsBehind(alias: Conversion, stored: Stored): Fields;
 }
 
 export function lacksUp({ up, where }: Pick<Conversion, 'up' | 'where'>): string | undefined {

@@ -35,7 +35,7 @@ export class DefaultEdit extends ObjectEdit<ValueShape> {
     const sent = fields.get(this.name);
     const make = (): ReturnType<typeof setTo> => setTo(this.makeValue(), sent?.at ?? at);
     if (!sent || (sent.kind === 'hidden' && !sent.fallback))
-      fields.set(this.name, { kind: 'hidden', fallback: make });
+      fields.set(this.name, { kind: 'hidden', alias: sent?.alias, fallback: make });
     else if (isRemoval(sent) && !gone) fields.set(this.name, { ...make(), isDefault: true });
     update.isLoosened ||= this.loosens;
   }

@@ -40,6 +40,8 @@ export interface Call {
   readonly inputShape: Shape;
   /** The converter runs if any of these is present. */
   readonly needs: readonly Source[];
+  /** They are objects, so a null one is not present either. */
+  readonly needsObject?: boolean;
   readonly givesFields: boolean;
   /** The converter gives only the key of the value. */
   readonly lookUp?: LookUp | undefined;

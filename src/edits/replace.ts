@@ -1,7 +1,15 @@
 import { ANYTHING, fieldsOf, type ValueShape } from '../schema/shape.js';
 import { getField, recordOf, setField, type Fields, type Path } from '../values.js';
 import { ObjectEdit, type Between, type Loss } from './base.js';
-import { isUnseenField, objectChange, opened, setChild, type Change, type ObjectChange } from './change.js';
+import {
+  isUnseenField,
+  objectChange,
+  opened,
+  setChild,
+  type Change,
+  type Hidden,
+  type ObjectChange,
+} from './change.js';
 import { lacksUp, type Conversion, type Updating } from './conversion.js';
 import { holdsLess } from './map.js';
 import { ABSENT, converted, fieldPlan, withFields, type Direction, type Plan } from './plan.js';
@@ -75,11 +83,13 @@ export class ReplaceEdit extends ObjectEdit<ValueShape> {
     }
     // The client sent none of them, which matters only to a new object.
     const isUnseen = inputs.length > 0 && [...older.fields.values()].every(isUnseenField);
+    const { alias } = (older.fields.get(inputs[0]!) as Hidden | undefined) ?? {};
     let outputs: { made: ReturnType<typeof run> } | undefined;
     for (const name of this.newerNames)
       fields.set(name, {
         kind: 'hidden',
         isUnseen,
+        alias,
         fallback: () => (outputs ??= { made: run(NOTHING_STORED) }).made?.get(name),
       });
   }

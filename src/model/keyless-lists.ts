@@ -67,7 +67,9 @@ export function listFaults(
   const risks = (elements: Held): string | undefined =>
     lostIn(elements, 'hold a value that a step blurs', (shape) =>
       loss(shape, 'values')?.replace(/.*/s, '($&)'),
-    ) ?? lostIn(elements, 'hold', markedFieldIn);
+    ) ??
+    lostIn(elements, 'leave out', (shape) => loss(shape, 'omitted')?.replace(/.*/s, "'$&'")) ??
+    lostIn(elements, 'hold', markedFieldIn);
 
   // A converter's older schema is written anew, so it has no note of what the newer steps lost.
   const behind = ([conversion, owner]: (typeof conversions)[number]): string | undefined =>

@@ -23,8 +23,7 @@ import { matchElements, withUnseen } from './match.js';
 import { stateOf } from './state.js';
 
 /** Makes a change to a copy of a stored value. Untouched parts are shared with it. */
-export class Applier {
-  /** @param decodes Gives a codec's value as it is stored, and not as its library is about to parse it. */
+class Applier {
   constructor(private readonly decodes: boolean) {}
 
   /** @param shown The same value as its holder's `toJSON` shows it, which is what the change was worked out against. */
@@ -87,7 +86,7 @@ export class Applier {
     return otherwise === 'empty' ? this.made(change, shape) : otherwise && null;
   }
 
-  private list(change: ListChange, stored: unknown, shape: Shape | undefined, shown: unknown): unknown[] {
+  private list(change: ListChange, stored: unknown, shape: Shape | undefined, shown: unknown): unknown {
     const seen = elementsOf(shown) ?? [];
     const held = isList(stored) ? stored : seen;
     const places = held === seen ? undefined : placesIn(held, seen);
@@ -103,13 +102,21 @@ export class Applier {
       );
       change.items = withUnseen(change.items, unseen, held.length);
     }
-    return change.items.map(({ from, change: inner, isUnseen }, index) => {
+    const result = change.items.map(({ from, change: inner, isUnseen }, index) => {
       if (isUnseen) return held[from];
       const before = places ? (held[places[from] ?? -1] ?? seen[from]) : held[from];
       return inner ? this.apply(inner, before, shape && elementOf(shape, index), seen[from]) : before;
     });
+    const isSame =
+      held === stored && result.length === held.length && result.every((each, index) => each === held[index]);
+    return isSame ? stored : result;
   }
 }
+
+/** Leaves a codec's value in wire form, for its library to parse. */
+export const asSent = new Applier(false);
+/** Gives a codec's value as it would be stored. */
+export const asStored = new Applier(true);
 
 /** For each element that a `toJSON` shows, its index in the stored list. It may have sorted or filtered that. */
 function placesIn(held: readonly unknown[], seen: readonly unknown[]): number[] {

@@ -2,6 +2,7 @@ import type { Compiler } from '../compile/compiler.js';
 import { encodeIfAble } from '../compile/runtime.js';
 import { isShared, unshared } from '../edits/branches.js';
 import {
+  ECHOED_ALIAS,
   objectChange,
   pathTo,
   setChild,
@@ -18,6 +19,7 @@ import {
   ENCODE,
   fieldOf,
   fieldsOf,
+  GROUP,
   itemOf,
   keyOf,
   resolve,
@@ -29,7 +31,7 @@ import {
 } from '../schema/shape.js';
 import { alternativesOf, memberOf, open } from '../schema/walk.js';
 import { elementsOf, getField, isList, isRecord, lazy, setField, valueAt, type Fields } from '../values.js';
-import { Applier } from './apply.js';
+import { asSent } from './apply.js';
 import { climb, viewsOf } from './climb.js';
 import { isSame, refusal, TOO_LARGE } from './inspect.js';
 import { haveOtherKeys } from './keys.js';
@@ -44,8 +46,6 @@ interface Pair {
   readonly at: At;
 }
 
-const applier = new Applier(false);
-
 /** Finds what a client changed, by comparing its body with what it would read, and takes that up each model's edits. */
 export class Comparer {
   /** A second look at a body that has been judged already refuses nothing. */
@@ -55,6 +55,7 @@ export class Comparer {
     private readonly compiler: Compiler,
     private readonly update: Updating,
     private readonly origin: Origin | undefined,
+    private readonly isPatch: boolean,
   ) {}
 
   /** The change to a model's newest shape. */
@@ -80,7 +81,8 @@ export class Comparer {
 
   private change(shape: Shape, pair: Pair): Change | undefined {
     const { seen, sent } = pair;
-    if (isSame(seen, sent)) return undefined;
+    if (isSame(seen, sent))
+      return isRecord(sent) && shape.keywords[GROUP] ? this.object(shape as ValueShape, pair) : undefined;
     if (sent === undefined) return this.replaced(shape, pair);
     const encode = shape.keywords[ENCODE] as Encode | undefined;
     return encode ? this.encoded(shape, encode, pair) : this.changeOfValue(shape, pair);
@@ -91,7 +93,7 @@ export class Comparer {
     const stored = lazy(() => encodeIfAble(encode, pair.stored()));
     const change = this.changeOfValue(shape, { ...pair, stored });
     if (!change || change.kind === 'set' || pair.seen === undefined) return change;
-    return setTo(applier.apply(change, stored(), shape), pair.at);
+    return setTo(asSent.apply(change, stored(), shape), pair.at);
   }
 
   private changeOfValue(shape: Shape, pair: Pair): Change | undefined {
@@ -213,7 +215,6 @@ export class Comparer {
     change.isNew = !seen;
     change.isResource = !at;
     const stored = seen ? pair.stored : NOTHING_STORED;
-    let echoes = 0;
 
     for (const name of Object.keys(sent)) {
       const [before, after] = [getField(seen, name), sent[name]];
@@ -230,19 +231,21 @@ export class Comparer {
       // A merge patch marks so a secret that it clears.
       if (after === undefined && isRequired(shape, name, 'request')) throw refusal('is required', inside.at);
       const inner = after === undefined ? setTo(undefined, inside.at) : this.change(field, inside);
-      const isEcho = !inner && !!field.keywords[ALIAS];
-      setChild(change, name, isEcho ? { ...setTo(after, inside.at), isEcho } : inner);
-      if (isEcho) echoes++;
+      setChild(change, name, inner ?? (field.keywords[ALIAS] ? ECHOED_ALIAS : undefined));
     }
     if (!seen) return this.complete(shape, sent, change);
 
     for (const name of Object.keys(seen)) {
       const field = seen[name] !== undefined && !Object.hasOwn(sent, name) && fieldOf(shape, name);
+      if (field && field.keywords[ALIAS] && !this.isPatch && !shape.required?.has(name))
+        change.fields.set(name, { kind: 'hidden', at: { parent: at, key: name }, alias: 'left out' });
       const inside = field &&
         isExchanged(field) && { seen: seen[name], sent: undefined, at: { parent: at, key: name } };
       if (inside && !this.staysBlank(inside)) change.fields.set(name, this.replaced(field, inside));
     }
-    return change.fields.size > echoes ? change : undefined;
+    // An echo matters only beside a change, which may stand outside an object that `rename` made.
+    const matters = shape.keywords[GROUP] ? change.fields.size > 0 : !isOnlyEchoes(change);
+    return matters ? change : undefined;
   }
 
   /** An update may leave out a required secret, but only where one is stored. */
@@ -302,4 +305,11 @@ export class Comparer {
       items.length === seen?.length && items.every(({ from, change }, index) => from === index && !change);
     return isUnchanged ? undefined : { kind: 'list', at, items };
   }
+}
+
+function isOnlyEchoes(change: Change): boolean {
+  if (change.kind !== 'object') return change === ECHOED_ALIAS;
+  if (change.isNew || change.gone || change.dropped) return false;
+  for (const inner of change.fields.values()) if (!isOnlyEchoes(inner)) return false;
+  return true;
 }

@@ -1,35 +1,20 @@
-import { converterFault } from '../compile/fault.js';
-import type { Picker } from '../compile/picker.js';
-import { argumentOf, checkResult, wireIfAble } from '../compile/runtime.js';
-import { isRemoval, pathTo, setTo, type At, type Change, type Edited } from '../edits/change.js';
-import { lacksUp, type Conversion, type Converter, type Updating } from '../edits/conversion.js';
-import { knownBranch, NOTHING_STORED, type Stored } from '../edits/stored.js';
-import { BackcastError } from '../errors.js';
-import { flagged } from '../schema/marks.js';
-import { fieldOf, fieldsOf, type Shape, type UnionShape, type ValueShape } from '../schema/shape.js';
-import { alternativesOf, open, reachesShortOfModels } from '../schema/walk.js';
-import {
-  attempt,
-  canonical,
-  getField,
-  lazy,
-  recordOf,
-  remember,
-  sameValue,
-  setField,
-  type Fields,
-} from '../values.js';
-import { Applier } from './apply.js';
+import { isRemoval, setTo, type Change } from '../edits/change.js';
+import type { Conversion, Updating } from '../edits/conversion.js';
+import type { Stored } from '../edits/stored.js';
+import { fieldsOf, type Shape, type UnionShape, type ValueShape } from '../schema/shape.js';
+import { alternativesOf, reachesShortOfModels } from '../schema/walk.js';
+import { attempt, canonical, lazy, recordOf, remember, sameValue, type Fields } from '../values.js';
+import { fieldsBehind, writeAlias } from './alias.js';
+import { asSent, asStored } from './apply.js';
+import type { Calls } from './calls.js';
 import type { Difference } from './differences.js';
 import { Draft } from './draft.js';
 import { refusal } from './inspect.js';
-import { mayInherit, rekeysInEnvelope, toRenew } from './other-entity.js';
-import { encodedOf, namesIn, project } from './project.js';
-import { unread } from './read-back.js';
-import { counts, takeBack } from './take-back.js';
+import { makesUpValues, mayInherit, rekeysInEnvelope, toRenew } from './other-entity.js';
+import { encodedOf } from './project.js';
+import { UNREAD, unread } from './read-back.js';
+import { refuseUnseenRemovals, takeBack } from './take-back.js';
 
-const asSent = new Applier(false);
-const asStored = new Applier(true);
 const slotted = new WeakMap<Shape, boolean>();
 
 /** Takes a client's change through the users' own functions, so that it changes no more than it must. */
@@ -37,30 +22,21 @@ export class Converters implements Updating {
   isLoosened = false;
   hasOthers = false;
 
-  /** @param picker For values whose nested models are in their newest shape, as converters see them. */
-  constructor(
-    private readonly picker: Picker,
-    private readonly context: unknown,
-  ) {}
+  constructor(private readonly calls: Calls) {}
 
   branchOf(union: UnionShape, stored: unknown): number {
-    return knownBranch(stored, union) ?? this.picker.pick(union, stored);
+    return this.calls.branchOf(union, stored);
   }
 
   branchFor(union: UnionShape, change: Change): number {
-    return this.picker.pick(
+    return this.calls.picker.pick(
       union,
       attempt(() => asSent.apply(change, undefined, undefined)),
     );
   }
 
-  down({ down, newer, older, isPartial = false }: Conversion, stored: unknown): unknown {
-    if (!down || stored === undefined) return undefined;
-    if (isPartial && isEmpty(stored)) return {};
-    // A `down` that spreads its input gives more than its version has.
-    const filtered = (result: unknown): unknown =>
-      project(older, result, { picker: this.picker, stopsAtModels: true, leaf: (leaf) => leaf });
-    return attempt(() => filtered(this.call(down, this.argument(newer, stored), isPartial)));
+  down(conversion: Conversion, stored: unknown): unknown {
+    return this.calls.down(conversion, stored);
   }
 
   up(conversion: Conversion, change: Change, stored: Stored): Change | undefined {
@@ -79,49 +55,35 @@ export class Converters implements Updating {
     }
   }
 
-  upAlias(conversion: Conversion, change: Change, stored: Stored): Map<string, Change | undefined> {
-    const before = stored();
-    const { at } = change;
-    const written = asSent.apply(change, this.down(conversion, before), conversion.older);
-    const made = recordOf(this.runUp({ ...conversion, isPartial: true }, written, change, at).incoming)!;
-    const object = conversion.newer as ValueShape;
-    const changes = new Map<string, Change | undefined>();
-    for (const [name, incoming] of Object.entries(made)) {
-      const field = fieldOf(object, name);
-      if (!field) throw this.fault(new Error(`up gave '${name}', which is no newer field.`), conversion, at);
-      if (flagged(field, 'readOnly')) continue;
-      const draft = new Draft(this.picker, at, true);
-      const build = draft.compare(field, {
-        stored: getField(recordOf(before), name),
-        incoming,
-        unedited: NOTHING_STORED,
-        within: undefined,
-        isResource: false,
-        isNested: true,
-      });
-      // What `up` does not mention inside a field, it does not mean to remove.
-      if (incoming !== undefined)
-        for (const each of draft.differences.groups.flat()) each.stands = each.kind !== 'field removed';
-      changes.set(name, build?.());
-    }
-    return changes;
+  upAlias(
+    alias: Conversion,
+    change: Change,
+    stored: Stored,
+    isUnseen: (name: string) => boolean,
+  ): Map<string, Change | undefined> {
+    return writeAlias(this.calls, alias, change, stored(), isUnseen);
+  }
+
+  fieldsBehind(alias: Conversion, stored: Stored): Fields {
+    return fieldsBehind(this.calls, alias, stored());
   }
 
   private through(conversion: Conversion, change: Change, stored: unknown): Change | undefined {
-    const { picker } = this;
+    const { calls } = this;
+    const { picker } = calls;
     const { newer, older } = conversion;
     const { at } = change;
-    const before = this.down(conversion, stored);
+    const before = calls.down(conversion, stored);
     const unedited = encodedOf(older, before, picker);
     const written = asSent.apply(change, unedited, older);
     if (
       stored !== undefined &&
       before !== undefined &&
-      (written === unedited || sameValue(this.look(older, written), this.look(older, unedited)))
+      (written === unedited || sameValue(calls.wire(older, written), calls.wire(older, unedited)))
     )
       return undefined;
 
-    const { incoming, isParsedAlike } = this.runUp(conversion, written, change, at);
+    const { incoming, isParsedAlike } = calls.up(conversion, written, change, at);
     const draft = new Draft(
       picker,
       at,
@@ -131,13 +93,15 @@ export class Converters implements Updating {
     const isNested = !isResource && !conversion.isPartial;
     if (stored === undefined) return draft.whole(newer, incoming, isNested);
 
+    if (before === undefined && makesUpValues(incoming, [written, stored]))
+      calls.refuseUnloaded(conversion, stored);
     if (isResource && rekeysInEnvelope(change, newer, stored, incoming, picker))
       throw refusal("changes the resource's key, which this version cannot do. Use a newer version", at);
 
     const baseline = lazy(() =>
       before === undefined
         ? undefined
-        : attempt(() => this.runUp(conversion, unedited, undefined, at).incoming),
+        : attempt(() => calls.up(conversion, unedited, undefined, at).incoming),
     );
     const build =
       draft.compare(newer, {
@@ -161,11 +125,7 @@ export class Converters implements Updating {
       isMute || !isParsedAlike
         ? undefined
         : unread(change, older, { written, read: encodedOf(older, read, picker) }, picker);
-    if (missed && !missed.isSecret)
-      throw refusal(
-        'cannot be stored as it is: it would read back as something else',
-        missed.change.at ?? at,
-      );
+    if (missed && !missed.isSecret) throw refusal(UNREAD, missed.change.at ?? at);
 
     const differences = draft.differences.groups.flat();
     if (isMute || missed) {
@@ -174,17 +134,13 @@ export class Converters implements Updating {
         baseline() === undefined ? each.kind === 'field removed' && written !== undefined : each.isNoise();
       for (const each of differences) each.stands = !isStray(each);
     } else if (differences.length > 1 || differences[0]?.kind !== 'value' || sameValue(before, read)) {
-      const expected = canonical(this.look(older, read));
+      const expected = canonical(calls.wire(older, read));
       takeBack(
         draft.differences.groups,
-        () => canonical(this.look(older, this.down(conversion, candidate()))) === expected,
+        () => canonical(calls.wire(older, this.down(conversion, candidate()))) === expected,
         isPartlyEdited(change, written),
       );
-      if (differences.some((each) => each.kind === 'element removed' && counts(each) && each.isNoise()))
-        throw refusal(
-          'cannot be stored without removing elements that this version does not show. Use a newer version',
-          at,
-        );
+      refuseUnseenRemovals(draft.differences.groups, at);
     }
     draft.forOther = (other, key, replaced) => {
       if (!mayInherit(other.value, key, replaced, change)) return other;
@@ -193,68 +149,7 @@ export class Converters implements Updating {
     };
     return build();
   }
-
-  private runUp(
-    conversion: Conversion,
-    written: unknown,
-    edited: Edited,
-    at: At,
-  ): { incoming: unknown; isParsedAlike: boolean } {
-    const { up, parse, older, isPartial = false, runsOnAbsent } = conversion;
-    const isAbsent =
-      written === undefined ||
-      (conversion.isPartial && older.kind === 'value' && older.key === null && isEmpty(written));
-    if (isAbsent && !runsOnAbsent) return { incoming: isPartial ? {} : undefined, isParsedAlike: true };
-    if (!up) throw new BackcastError('InvalidStep', lacksUp(conversion)!);
-    try {
-      const given = this.argument(older, written);
-      const parsed = parse ? parse(given, edited) : given;
-      const isParsedAlike =
-        parsed === given ||
-        sameValue(this.look(older, encodedOf(older, parsed, this.picker)), this.look(older, given));
-      return { incoming: this.call(up, parsed, isPartial), isParsedAlike };
-    } catch (error) {
-      throw this.fault(error, conversion, at);
-    }
-  }
-
-  private fault(error: unknown, { where }: Conversion, at: At): unknown {
-    const place = pathTo(at).map(String);
-    return converterFault(error, { at: place, from: place, name: where });
-  }
-
-  private call(converter: Converter, argument: unknown, givesFields: boolean): unknown {
-    const result = converter(argument, this.context);
-    checkResult(result, givesFields);
-    return result;
-  }
-
-  /** As the compiled chain gives it: the declared fields, each as its type says. */
-  private argument(given: Shape, value: unknown): unknown {
-    const shape = open(given);
-    if (shape.kind === 'union') {
-      const branch = shape.branches[this.branchOf(shape, value)];
-      return branch ? this.argument(branch, value) : value;
-    }
-    const record = shape.kind === 'value' && shape.fields && recordOf(value);
-    if (!record) return argumentOf(value, shape);
-    const fields: Fields = {};
-    for (const name of namesIn(record, shape)) {
-      const [field, inner] = [fieldOf(shape, name), getField(record, name)];
-      if (field && inner !== undefined)
-        setField(fields, name, field.kind === 'value' ? argumentOf(inner, field) : inner);
-    }
-    return fields;
-  }
-
-  /** A value as it would be written, for comparing. */
-  private look(shape: Shape, value: unknown): unknown {
-    return project(shape, value, { picker: this.picker, leaf: wireIfAble });
-  }
 }
-
-const isEmpty = (value: unknown): boolean =>
-  Object.values(value as Fields).every((inner) => inner === undefined);
 
 function holdsObjects(shape: Shape): boolean {
   return shape.kind === 'value' && !!shape.items && alternativesOf(shape.items).some(({ fields }) => fields);

@@ -1,8 +1,17 @@
 // Walks a newest value beside the change that made it.
 import { inside, type Edited } from '../edits/change.js';
-import { fieldIn } from '../edits/stored.js';
+import { fieldIn, type Stored } from '../edits/stored.js';
 import { fieldOf, itemOf, type Shape, type ValueShape } from '../schema/shape.js';
-import { elementsOf, isList, isPlainObject, recordOf, setField, type Fields } from '../values.js';
+import {
+  elementsOf,
+  isList,
+  isPlainObject,
+  recordOf,
+  sameValue,
+  setField,
+  valueAt,
+  type Fields,
+} from '../values.js';
 import { stateOf } from './state.js';
 
 export function storedAt(edited: Edited, stored: unknown, key: string | number): unknown {
@@ -27,20 +36,47 @@ export function mapChildren(
   return copy;
 }
 
-/** Puts back what the library stripped, and the stored parts, which it must not transform twice. */
-export function restore(output: unknown, value: unknown, edited: Edited): unknown {
-  if (!edited && value !== undefined) return value;
+/** One place in a library's run on an updated value. */
+interface Run {
+  readonly value: unknown;
+  readonly edited: Edited;
+  /** What the library was given: it lacks the fields that its schema does not declare. */
+  readonly input: unknown;
+  readonly output: unknown;
+  /** Its output for the stored value. Asking runs it again. */
+  readonly unedited: Stored;
+}
+
+/** The library's output, with what it was not given put back, and with no stored part transformed twice. */
+export function restore(run: Run): unknown {
+  const { value, edited, input, output } = run;
+  const at = (key: string | number): Run => ({
+    value: valueAt(value, [key]),
+    edited: inside(edited, key),
+    input: valueAt(input, [key]),
+    output: valueAt(output, [key]),
+    unedited: () => storedAt(edited, run.unedited(), key),
+  });
+  if (!edited && value !== undefined) return followsEdit(run) ? output : value;
   if (isList(output) && isList(value) && output.length === value.length)
     return typeof value[0] === 'object' || edited !== 'new'
-      ? output.map((inner, index) => restore(inner, value[index], inside(edited, index)))
+      ? output.map((_, index) => restore(at(index)))
       : output;
   if (!isPlainObject(output) || !isPlainObject(value)) return output;
   const restored: Fields = Object.fromEntries(Object.entries(output));
-  for (const [name, inner] of Object.entries(value))
-    setField(
-      restored,
-      name,
-      Object.hasOwn(output, name) ? restore(output[name], inner, inside(edited, name)) : inner,
-    );
+  for (const name of Object.keys(value)) {
+    const field = at(name);
+    if (Object.hasOwn(output, name)) setField(restored, name, restore(field));
+    // Otherwise a transform took it away, as it does with a password that it has hashed.
+    else if (field.input === undefined || !field.edited) setField(restored, name, field.value);
+  }
   return restored;
+}
+
+/** Whether a transform of the whole object makes a stored field out of an edited one, as a slug out of a title. */
+function followsEdit({ value, input, output, unedited }: Run): boolean {
+  if (output === undefined || output === input || sameValue(output, value)) return false;
+  const before = unedited();
+  // A field that changes with no edit at all is being transformed twice.
+  return !sameValue(output, before) && (input === undefined || sameValue(before, value));
 }

@@ -20,6 +20,7 @@ import {
   getField,
   isPlainObject,
   isRecord,
+  lazy,
   pointerOf,
   setField,
   valueAt,
@@ -28,7 +29,9 @@ import {
 } from '../values.js';
 import { mapChildren, restore, storedAt } from './edited.js';
 import { shapeFor } from './keys.js';
+import { editedIn, knownFaults } from './known-faults.js';
 import { prepare, startsWith, type Input } from './library-input.js';
+import { stateOf } from './state.js';
 
 /** Runs each schema library's own `validate` on the parts of a newest value that it describes. */
 export class Libraries {
@@ -113,15 +116,12 @@ export class Libraries {
       if (fallback !== undefined) setField(parsed, key, fallback);
     }
     const isUnknown = (key: string): boolean => fields.has(key) && (isPartial || !isTaken(fields.get(key)!));
-    const whole = blame('InvalidSchema', name, () => runWholeRules(library, parsed, isUnknown));
-    const isKnown = knownFaults(whole.issues, edited, () =>
-      isRecord(stored) ? runWholeRules(library, stored, isUnknown).issues : [],
-    );
-    this.report(
-      whole.issues.filter((issue) => !isKnown(issue)),
-      path,
-    );
-    return restore(whole.value, parsed, edited);
+    const rules = (object: unknown, how: Edited): ReturnType<typeof runWholeRules> =>
+      runWholeRules(library, object, { isUnknown, isEdited: editedIn(how) });
+    const { value: output, issues } = blame('InvalidSchema', name, () => rules(parsed, edited));
+    this.report(issues, path);
+    const unedited = lazy(() => attempt(() => rules(stateOf(stored, object), undefined).value));
+    return restore({ value: parsed, edited, input: parsed, output, unedited });
   }
 
   private validate(
@@ -156,7 +156,8 @@ export class Libraries {
       return { value: result.value, issues, all: result.issues.length, input, standIns: state.standIns };
     };
     let result = run(value, edited, []);
-    const isKnown = knownFaults(result.issues, edited, () => run(stored, undefined, []).issues);
+    const ofStored = lazy(() => attempt(() => run(stored, undefined, [])));
+    const isKnown = knownFaults(library, result.input, edited, () => ofStored()?.issues ?? []);
     if (result.issues.length > 0 && result.issues.every(isKnown))
       result = run(
         value,
@@ -169,45 +170,56 @@ export class Libraries {
       return value;
     }
 
-    if (result.all > 0 && !trusted && shape.keywords[WHOLE_RULES])
+    if (result.all > result.issues.length && !trusted && shape.keywords[WHOLE_RULES])
       throw new BackcastError(
         'InvalidSchema',
         `${name}: its schema library refuses the value that Backcast made up for ${result.standIns.map(pointerOf).join(', ')}, and so skips the checks and transforms of the whole object. Give that field an example that it accepts.`,
       );
-    const output = result.all > 0 ? this.byParts(library, shape, result.input) : result.value;
+    const { input } = result;
+    const output =
+      result.all > 0
+        ? blame('InvalidSchema', name, () => this.byParts(library, shape, input, edited, path))
+        : result.value;
     for (const at of result.standIns) {
       const holder = valueAt(output, at.slice(0, -1));
       if (isRecord(holder)) Reflect.deleteProperty(holder, at.at(-1)!);
     }
-    return restore(output, value, edited);
+    const unedited = lazy(() => {
+      const before = ofStored();
+      if (!before?.all) return before?.value;
+      return attempt(() =>
+        new Libraries(this.compiler).byParts(library, shape, before.input, undefined, path),
+      );
+    });
+    return restore({ value, edited, input, output, unedited });
   }
 
   /** A library that found any fault returns no value, even if no fault was the client's. So each part is asked alone. */
-  private byParts(library: StandardSchema | undefined, shape: Shape, value: unknown): unknown {
+  private byParts(
+    library: StandardSchema | undefined,
+    shape: Shape,
+    value: unknown,
+    edited: Edited,
+    path: Path,
+  ): unknown {
     const parse = (inner: Shape, child: unknown, key: string | number): unknown => {
+      const own = inside(edited, key);
+      if (!own && child !== undefined) return child;
       const part = library && partOf(library, key);
       const result = part && attempt(() => runStandard(part, child));
       if (result?.issues.length === 0) return result.value;
-      return child === undefined ? structuredClone(inner.keywords.default) : this.byParts(part, inner, child);
+      return child === undefined
+        ? structuredClone(inner.keywords.default)
+        : this.byParts(part, inner, child, own, [...path, key]);
     };
     const found = shapeFor(shape, value, this.compiler.newestPicker);
     const copy = found ? mapChildren(found, value, parse) : value;
     for (const [name, field] of found && isPlainObject(copy) ? fieldsOf(found) : []) {
       if (getField(copy, name) === undefined) setField(copy as Fields, name, parse(field, undefined, name));
     }
-    return copy;
+    if (!library || !isPlainObject(copy)) return copy;
+    const whole = runWholeRules(library, copy, { isEdited: editedIn(edited) });
+    this.report(whole.issues, path);
+    return whole.value;
   }
-}
-
-/** What was wrong with a stored field already is not the client's doing. A rule across fields that breaks now is. */
-function knownFaults(
-  issues: readonly Issue[],
-  edited: Edited,
-  ofStored: () => Issue[],
-): (issue: Issue) => boolean {
-  const isAsStored = (issue: Issue): boolean => !issue.path.reduce(inside, edited);
-  const signature = (issue: Issue): string =>
-    `${issue.path.filter((key) => !/^\d+$/.test(String(key))).join('/')} ${issue.detail}`;
-  const known = new Set(issues.some(isAsStored) ? ofStored().map(signature) : []);
-  return (issue) => isAsStored(issue) && known.has(signature(issue));
 }

@@ -14,6 +14,12 @@ export function mayInherit(entity: unknown, key: readonly string[], stored: unkn
   return leavesOf(entity).some((leaf) => old.has(leaf));
 }
 
+/** Whether `up` gave a value that it was not given and that is not stored, as a placeholder is. */
+export function makesUpValues(incoming: unknown, sources: readonly unknown[]): boolean {
+  const known = new Set(leavesOf(sources));
+  return leavesOf(incoming).some((leaf) => !known.has(leaf));
+}
+
 /** Only the entity's key. The rest is to be taken from the body alone. */
 export function toRenew({ at, value }: SetChange, [name]: readonly string[]): Change {
   const change = objectChange(at, new Map([[name!, setTo(fieldIn(value, name!), at)]]));

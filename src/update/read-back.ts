@@ -8,6 +8,8 @@ import { canonical, elementsOf, getField, recordOf } from '../values.js';
 import { keyIn, shapeFor } from './keys.js';
 import { project } from './project.js';
 
+export const UNREAD = 'cannot be stored as it is: it would read back as something else';
+
 /** The first part of a change that `read` does not show, and whether that part is a secret, which nothing need show. */
 export function unread(
   given: Change | undefined,

@@ -1,4 +1,6 @@
+import type { At } from '../edits/change.js';
 import type { Difference } from './differences.js';
+import { refusal } from './inspect.js';
 
 /** Each trial converts the whole value, so only so many differences are tried alone. */
 const MAX_SINGLE_TRIALS = 32;
@@ -6,7 +8,7 @@ const MAX_SINGLE_TRIALS = 32;
 const isShadowed = ({ within }: Difference): boolean => !!within && (within.stands || isShadowed(within));
 
 /** Whether a difference is part of the change. */
-export function counts(difference: Difference): boolean {
+function counts(difference: Difference): boolean {
   return difference.stands && !isShadowed(difference);
 }
 
@@ -47,4 +49,13 @@ export function takeBack(
   const mixed = groups.filter((group) => group.length > 1).flatMap((group) => group.filter(counts));
   for (const difference of mixed.slice(0, MAX_SINGLE_TRIALS))
     if (counts(difference)) tryWithout([difference]);
+}
+
+/** Removing version 1's `card` must not remove the second card, which it never showed. */
+export function refuseUnseenRemovals(groups: readonly (readonly Difference[])[], at: At): void {
+  if (groups.flat().some((each) => each.kind === 'element removed' && counts(each) && each.isNoise()))
+    throw refusal(
+      'cannot be stored without removing elements that this version does not show. Use a newer version',
+      at,
+    );
 }

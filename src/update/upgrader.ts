@@ -17,6 +17,7 @@ import {
   type ValidatorOptions,
 } from '../schema/validator.js';
 import {
+  canonical,
   elementsOf,
   getField,
   isRecord,
@@ -27,7 +28,8 @@ import {
   setField,
   type Fields,
 } from '../values.js';
-import { Applier } from './apply.js';
+import { asSent } from './apply.js';
+import { Calls } from './calls.js';
 import { clientPath } from './client-path.js';
 import { Comparer } from './compare.js';
 import { Converters } from './converters.js';
@@ -44,6 +46,8 @@ export interface Received {
   /** It may hold bigints, which stand for integers that no number can hold. */
   readonly isIrregular: boolean;
   readonly origin?: Origin;
+  /** It is what the client would read with a patch laid over it. */
+  readonly isPatch?: boolean;
   /** Set once it is known to be valid as an update, whatever is stored. */
   isValidUpdate?: boolean;
 }
@@ -55,7 +59,6 @@ export interface Updated {
 }
 
 const EVERY_FORMAT: Excuse = () => true;
-const applier = new Applier(false);
 
 /** Validates the values of one model in one version, and brings them to the newest shape. */
 export class Upgrader {
@@ -139,9 +142,9 @@ export class Upgrader {
     const { versionPicker: picker } = this.compiler;
     const isStored = stored !== undefined && stored !== null;
     const seen = isStored ? this.see(stored, context) : undefined;
-    const patched = mergePatch(this.definition.reference, seen, patch.value, picker);
+    const patched = this.guard(() => mergePatch(this.definition.reference, seen, patch.value, picker));
     const value = this.adjustsPatched ? this.adjustsPatched.adjusted(patched) : patched;
-    const merged = { value, isIrregular: !isPlainJson(value, Infinity) };
+    const merged = { value, isIrregular: !isPlainJson(value, Infinity), isPatch: true };
     if (!isStored) return this.replace(this.receive(value), stored, context);
 
     const issues = this.forUpdate.issues(judged(merged), sentBefore(seen));
@@ -188,18 +191,18 @@ export class Upgrader {
   }
 
   private write(
-    { value: sent, origin }: Received,
+    { value: sent, origin, isPatch = false }: Received,
     seen: unknown,
     stored: unknown,
     context: Context,
   ): Updated {
     const { compiler, definition } = this;
-    const converters = new Converters(compiler.newestPicker, context);
-    const comparer = new Comparer(compiler, converters, origin);
+    const converters = new Converters(new Calls(compiler.newestPicker, context));
+    const comparer = new Comparer(compiler, converters, origin, isPatch);
     const change = this.guard(() =>
       comparer.model(definition, { seen, sent, stored: () => stored, at: undefined }),
     );
-    const applied = change ? this.guard(() => applier.apply(change, stored, definition.reference)) : stored;
+    const applied = change ? this.guard(() => asSent.apply(change, stored, definition.reference)) : stored;
     const edited = applied === stored ? undefined : stored === undefined ? 'new' : change;
     // The caller may change the result, and must not change what is stored by doing so.
     const value = edited
@@ -218,13 +221,14 @@ export class Upgrader {
   }
 
   private refuseInNewest(issues: readonly Issue[]): void {
-    this.refuse(
-      issues.slice(0, MAX_ISSUES).map(({ path, detail }) => {
-        const own = clientPath(this.compiler, this.definition, path);
-        const verb = detail === 'is required' ? 'lacks' : 'gives';
-        return { path: own, detail: own.join() === path.join() ? detail : `${verb} a value that ${detail}` };
-      }),
-    );
+    const told = issues.slice(0, MAX_ISSUES).map(({ path, detail }) => {
+      const own = clientPath(this.compiler, this.definition, path);
+      if (own.join() === path.join()) return { path, detail };
+      const isLacking = detail === 'is required';
+      return { path: own, detail: isLacking ? 'lacks a required value' : `gives a value that ${detail}` };
+    });
+    // Several newer fields may stand behind one of the client's.
+    this.refuse([...new Map(told.map((issue) => [canonical(issue), issue])).values()]);
   }
 
   private guard<T>(action: () => T): T {

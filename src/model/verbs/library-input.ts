@@ -106,7 +106,7 @@ function parsed(library: StandardSchema, given: Shape, value: unknown, edited: E
     if (fallback !== undefined) setField(parts as Fields, name, fallback);
   }
   const isUnknown = (name: string): boolean => fields.has(name) && isMarked(fields.get(name)!);
-  return accepted(runWholeRules(library, parts, isUnknown), path);
+  return accepted(runWholeRules(library, parts, { isUnknown }), path);
 }
 
 function accepted({ value, issues: [issue] }: { value: unknown; issues: Issue[] }, path: Path): unknown {

@@ -60,7 +60,7 @@ function drop(newer: ValueShape, name: string, given: unknown, where: string): D
     name,
     {
       fallback: value === undefined ? undefined : copies(value),
-      losses: isOmitted ? [] : empty && lossesOf(empty),
+      losses: isOmitted ? [{ kind: 'omitted', of: name }] : empty && lossesOf(empty),
       gap:
         required && value === undefined
           ? `${where} hides a required field, so a body of this version would lack it. Give it a { default }, or mark the field readOnly.`
