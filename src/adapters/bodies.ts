@@ -1,5 +1,10 @@
-// What adapters do with the body of an `ExchangeResponse`, on any runtime.
+// What adapters ask about a response's body, on any runtime.
 import type { ExchangeResponse } from '../index.js';
+
+/** By its tag, since naming the global makes Node load its whole fetch client. */
+export function isResponse(value: unknown): value is Response {
+  return (value as { [Symbol.toStringTag]?: unknown } | undefined)?.[Symbol.toStringTag] === 'Response';
+}
 
 /** Ends a list that will not be read to its end, so that its cursor is released. */
 export function stop(body: ExchangeResponse['body']): void {

@@ -2,7 +2,12 @@ import { generateSchema } from '@nestjs/swagger';
 import { BackcastError } from '../index.js';
 import { judging, type Verdict } from './nestjs/judging.js';
 
-/** What {@link fromDto} returns: a Standard Schema whose type is the class. */
+/**
+ * What {@link fromDto} returns: a Standard Schema whose type is the class.
+ *
+ * @example
+ * const schema: DtoSchema<UserDto> = fromDto(UserDto);
+ */
 export interface DtoSchema<Dto> {
   readonly '~standard': {
     readonly version: 1;

@@ -6,7 +6,7 @@ import { decodeBody, readBody } from './request/body.js';
 import { handlerInput } from './request/input.js';
 import { readQuery } from './request/query.js';
 import { Write } from './request/write.js';
-import { Answer, type Result } from './response/answer.js';
+import { Sorter, type Result } from './response/sorter.js';
 import { isLiteral } from './response/rule.js';
 import { problemIn } from './response/thrown.js';
 import type { Choice } from './negotiate/media-types.js';
@@ -19,7 +19,8 @@ import { Responder } from './response/responder.js';
 import { isProblem, isReply, Problem } from './response/results.js';
 import { isResponse } from './response/web-response.js';
 import type { RoutePlan } from './route-plan.js';
-import { isThenable, type MaybePromise, type RequestReport } from './settings.js';
+import { isThenable, type MaybePromise } from './promises.js';
+import type { RequestReport } from './settings.js';
 import { discard } from './response/cursor.js';
 import type {
   Exchange,
@@ -40,7 +41,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
   private readonly responder: Responder;
   private context: Context;
   private write: Write | undefined;
-  /** The errors that the client's body or query caused. The same errors from the handler's own work are ours. */
+  /** The errors that the client's body or query caused. The same kind of error from the handler's own work is a 500. */
   private clientErrors: Set<unknown> | undefined;
   private isReported = false;
   private refusedVersion: string | undefined;
@@ -64,7 +65,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
 
   respond(given: unknown, status?: number): MaybePromise<ExchangeResponse> {
     try {
-      // Each question about a result is slow where results have many shapes, so a literal is asked only one.
+      // A plain object or array skips the checks for replies, problems and streams, which are slow on objects of many shapes.
       const response =
         isLiteral(given) && !this.write?.isUnusable(given) && !this.unfinished(status)
           ? this.responder.value({
@@ -91,7 +92,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     if (status < 300 && isLiteral(given)) return true;
     if (this.write?.isUnusable(given) || isReply(given) || isProblem(given) || isResponse(given)) return true;
     if (status >= 300 && !this.describesError(status)) return false;
-    return this.answer.kindOf(this.resultOf(given, status)) !== 'file' || !!this.unfinished(status);
+    return this.sorter.kindOf(this.resultOf(given, status)) !== 'file' || !!this.unfinished(status);
   }
 
   tag(response: ExchangeResponse, tag: string): ExchangeResponse {
@@ -103,7 +104,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     const problem = isProblem(error)
       ? error
       : (this.requestProblem(error) ?? problemIn(error) ?? SERVER_ERROR);
-    if (problem.status >= 500 && problem !== error) this.tell(error);
+    if (problem.status >= 500 && problem !== error) this.reportError(error);
     return this.reported(this.responder.problem(problem));
   }
 
@@ -216,11 +217,11 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     if (isProblem(value) || (value instanceof Error && (result.status ?? 200) < 300)) return this.fail(value);
     const unfinished = this.unfinished(isResponse(value) ? value.status : result.status);
     if (unfinished) throw unfinished;
-    return this.answer.to(result);
+    return this.sorter.respond(result);
   }
 
-  private get answer(): Answer {
-    return new Answer(this.route, this.request, this.responder);
+  private get sorter(): Sorter {
+    return new Sorter(this.route, this.request, this.responder);
   }
 
   private resultOf(given: unknown, status: number | undefined): Result {
@@ -281,7 +282,7 @@ export class OpenExchange<Request> implements Exchange<RouteTypes, Request> {
     return response;
   }
 
-  tell(error: unknown): void {
+  reportError(error: unknown): void {
     safely(() => this.route.settings.onError(error, this.about));
   }
 }

@@ -149,12 +149,12 @@ export class RoutePlan {
     return this.options.neutral ? [] : [...this.older.in(version), ...this.settings.older.in(version)];
   }
 
-  /** Those that are declared as data, which documents can tell. */
+  /** The entries that are not functions, and so can be shown in OpenAPI and the lock file. */
   olderAnswers(version: ListedVersion): OlderAnswer[] {
     return this.olderEntries(version).filter((entry) => typeof entry !== 'function');
   }
 
-  /** Asks for all that the route can need, so that its code waits to be generated. */
+  /** Queues all the code that the route can need, for `api.compile()` to generate. */
   prepare(): void {
     const { codecs } = this;
     const { returns, accepts, query, errors = {} } = this.options;

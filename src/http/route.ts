@@ -4,7 +4,7 @@ import { headerText, mergeVary } from './headers.js';
 import { Negotiation } from './negotiate/cache.js';
 import { isProblem } from './response/results.js';
 import type { RoutePlan } from './route-plan.js';
-import { andThen, isThenable, type MaybePromise } from './settings.js';
+import { andThen, isThenable, type MaybePromise } from './promises.js';
 import type { Exchange, ExchangeResponse, Handler, Route, RouteTypes } from './types.js';
 
 function answer<Request>(

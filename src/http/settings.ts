@@ -8,8 +8,7 @@ import type { Warnings } from '../warnings.js';
 import type { OlderAnswers } from './response/older.js';
 import type { ProblemDetails, Reply } from './response/results.js';
 import type { VersionReader } from './negotiate/readers.js';
-
-export type MaybePromise<T> = T | Promise<T>;
+import type { MaybePromise } from './promises.js';
 
 /** The framework's own request. Give its type in `Register`, or annotate the callback's parameter. */
 export type NativeRequest = Register extends { request: infer Type } ? Type : unknown;
@@ -65,16 +64,4 @@ export interface Settings {
   readonly formatProblem: FormatProblem | undefined;
   readonly onError: (error: unknown, report: RequestReport) => unknown;
   readonly onExchange: ((report: ExchangeReport) => unknown) | undefined;
-}
-
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as { then?: unknown } | undefined)?.then === 'function';
-}
-
-/** Goes on at once if it can: most requests then never wait for the microtask queue. */
-export function andThen<T, U>(
-  value: T | PromiseLike<T>,
-  next: (value: T) => MaybePromise<U>,
-): MaybePromise<U> {
-  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }

@@ -3,7 +3,7 @@ import type { BodySource } from './request/body.js';
 import type { HeaderMap, HeadersInput, HeaderValue } from './headers.js';
 import type { RequestHead } from './negotiate/readers.js';
 import type { Problem, Reply } from './response/results.js';
-import type { MaybePromise } from './settings.js';
+import type { MaybePromise } from './promises.js';
 import type { Context } from '../model/types/model.js';
 
 /**
@@ -28,7 +28,7 @@ export interface ExchangeRequest<Request = unknown> extends RequestHead {
   responseHeader?(name: string): HeaderValue;
   /** All the headers that the response has already, for the functions of `older`. */
   responseHeaders?(): HeadersInput;
-  /** Whether the framework threw this to steer itself, as Next.js's `redirect()` does. It is then thrown on, from any method. */
+  /** Whether the framework threw this as control flow, as Next.js's `redirect()` does. It is then thrown on, from any method. */
   steers?(error: unknown): boolean;
   /** The framework drops the body of a HEAD itself, and its middleware should see the bytes that a GET has. */
   readonly dropsHeadBody?: boolean;
@@ -178,14 +178,14 @@ export interface Exchange<Types extends RouteTypes = RouteTypes, Request = unkno
   head(status: number): ExchangeResponse;
   /** The Vary and Cache-Control to set at the last moment, if later middleware may have changed them. */
   lastHeaders(): HeaderMap | undefined;
-  /** Tells `onExchange` of such a response. Only an exchange's first report counts. */
+  /** Tells `onExchange` of a response that the framework wrote. Only an exchange's first report counts. */
   report(status: number): void;
 }
 
 /** A request that must not reach the handler. */
 export interface Refused {
   readonly refusal: ExchangeResponse;
-  /** As an exchange's: a refusal may depend on the client's pin too. */
+  /** As in `Exchange`. A refusal is private too if the `defaultVersion` function was called. */
   lastHeaders(): HeaderMap | undefined;
 }
 

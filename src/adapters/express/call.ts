@@ -2,7 +2,7 @@ import type { Request, Response } from 'express';
 import { reply, type ExchangeResponse, type HandlerOptions, type Route } from '../../index.js';
 import { jsonTextOf, parseExactly, stop } from '../bodies.js';
 import { Call, type Send } from '../node/call.js';
-import { asBuffer, prepare, setHead, writeBody } from '../node/messages.js';
+import { asBuffer, readyToSend, setHead, writeBody } from '../node/messages.js';
 import { fitTags, isWrapped, markAsParsed, readyForProperties } from './internals.js';
 
 /** One request to a versioned route of Express. */
@@ -30,7 +30,7 @@ export class ExpressCall extends Call<Request> {
     return this.request.body;
   }
 
-  /** Express writes a value as JSON, and guesses a type for text and bytes, so these three are asked before it does. */
+  /** Express writes a value as JSON, and guesses a type for text and bytes, so the exchange must see them before these three run. */
   protected override watch(): void {
     readyForProperties(this.request, this.response);
     super.watch();
@@ -52,7 +52,7 @@ export class ExpressCall extends Call<Request> {
   protected write(given: ExchangeResponse): void {
     const { request, response } = this;
     const answer = this.tagged(given);
-    if (!prepare(response, answer)) return this.exchange?.report(answer.status);
+    if (!readyToSend(response, answer)) return this.exchange?.report(answer.status);
     if (answer.status === 200 && this.isUnmodified(answer)) {
       const { 'content-type': type, 'content-length': length, ...headers } = answer.headers;
       setHead(response, { status: 304, headers, omit: ['content-type', 'content-length'], body: undefined });
@@ -68,7 +68,7 @@ export class ExpressCall extends Call<Request> {
     return (answer) => {
       const { response, exchange } = this;
       const { body, omit = [] } = answer;
-      if (!(body instanceof Uint8Array) || !prepare(response, answer)) return this.write(answer);
+      if (!(body instanceof Uint8Array) || !readyToSend(response, answer)) return this.write(answer);
       const { 'content-length': length, ...headers } = answer.headers;
       setHead(response, { ...answer, headers, omit: [...omit, 'content-length'] });
       fitTags(response, (tag) => exchange!.tag(answer, tag).headers.etag);

@@ -1,14 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ErrorRequestHandler, NextFunction, Request, Response } from 'express';
 import type { HandlerOptions, HandlerResult, Route, RouteTypes } from '../../index.js';
-import { exposeBody, versioningOf, type ErrorBody, type Versioning } from '../versioning.js';
+import { openCall } from '../node/call.js';
+import type { ErrorBody, Versioning } from '../versioning.js';
 import { ExpressCall } from './call.js';
 import {
   IS_OURS,
-  placeOf,
+  positionOf,
   watchLaterRoutes,
   watchRoute,
-  type Place,
+  type Position,
   type RouteListener,
 } from './internals.js';
 
@@ -37,7 +38,12 @@ const listener: RouteListener = {
   isVersioned: (response) => CALL in localsOf(response),
 };
 
-/** Names only the body and the answer, so that Express still takes the parameters' types from the path. */
+/**
+ * What {@link versioned} returns. It names only the body and the answer, so that Express still takes the parameters' types from the path.
+ *
+ * @example
+ * const mount = <Body, Answer>(path: string, middleware: VersionedMiddleware<Body, Answer>) => app.use(path, middleware);
+ */
 export type VersionedMiddleware<Body, Answer> = (
   request: IncomingMessage & { body: Body },
   response: ServerResponse & { json: (answer?: Answer) => unknown },
@@ -57,44 +63,29 @@ export function versioned<Types extends RouteTypes>(
   options?: HandlerOptions<Request>,
 ): VersionedMiddleware<Types['body'], Exclude<HandlerResult<Types>, void> | ErrorBody>;
 export function versioned(route: Route, { context }: HandlerOptions<Request> = {}): unknown {
-  const places = new WeakMap<object, Place>();
+  const positions = new WeakMap<object, Position>();
 
-  function placeIn(request: Request): Place {
+  function positionIn(request: Request): Position {
     const key = (request.route as object | undefined) ?? middleware;
-    const known = places.get(key);
+    const known = positions.get(key);
     if (known) return known;
-    const place = placeOf(middleware, request);
-    if (place.isBeforeParser && route.acceptsBody)
+    const position = positionOf(middleware, request);
+    if (position.isBeforeParser && route.acceptsBody)
       route.warn(
         'A body parser stands behind versioned(), which has read the body by then, so neither the parser nor its verify runs. Put it in front, or remove it.',
       );
-    places.set(key, place);
-    return place;
-  }
-
-  function proceed(
-    call: ExpressCall,
-    opened: Awaited<ReturnType<typeof route.open<Request>>>,
-    next: NextFunction,
-  ): void {
-    if (opened.refusal) return call.send(call.refuse(opened));
-    const { request } = call;
-    call.begin(opened);
-    request.backcast = versioningOf(opened.input);
-    exposeBody(request, opened.input, route);
-    next();
+    positions.set(key, position);
+    return position;
   }
 
   function middleware(request: Request, response: Response, next: NextFunction): void {
-    if (placeIn(request).hasHandler) watchRoute(request, listener);
+    if (positionIn(request).hasHandler) watchRoute(request, listener);
     else watchLaterRoutes(request, listener);
     const call = new ExpressCall(route, request, response, context);
     const locals = localsOf(response);
     call.succeed(locals[CALL]);
     locals[CALL] = call;
-    const opened = route.open(call);
-    if (opened instanceof Promise) opened.then((settled) => proceed(call, settled, next)).catch(next);
-    else proceed(call, opened, next);
+    openCall(call, next);
   }
 
   return Object.assign(middleware, { [IS_OURS]: true });

@@ -26,13 +26,13 @@ export function markAsParsed(request: Request): void {
 }
 
 /** Where a middleware stands in the route that the request has matched. */
-export interface Place {
+export interface Position {
   /** It is for one method, and has a handler behind it. If not, the handler's route is matched later. */
   readonly hasHandler: boolean;
   readonly isBeforeParser: boolean;
 }
 
-export function placeOf(middleware: Handle, request: Request): Place {
+export function positionOf(middleware: Handle, request: Request): Position {
   const { stack = [], methods = {} } = (request.route ?? {}) as ExpressRoute;
   const index = stack.findIndex((layer) => layer.handle === middleware);
   const own = stack[index];
@@ -56,23 +56,23 @@ function watch(route: ExpressRoute | undefined, listener: RouteListener): void {
   watched.add(route);
   for (const layer of route.stack) {
     const isExpress4 = 'handle_request' in layer;
-    if (isExpress4 && isControllers(layer.handle)) layer.handle = awaited(layer.handle, listener);
+    if (isExpress4 && isAppHandler(layer.handle)) layer.handle = awaited(layer.handle, listener);
   }
   const add = route as Record<string, (handler: RouteListener['onError']) => void>;
   for (const method of Object.keys(route.methods)) add[method === '_all' ? 'all' : method]!(listener.onError);
 }
 
-const homes = new WeakSet<ExpressRoute>();
+const routesWithHandler = new WeakSet<ExpressRoute>();
 
 /** For a route that holds both `versioned` and its handler. */
 export function watchRoute(request: Request, listener: RouteListener): void {
   const route = request.route as ExpressRoute;
-  if (homes.has(route)) return;
-  homes.add(route);
+  if (routesWithHandler.has(route)) return;
+  routesWithHandler.add(route);
   watch(route, listener);
   for (const layer of route.stack!) {
     const { handle } = layer;
-    if (!isControllers(handle)) continue;
+    if (!isAppHandler(handle)) continue;
     layer.handle = named(handle, (request, response, next) =>
       handle(request, response, (signal?: unknown) => {
         if (signal === 'route' || signal === 'router') listener.onLeave(response);
@@ -94,7 +94,7 @@ export function watchLaterRoutes(request: Request, listener: RouteListener): voi
   });
 }
 
-const isControllers = (handle: Handle): boolean => handle.length < 4 && !(IS_OURS in handle);
+const isAppHandler = (handle: Handle): boolean => handle.length < 4 && !(IS_OURS in handle);
 
 /** Tools that list an app's routes show these names. */
 const named = (original: Handle, wrapper: Handle): Handle =>

@@ -3,13 +3,13 @@ import { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { ExchangeResponse, HandlerOptions, Route } from '../../index.js';
 import { Call } from '../node/call.js';
-import { asBuffer, prepare, toReadable } from '../node/messages.js';
+import { asBuffer, readyToSend, toReadable } from '../node/messages.js';
 
 export const CALL = Symbol('backcast.call');
 export type CalledRequest = FastifyRequest & { [CALL]?: FastifyCall };
 export type ContextOf = HandlerOptions<FastifyRequest>['context'];
 
-export function callOf(
+export function fastifyCallOf(
   route: Route,
   request: CalledRequest,
   reply: FastifyReply,
@@ -49,7 +49,7 @@ export class FastifyCall extends Call<FastifyRequest> {
     return this.reply.getHeaders() as OutgoingHttpHeaders;
   }
 
-  /** From here on, `reply.send` answers through the exchange. No hook would do: strings and lists pass them by. */
+  /** From here on, `reply.send` answers through the exchange. A preSerialization hook would miss strings and streams. */
   takeSend(): void {
     // eslint-disable-next-line @typescript-eslint/unbound-method -- It is put back on its own object.
     this.ownSend = this.reply.send;
@@ -81,7 +81,7 @@ export class FastifyCall extends Call<FastifyRequest> {
   }
 
   override approves(status: number, headers: unknown): boolean {
-    // Without them, Fastify has copied the reply's headers to Node's response, where they may have changed since.
+    // If Fastify passes no headers, it has set them on Node's response, where they may have changed since.
     return (
       typeof headers === 'object' && !('transfer-encoding' in headers!) && super.approves(status, headers)
     );
@@ -99,7 +99,7 @@ export class FastifyCall extends Call<FastifyRequest> {
 
   protected write(response: ExchangeResponse): void {
     this.giveSendBack();
-    if (prepare(this.outgoing, response)) this.reply.send(this.payloadOf(response));
+    if (readyToSend(this.outgoing, response)) this.reply.send(this.payloadOf(response));
     else this.exchange?.report(response.status);
   }
 

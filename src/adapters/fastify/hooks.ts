@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import type { FastifyInstance, onSendHookHandler, preParsingHookHandler, RouteOptions } from 'fastify';
 import type { Route } from '../../index.js';
 import { Upload } from '../node/upload.js';
-import { CALL, callOf, type CalledRequest, type ContextOf } from './call.js';
+import { CALL, fastifyCallOf, type CalledRequest, type ContextOf } from './call.js';
 import { lacksParser, listOfHooks, skipParser } from './internals.js';
 
 const parsingHooks = new WeakSet<object>();
@@ -26,7 +26,7 @@ export function addHooks(options: RouteOptions, route: Route, context: ContextOf
 
 /** Runs `action` once the onRoute hooks of the plugins that come after this one have run too. */
 export function afterOtherPlugins(app: FastifyInstance, action: () => void): void {
-  // Without a parameter, it leaves an earlier plugin's error to the next.
+  // A callback with a parameter would swallow an earlier plugin's error.
   app.after(() => action());
 }
 
@@ -37,12 +37,12 @@ export function keepHooksLast(options: RouteOptions): void {
     options.preParsing = hooks.sort((left, right) => +parsingHooks.has(left) - +parsingHooks.has(right));
 }
 
-/** Reads the body when Fastify's parser would: hooks that listen to it, or check what they heard, rely on that. */
+/** Reads the body when Fastify's parser would: plugins such as fastify-raw-body expect it to have arrived by preValidation. */
 const readBody =
   (route: Route, context: ContextOf): preParsingHookHandler =>
   (request, reply, payload: Readable & { receivedEncodedLength?: number }, done) => {
     if (isBodiless(request.method)) return done();
-    const call = callOf(route, request, reply, context);
+    const call = fastifyCallOf(route, request, reply, context);
     const proceed = (): void => {
       // A hook that decompresses says so by this property.
       call.isDecoded = payload.receivedEncodedLength !== undefined;

@@ -7,8 +7,9 @@ import type {
   RouteOptions,
 } from 'fastify';
 import { BackcastError, type HandlerOptions, type HandlerResult, type Route } from '../../index.js';
-import { exposeBody, versioningOf, type ErrorBody, type Versioning } from '../versioning.js';
-import { CALL, callOf, type CalledRequest, type FastifyCall } from './call.js';
+import { openCall } from '../node/call.js';
+import type { ErrorBody, Versioning } from '../versioning.js';
+import { CALL, fastifyCallOf, type CalledRequest, type FastifyCall } from './call.js';
 import { addHooks, afterOtherPlugins, keepHooksLast } from './hooks.js';
 import { changeRoute, dropBodyValidation, hasOwnJsonParser, listOfHooks } from './internals.js';
 
@@ -43,27 +44,13 @@ const IS_WRAPPED = Symbol('backcast.isWrapped');
 function wrap(options: RouteOptions, route: Route, { context }: Options): void {
   const { handler, errorHandler } = options;
   const body = options.schema?.body;
-  // A library's schema may transform, and must not do so to its own result.
+  // If `schema.body` is the model's own Zod schema or the like, Fastify would run its transforms a second time.
   let validatesTwice = '~standard' in Object(body) && route.runs(body);
 
-  const proceed = (
-    call: FastifyCall,
-    opened: Awaited<ReturnType<typeof route.open<FastifyRequest>>>,
-    done: () => void,
-  ): void => {
-    if (opened.refusal) return call.send(call.refuse(opened));
-    call.begin(opened);
-    call.request.backcast = versioningOf(opened.input);
-    exposeBody(call.request, opened.input, route);
-    done();
-  };
   const open: preValidationHookHandler = (request, reply, done) => {
     if (validatesTwice) dropBodyValidation(request);
     validatesTwice = false;
-    const call = callOf(route, request, reply, context);
-    const opened = route.open(call);
-    if (opened instanceof Promise) opened.then((settled) => proceed(call, settled, done)).catch(done);
-    else proceed(call, opened, done);
+    openCall(fastifyCallOf(route, request, reply, context), done);
   };
 
   addHooks(options, route, context);
@@ -85,7 +72,7 @@ function wrap(options: RouteOptions, route: Route, { context }: Options): void {
   };
 
   options.errorHandler = function (error, request, reply) {
-    if (callOf(route, request, reply, context).sendsError(error)) return;
+    if (fastifyCallOf(route, request, reply, context).sendsError(error)) return;
     // Thrown here, anything but an Error would be sent as a success.
     return (errorHandler ? errorHandler.call(this, error, request, reply) : Promise.reject(error)) as void;
   };

@@ -81,7 +81,7 @@ export function lacksParser({ server }: FastifyRequest, type: string): boolean {
   return !!parsers?.getParser && !parsers.getParser(type);
 }
 
-/** The second is fastify-raw-body's, which only parses. */
+/** The names of Fastify's JSON parser and of fastify-raw-body's. Neither checks anything. */
 const STOCK_PARSER = /^(defaultJsonParser|almostDefaultJsonParser)$/;
 
 /** Whether the app parses JSON with a function of its own. */

@@ -1,5 +1,6 @@
 import type { ExchangeResponse, Handler, HandlerOptions, Route, RouteTypes } from '../../index.js';
-import { bodyOf, entriesOf, isResponse, listenForAbort, toBody } from './messages.js';
+import { isResponse } from '../bodies.js';
+import { bodyOf, entriesOf, listenForAbort, toBody } from './messages.js';
 import { steers } from './steering.js';
 
 /**

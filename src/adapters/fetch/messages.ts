@@ -17,13 +17,9 @@ export function bodyOf(request: Request): BodySource {
   return copy.body?.values({ preventCancel: true });
 }
 
-/** @hono/node-server makes a request's signal when it is first asked for, and that one never hears of an earlier abort. */
+/** @hono/node-server creates `request.signal` on first use, and a signal that is created after the client left never aborts. */
 export function listenForAbort(route: Route, request: Request): void {
   if (route.returns === 'list') void request.signal;
-}
-
-export function isResponse(value: unknown): value is Response {
-  return (value as { [Symbol.toStringTag]?: unknown } | undefined)?.[Symbol.toStringTag] === 'Response';
 }
 
 export function toBody(

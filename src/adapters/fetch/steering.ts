@@ -1,10 +1,10 @@
-import { isResponse } from './messages.js';
+import { isResponse } from '../bodies.js';
 
 /** Next.js marks what `redirect()`, `notFound()` and its other calls throw with a word in capitals. A real error's digest is a hash. */
 const NEXT_DIGEST = /^[A-Z]+(_[A-Z]+)+(;|$)/;
 const MAX_CAUSES = 10;
 
-/** Whether a framework threw this to steer itself, and waits to catch it. */
+/** Whether a framework threw this as control flow, such as a redirect, and must catch it itself. */
 export function steers(thrown: unknown): boolean {
   let error = thrown;
   for (let depth = 0; error && depth < MAX_CAUSES; depth++) {

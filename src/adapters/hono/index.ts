@@ -1,18 +1,17 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import type { StatusCode } from 'hono/utils/http-status';
-import {
-  reply,
-  type Exchange,
-  type ExchangeRequest,
-  type ExchangeResponse,
-  type Handler,
-  type HandlerOptions,
-  type Route,
-  type RouteTypes,
+import type {
+  ExchangeRequest,
+  ExchangeResponse,
+  Handler,
+  HandlerOptions,
+  Route,
+  RouteTypes,
 } from '../../index.js';
 import { stop } from '../bodies.js';
-import { bodyOf, entriesOf, isResponse, listenForAbort, toBody } from '../fetch/messages.js';
-import { replaceJson, usesEtag, watchResponse } from './internals.js';
+import { bodyOf, entriesOf, listenForAbort, toBody } from '../fetch/messages.js';
+import { usesEtag, watchResponse } from './internals.js';
+import { resultOf } from './result.js';
 
 /**
  * A Hono handler. `handle` gets the context as its second argument, and returns the newest value or `c.json` of it.
@@ -32,7 +31,7 @@ export function handler<Types extends RouteTypes, C extends Context = Context>(
       watchResponse(c, () => exchange.lastHeaders() ?? {});
       return send(c, exchange.refusal);
     }
-    // Hono shows the status that was set only on a response.
+    // Hono has no getter for `c.status`, but a new response takes it.
     const statusOf = (): number => c.newResponse(null).status;
     const success = route.status ?? 200;
     if (success !== 200 && statusOf() === 200) c.status(success as StatusCode);
@@ -96,51 +95,6 @@ function toRequest<C extends Context>(c: C, context: HandlerOptions<C>['context'
 
 async function* cachedBody(c: Context): AsyncIterable<Uint8Array> {
   yield new Uint8Array(await c.req.arrayBuffer());
-}
-
-/** Runs a handler. If it answers with `c.json(value)`, the result is a reply of that value, not of its JSON. */
-async function resultOf(
-  c: Context,
-  exchange: Pick<Exchange, 'describes'>,
-  run: () => unknown,
-): Promise<unknown> {
-  const { json } = c;
-  const values = new Map<unknown, unknown>();
-  const restore = replaceJson(c, (value: unknown, ...rest: []) => {
-    const head = c.newResponse(null, ...rest);
-    if (!exchange.describes(value, head.status)) return json(value as never, ...rest);
-    // The JSON is written only if the handler reads it, or makes another response of it.
-    const response = new Response(NO_BODY.has(head.status) ? null : jsonOnDemand(value), head);
-    if (!response.headers.has('content-type')) response.headers.set('content-type', 'application/json');
-    values.set(response, value);
-    return response;
-  });
-  try {
-    const returned = await run();
-    const result = returned === undefined && c.finalized ? c.res : returned;
-    if (!values.has(result)) return result;
-    const { status, headers } = result as Response;
-    return reply(values.get(result), { status, headers });
-  } catch (error) {
-    if (isResponse(error)) return error;
-    throw error;
-  } finally {
-    restore();
-  }
-}
-
-const NO_BODY = new Set([204, 205, 304]);
-
-function jsonOnDemand(value: unknown): ReadableStream<Uint8Array> {
-  return new ReadableStream(
-    {
-      pull(controller) {
-        controller.enqueue(new TextEncoder().encode(JSON.stringify(value)));
-        controller.close();
-      },
-    },
-    { highWaterMark: 0 },
-  );
 }
 
 async function tagOf(body: NonNullable<ExchangeResponse['body']>): Promise<string> {

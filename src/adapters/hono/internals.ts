@@ -21,8 +21,8 @@ export function usesEtag(c: Context): boolean {
 /** A handler has no turn after the middleware, but Hono itself reads `c.res` last. So each read mends the headers. */
 export function watchResponse(c: Context, lastHeaders: () => Record<string, string | string[] | null>): void {
   if (matchedRoutes(c).length === 1) return;
-  const honos = Object.getPrototypeOf(c) as object;
-  const current = (): Response => Reflect.get(honos, 'res', c) as Response;
+  const prototype = Object.getPrototypeOf(c) as object;
+  const current = (): Response => Reflect.get(prototype, 'res', c) as Response;
   let isMending = false;
   Object.defineProperty(c, 'res', {
     configurable: true,
@@ -36,7 +36,7 @@ export function watchResponse(c: Context, lastHeaders: () => Record<string, stri
     },
     set(response: Response | undefined) {
       const earlier = c.finalized ? current() : undefined;
-      Reflect.set(honos, 'res', response, c);
+      Reflect.set(prototype, 'res', response, c);
       // An error takes the place of a list that has been begun, and nothing else would release its cursor.
       if (response && !response.ok && earlier?.body && earlier.body !== response.body && !earlier.body.locked)
         earlier.body.cancel().catch(() => undefined);

@@ -1,18 +1,15 @@
-import type { ParameterizedContext } from 'koa';
 import { BackcastError, type ExchangeResponse, type HandlerOptions, type Route } from '../../index.js';
 import { jsonTextOf, parseExactly } from '../bodies.js';
 import { Call } from '../node/call.js';
-import { asBuffer, prepare, setHeaders, toReadable } from '../node/messages.js';
-import { fitTags, type Assigned } from './internals.js';
-
-export type Context = ParameterizedContext;
+import { asBuffer, readyToSend, setHeaders, toReadable } from '../node/messages.js';
+import { fitTags, type Assigned, type KoaContext } from './internals.js';
 
 /** One request to a versioned route of Koa. */
-export class KoaCall extends Call<Context> {
+export class KoaCall extends Call<KoaContext> {
   /** The controller set a status and no body, so even a 200 is its own choice. */
   private isStatusChosen = false;
 
-  constructor(route: Route, ctx: Context, context: HandlerOptions<Context>['context']) {
+  constructor(route: Route, ctx: KoaContext, context: HandlerOptions<KoaContext>['context']) {
     super(route, ctx, ctx.req, ctx.res, context, ctx.originalUrl);
   }
 
@@ -31,7 +28,7 @@ export class KoaCall extends Call<Context> {
       return this.answer(value);
     }
     this.pass();
-    // Koa may guess the type after all.
+    // Set again, so that Koa gives a file or text its usual type.
     if (value !== undefined && value !== null) Object.assign(ctx, { body: value, status });
   }
 
@@ -49,7 +46,7 @@ export class KoaCall extends Call<Context> {
     const { request: ctx, exchange } = this;
     const { status, headers, omit = [], body } = response;
     // No head is written for a client that has left.
-    if (!prepare(ctx.res, response)) return exchange?.report(status);
+    if (!readyToSend(ctx.res, response)) return exchange?.report(status);
     // The controller may have meant to write by itself, and failed.
     ctx.respond = true;
     const ownType = omit.includes('content-type') ? undefined : ctx.response.get('content-type');
@@ -59,7 +56,7 @@ export class KoaCall extends Call<Context> {
       ? Object.defineProperty(this.bodyOf(body), 'toJSON', { value: () => valueOf(response) })
       : null;
     ctx.status = status;
-    // A file keeps what the controller said of it.
+    // Setting `ctx.body` has changed the type and length that the controller gave a file.
     if (ownType) ctx.set('content-type', ownType);
     if (length && !body) ctx.set('content-length', length);
     for (const name of omit) ctx.remove(name);

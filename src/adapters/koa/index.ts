@@ -1,8 +1,8 @@
 import type { DefaultState, Middleware } from 'koa';
 import type { HandlerOptions, Route, RouteTypes } from '../../index.js';
 import { exposeBody, versioningOf, type Versioning } from '../versioning.js';
-import { KoaCall, type Context } from './call.js';
-import { whileAssigning } from './internals.js';
+import { KoaCall } from './call.js';
+import { whileAssigning, type KoaContext } from './internals.js';
 
 export type { Versioning };
 
@@ -14,7 +14,7 @@ declare module 'koa' {
 }
 
 const CALL = Symbol('backcast.call');
-type CalledContext = Context & { [CALL]?: KoaCall };
+type CalledContext = KoaContext & { [CALL]?: KoaCall };
 
 /**
  * Middleware for Koa. Behind it `ctx.request.body` is in the newest shape, and `ctx.body` takes the newest.
@@ -26,9 +26,9 @@ type CalledContext = Context & { [CALL]?: KoaCall };
  */
 export function versioned<Types extends RouteTypes>(
   route: Route<Types>,
-  options?: HandlerOptions<Context>,
+  options?: HandlerOptions<KoaContext>,
 ): Middleware<DefaultState, { request: { body: Types['body'] }; backcast: Versioning<Route<Types>> }>;
-export function versioned(route: Route, { context }: HandlerOptions<Context> = {}): Middleware {
+export function versioned(route: Route, { context }: HandlerOptions<KoaContext> = {}): Middleware {
   return async (ctx: CalledContext, next) => {
     const call = new KoaCall(route, ctx, context);
     const isInner = ctx[CALL]?.isHandling;

@@ -1,7 +1,10 @@
 // All that leans on how Koa is built: `ctx.body` and `ctx.etag` are accessors of the response's prototype, which
 // an accessor on the response itself can stand in front of. If they move, a body counts as none, and the route is a 500.
 import type { Readable } from 'node:stream';
-import type { ParameterizedContext as Context } from 'koa';
+import type { ParameterizedContext } from 'koa';
+import { isResponse } from '../bodies.js';
+
+export type KoaContext = ParameterizedContext;
 
 export type Assigned = { readonly value: unknown } | undefined;
 
@@ -12,22 +15,22 @@ export type Assigned = { readonly value: unknown } | undefined;
  * @param successOf The status that a body starts with, if it is not 200.
  */
 export async function whileAssigning(
-  ctx: Context,
+  ctx: KoaContext,
   successOf: () => number | undefined,
   controller: () => Promise<unknown>,
 ): Promise<Assigned> {
   const { response } = ctx;
-  const koas = Object.getPrototypeOf(response) as object;
+  const prototype = Object.getPrototypeOf(response) as object;
   let assigned: Assigned;
   let hidden: { readonly compress: unknown } | undefined;
   Object.defineProperty(response, 'body', {
     configurable: true,
-    get: () => (assigned ? assigned.value : (Reflect.get(koas, 'body', response) as unknown)),
+    get: () => (assigned ? assigned.value : (Reflect.get(prototype, 'body', response) as unknown)),
     set(value: unknown) {
       const { status, type } = response;
       const isWithheld = value === null || value === undefined || isResponse(value);
       assigned = { value };
-      Reflect.set(koas, 'body', isWithheld ? '' : value, response);
+      Reflect.set(prototype, 'body', isWithheld ? '' : value, response);
       if (isWithheld) response.remove('content-length');
       if (!type) response.remove('content-type');
       // koa-compress, if it stands behind `versioned`, would pipe the objects into zlib and end the process.
@@ -46,10 +49,8 @@ export async function whileAssigning(
   }
 }
 
-const isResponse = (value: unknown): boolean => Object.prototype.toString.call(value) === '[object Response]';
-
 /** ETag middleware runs after the controller, and hashes only the bytes, which versions may share. */
-export function fitTags(ctx: Context, fit: (tag: string) => string | string[] | undefined): void {
+export function fitTags(ctx: KoaContext, fit: (tag: string) => string | string[] | undefined): void {
   Object.defineProperty(ctx.response, 'etag', {
     configurable: true,
     get: () => ctx.response.get('etag'),

@@ -20,8 +20,10 @@ import {
 import type { FastifyInstance } from 'fastify';
 import { BackcastError, type HandlerOptions, type Route } from '../../index.js';
 import { addHooks, afterOtherPlugins, keepHooksLast } from '../fastify/hooks.js';
-import { ExchangeInterceptor, methodCheck, moduleGuard, ROUTE, routeOf } from './exchange.js';
+import { methodCheck, moduleGuard } from './guards.js';
+import { ExchangeInterceptor } from './interceptor.js';
 import { addFastifyConfig, addInnermostInterceptor, interceptorsOf } from './internals.js';
+import { ROUTE, routeOf } from './methods.js';
 import { RefusalFilter } from './refusal.js';
 import { replyKeeper } from './replies.js';
 import type { Versioning } from '../versioning.js';

@@ -92,7 +92,7 @@ export async function validationPipeOf(
   const { validatorOptions: options } = pipe;
   const rules = validator.getMetadataStorage();
   return {
-    // With any option but the one that it always has, it hands on a copy of the instance.
+    // With any option besides its default `forbidUnknownValues`, the pipe hands on a plain copy of the instance.
     transforms: pipe.isTransformEnabled || Object.keys(options).length > 1,
     instanceOf: (dto, value) => transformer.plainToInstance(dto, value, pipe.transformOptions),
     validate: (instance, forbidsUnlisted) =>

@@ -1,21 +1,8 @@
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
-import type { Request, Response } from 'express';
-import type { FastifyReply, FastifyRequest } from 'fastify';
 import { problem, type ExchangeResponse, type Problem, type Route } from '../../index.js';
-import { ExpressCall } from '../express/call.js';
-import { callOf as fastifyCallOf, type FastifyCall } from '../fastify/call.js';
+import { nestCallOf, type NestCall } from './call.js';
 
-export type ContextOf = ((request: unknown) => unknown) | undefined;
-export type NestCall = ExpressCall | FastifyCall;
-
-export function callOf(route: Route, host: ArgumentsHost, contextOf?: ContextOf): NestCall {
-  const [request, response] = host.getArgs<[Request, Response] | [FastifyRequest, FastifyReply]>();
-  return 'raw' in response
-    ? fastifyCallOf(route, request as FastifyRequest, response, contextOf)
-    : new ExpressCall(route, request as Request, response, contextOf);
-}
-
-/** Carries a response past the handler and its decorators, none of which may run for it. */
+/** Thrown to send a response at once. A returned one would pass through `@Redirect`, `@Res` and the like. */
 export class Refusal extends HttpException {
   readonly send: () => void;
 
@@ -25,7 +12,7 @@ export class Refusal extends HttpException {
   }
 }
 
-/** For a filter of the method's own that catches everything. `formatProblem` may give an empty body, or XML. */
+/** What a catch-all filter on the method finds in `getResponse()`. `formatProblem` may give an empty body, or XML. */
 function bodyIn({ body }: ExchangeResponse): object | string {
   const text = body instanceof Uint8Array ? new TextDecoder().decode(body) : '';
   try {
@@ -45,6 +32,6 @@ export class RefusalFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
     if (host.getType() !== 'http') throw error;
     if (error instanceof Refusal) error.send();
-    else callOf(this.route, host).sendsError(error);
+    else nestCallOf(this.route, host).sendsError(error);
   }
 }

@@ -3,7 +3,7 @@
 import type { ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { map } from 'rxjs';
 import { reply, type Reply } from '../../index.js';
-import { isResponse } from '../fetch/messages.js';
+import { isResponse } from '../bodies.js';
 import { ProblemClass } from './refusal.js';
 
 const ReplyClass = reply(null).constructor as new () => Reply<unknown>;

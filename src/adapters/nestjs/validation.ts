@@ -9,7 +9,7 @@ type Faults = Map<string, { readonly rule: string; readonly property: string }>;
 
 /** A `ValidationPipe` at work on one request's body, of a model that `fromDto` made. */
 export class Validation {
-  /** The request's own, with updates that the pipe judges. */
+  /** What `@Backcast()` gives: its `applyTo` and `changes` also run the pipe's rules. */
   readonly versioning: Versioning;
   private readonly faults: Faults = new Map();
   private isApplied = false;
@@ -40,7 +40,7 @@ export class Validation {
     return errors && this.pipe.exceptionFor(errors);
   }
 
-  /** The pipe has seen `@Body()` in the newest shape. Asked again here, its faults get the client's names. */
+  /** The pipe refused `@Body()` under the newest names. Running it again through `applyTo` gives the client's names. */
   private judgeBody(): unknown {
     try {
       if (this.method !== 'PATCH') judgedBy(this.judge, () => this.input.applyTo(undefined));

@@ -9,6 +9,7 @@ import type {
   RouteTypes,
 } from '../../index.js';
 import { stop } from '../bodies.js';
+import { exposeBody, versioningOf, type Versioning } from '../versioning.js';
 import { breakOff, NodeRequest, setHead, setHeaders } from './messages.js';
 import { watchWrites, type Watcher } from './raw-writes.js';
 import { Upload } from './upload.js';
@@ -21,6 +22,7 @@ import { Upload } from './upload.js';
 type Stage = 'handling' | 'answering' | 'sent' | 'passed' | 'released';
 
 type Refused = Exclude<Awaited<ReturnType<Route['open']>>, Exchange>;
+export type Opened<Request> = Exchange<RouteTypes, Request> | Refused;
 export type Send = (response: ExchangeResponse) => void;
 
 /** One request to a versioned route of a framework that calls the controller itself, and runs on `node:http`. */
@@ -63,7 +65,7 @@ export abstract class Call<Request> extends NodeRequest<Request> implements Watc
     return (this.upload ??= new Upload(this.incoming, this.parsedBody())).source();
   }
 
-  /** Takes the request from a call that had it before, whose controller has passed it on. */
+  /** Takes over from an earlier `versioned` that this request has passed, and reuses the body that it read. */
   succeed(earlier: Call<Request> | undefined): void {
     earlier?.abandon();
     this.upload = earlier?.upload;
@@ -78,7 +80,7 @@ export abstract class Call<Request> extends NodeRequest<Request> implements Watc
     this.watch();
   }
 
-  /** Gives the response to send, and keeps watch over its headers. */
+  /** Returns the refusal, whose Vary and Cache-Control later middleware must not undo either. */
   refuse(refused: Refused): ExchangeResponse {
     this.refused = refused;
     watchWrites(this.outgoing, this);
@@ -169,14 +171,37 @@ export abstract class Call<Request> extends NodeRequest<Request> implements Watc
     watchWrites(this.outgoing, this);
   }
 
-  /** No framework tells a status that the controller set from the one that it started with, so the exchange chooses then. */
+  /** Undefined while the status is the one that the response began with: no framework says whether the controller set it. */
   protected chosenStatus(): number | undefined {
     const { statusCode } = this.outgoing;
     return statusCode === (this.route.status ?? 200) ? undefined : statusCode;
   }
 }
 
-/** A stream of Node's first kind can only be piped. */
+type VersionedRequest = { backcast: Versioning; body?: unknown; readonly method?: string };
+type Next = (error?: Error) => void;
+
+/** Negotiates, and then sends the refusal, or readies the request for the controller and calls `next`. */
+export function openCall<Request extends VersionedRequest>(call: Call<Request>, next: Next): void {
+  const opened = call.route.open(call);
+  if (opened instanceof Promise) opened.then((settled) => proceed(call, settled, next)).catch(next);
+  else proceed(call, opened, next);
+}
+
+function proceed<Request extends VersionedRequest>(
+  call: Call<Request>,
+  opened: Opened<Request>,
+  next: Next,
+): void {
+  if (opened.refusal) return call.send(call.refuse(opened));
+  const { request, route } = call;
+  call.begin(opened);
+  request.backcast = versioningOf(opened.input);
+  exposeBody(request, opened.input, route);
+  next();
+}
+
+/** A legacy stream, as JSONStream makes, has `pipe` and no iterator. */
 function iterable(result: unknown): unknown {
   const stream = result as Stream | undefined;
   if (typeof stream?.pipe !== 'function' || Symbol.asyncIterator in stream) return result;

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ExchangeResponse, Handler, HandlerOptions, Route, RouteTypes } from '../../index.js';
 import { stop } from '../bodies.js';
-import { breakOff, NodeRequest, prepare, writeBody } from './messages.js';
+import { breakOff, NodeRequest, readyToSend, writeBody } from './messages.js';
 
 export { loadVersions } from './load-versions.js';
 
@@ -35,7 +35,7 @@ export function handler<Types extends RouteTypes, Request extends IncomingMessag
 }
 
 function write(outgoing: ServerResponse, response: ExchangeResponse): void {
-  if (!prepare(outgoing, response)) return;
+  if (!readyToSend(outgoing, response)) return;
   const { status, headers, omit, body } = response;
   if (omit) for (const name of omit) outgoing.removeHeader(name);
   outgoing.writeHead(status, headers);

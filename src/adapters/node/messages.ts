@@ -46,7 +46,7 @@ export class NodeRequest<Request> implements ExchangeRequest<Request> {
 }
 
 /** Readies the connection for a response. If it can take none, this ends the response's list and returns false. */
-export function prepare(outgoing: ServerResponse, { status, body }: ExchangeResponse): boolean {
+export function readyToSend(outgoing: ServerResponse, { status, body }: ExchangeResponse): boolean {
   const incoming = outgoing.req;
   if (outgoing.headersSent || hasLeft(outgoing)) {
     stop(body);

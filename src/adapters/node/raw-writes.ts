@@ -1,12 +1,12 @@
 // Every framework lets a controller write to Node's response itself, and every answer ends there. So this
-// is where JSON that was written by hand is caught, and where the headers get their last look.
+// is where JSON that was written by hand is caught, and where Vary and Cache-Control are checked last.
 import { isAscii } from 'node:buffer';
 import type { OutgoingHttpHeader, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import type { ExchangeResponse } from '../../index.js';
-import { prepare, setHead, writeBody } from './messages.js';
+import { readyToSend, setHead, writeBody } from './messages.js';
 
-/** What decides about the writes. */
+/** What `watchWrites` asks of a `Call`. */
 export interface Watcher {
   readonly isHandling: boolean;
   readonly isAnswering: boolean;
@@ -14,7 +14,7 @@ export interface Watcher {
   /** The controller's own writes go out as they are. */
   pass(): void;
   answer(result: unknown, write: (response: ExchangeResponse) => void): unknown;
-  /** Whether a head is the exchange's own, and needs no mending. */
+  /** Whether the head is the exchange's and no middleware has changed it, so that it can be written as it is. */
   approves(status: number, headers: unknown): boolean;
   beforeHead(): void;
   mendHeaders(): void;
@@ -48,11 +48,11 @@ export function watchWrites(outgoing: ServerResponse, watcher: Watcher): void {
     }
   };
 
-  /** Beneath the methods that later middleware has put on top, which have seen the controller's bytes already. */
+  /** Writes with the original methods: wrappers that later middleware added have had the controller's bytes, and ended. */
   const send = (response: ExchangeResponse): void => {
     isConverted = true;
     caught!.resume();
-    if (!prepare(outgoing, response)) return;
+    if (!readyToSend(outgoing, response)) return;
     setHead(outgoing, response);
     writeBody(outgoing, response.body, {
       write: (chunk) => own(write, chunk),
@@ -99,7 +99,7 @@ export function watchWrites(outgoing: ServerResponse, watcher: Watcher): void {
 
 const SMALL_BYTES = 2048;
 
-/** Node sends a string in one piece with the head, and bytes as a second, which a small response feels. */
+/** Node sends a string in one piece with the head, and bytes as a second, which slows a small response. */
 function asText(parameters: unknown[]): unknown[] {
   const [chunk, encoding] = parameters;
   const isSmall = !encoding && Buffer.isBuffer(chunk) && chunk.length <= SMALL_BYTES && isAscii(chunk);

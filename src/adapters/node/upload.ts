@@ -7,7 +7,7 @@ export class Upload {
   private readonly wasParsed: boolean;
   private fault: Error | undefined;
 
-  /** @param parsed What the app's parser left. A parser that skips a type may leave `{}`, so only the stream tells if one ran. */
+  /** @param parsed What the app's parser left. A parser that skips a type may leave `{}`, so only the stream's end shows that one ran. */
   constructor(
     private readonly stream: Readable,
     private readonly parsed?: unknown,
@@ -27,7 +27,7 @@ export class Upload {
     return typeof parsed === 'string' || parsed instanceof Uint8Array ? { raw: parsed } : { parsed };
   }
 
-  /** Reads ahead, to the end or the first chunk past the limit. A fault waits for `source`. */
+  /** Reads ahead, to the end or the first chunk past the limit. An error is kept, and thrown to the next reader. */
   async fill(limit: number): Promise<void> {
     let length = 0;
     try {

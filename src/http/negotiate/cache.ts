@@ -8,20 +8,21 @@ import { nextChange, servedVersions } from './lifecycle.js';
 import type { RequestHead } from './readers.js';
 import type { Problem } from '../response/results.js';
 import type { RoutePlan } from '../route-plan.js';
-import { andThen, type MaybePromise, type NativeRequest } from '../settings.js';
+import { andThen, type MaybePromise } from '../promises.js';
+import type { NativeRequest } from '../settings.js';
 
 const NO_CLAIMS: readonly Claim[] = [];
 
-type Answer = Choice | Problem | typeof NEEDS_PIN;
+type Outcome = Choice | Problem | typeof NEEDS_PIN;
 
-/** The length keeps a client's text from passing for another claim. */
+/** With the length in it, two different lists of claims never give one key. */
 const addToKey = (key: string, { source, text }: Claim): string => `${key}${source} ${text.length} ${text}`;
 
-/** Negotiates a route's requests, and remembers the answers until a version's status changes. */
+/** Negotiates a route's requests, and remembers the outcomes until a version's status changes. */
 export class Negotiation {
-  /** For requests in which only Accept has a say: the header itself is the key. */
-  private byAccept = new BoundedCache<Answer>();
-  private bySources = new BoundedCache<Answer>();
+  /** For requests in which no reader, Content-Type or pin names a version: the header itself is the key. */
+  private byAccept = new BoundedCache<Outcome>();
+  private bySources = new BoundedCache<Outcome>();
   private bodyTypes = new BoundedCache<BodyType | Problem>();
   private readonly fallback: Fallback | undefined;
   private readonly hasDates: boolean;
@@ -36,7 +37,7 @@ export class Negotiation {
   }
 
   /**
-   * @param response Is told when the pin is asked.
+   * @param response Its `isPinned` is set if the `defaultVersion` function is called.
    * @param bodyVersion The version that Content-Type names, which stands in for the default.
    */
   choose(
@@ -49,19 +50,19 @@ export class Negotiation {
     if (head.method === 'OPTIONS') return this.unnegotiated();
     const accept = head.header('accept') ?? '';
     const claims = settings.readers.length === 0 ? NO_CLAIMS : readClaims(head, settings);
-    const answer = this.answer(
+    const outcome = this.outcome(
       accept,
       claims,
       bodyVersion ? { text: bodyVersion.label, source: 'content-type' } : this.fallback,
     );
-    if (answer !== NEEDS_PIN) return answer;
+    if (outcome !== NEEDS_PIN) return outcome;
     response.isPinned = true;
     const pinned =
       typeof settings.defaultVersion === 'function' ? settings.defaultVersion(request) : undefined;
     return andThen(
       pinned,
       (label) =>
-        this.answer(accept, claims, { text: String(label ?? 'oldest'), source: 'default' }) as
+        this.outcome(accept, claims, { text: String(label ?? 'oldest'), source: 'default' }) as
           Choice | Problem,
     );
   }
@@ -73,16 +74,16 @@ export class Negotiation {
     );
   }
 
-  private answer(accept: string, claims: readonly Claim[], fallback: Fallback | undefined): Answer {
+  private outcome(accept: string, claims: readonly Claim[], fallback: Fallback | undefined): Outcome {
     const now = this.now();
     const isSimple = claims.length === 0 && fallback === this.fallback;
     const cache = isSimple ? this.byAccept : this.bySources;
     const key = isSimple
       ? accept
       : `${fallback ? addToKey('', fallback) : ''}|${claims.reduce(addToKey, '')}|${accept}`;
-    let answer = cache.get(key);
-    if (!answer) cache.set(key, (answer = new Decision(this.route, claims, fallback, now).decide(accept)));
-    return answer;
+    let outcome = cache.get(key);
+    if (!outcome) cache.set(key, (outcome = new Decision(this.route, claims, fallback, now).decide(accept)));
+    return outcome;
   }
 
   /** A CORS preflight carries none of the client's headers, so it is never refused. */

@@ -7,7 +7,7 @@ export interface Meaning {
   readonly format: Format;
   /** The Content-Type in the client's own form, without a charset. */
   readonly spell: (label: string) => string;
-  /** The plain type, for a client whose version must not be echoed. */
+  /** The type without a version, for a neutral route that was asked for one that is not listed. */
   readonly plain: string;
 }
 

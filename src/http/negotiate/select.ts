@@ -9,7 +9,7 @@ import { Refusals } from '../response/refusals.js';
 import type { Problem } from '../response/results.js';
 import type { RoutePlan } from '../route-plan.js';
 
-/** The answer depends on the default version, and a function gives that. */
+/** The outcome depends on the `defaultVersion` function, which has not been called yet. */
 export const NEEDS_PIN = Symbol('needs pin');
 
 /** What stands in when nothing names a version: `oldest`, `latest`, `required`, or a label. */
@@ -103,7 +103,7 @@ export class Decision {
       : undefined;
   }
 
-  /** Undefined if the entry leaves the version to a pin that has not been asked yet. */
+  /** Undefined if the entry names no version, and the `defaultVersion` function has not been called yet. */
   private wanted(entry: AcceptEntry): Wanted | undefined {
     const { route, claims, refusals } = this;
     const { versions } = route.settings;

@@ -2,7 +2,8 @@ import { misconfigured } from '../../errors.js';
 import { parseLabel } from '../../versions/label.js';
 import type { ListedVersion, VersionList } from '../../versions/version-list.js';
 import type { RequestHead } from './readers.js';
-import { isThenable, type Settings } from '../settings.js';
+import { isThenable } from '../promises.js';
+import type { Settings } from '../settings.js';
 
 /** A version as one source names it. */
 export interface Claim {
@@ -33,7 +34,7 @@ export function readClaims(request: RequestHead, { readers, versions, onConflict
 
 const isBare = (text: string): boolean => parseLabel(text).kind === 'number' && /^v?\d+$/i.test(text);
 
-/** One claim for each meaning. Each entry of Accept is held against them all, so their number must not be the client's choice. */
+/** Drops claims that mean the same versions. Each entry of Accept is compared with every claim, so repeats would take quadratic time. */
 export function distinctClaims(claims: readonly Claim[], versions: VersionList): Claim[] {
   const byMeaning = new Map<string, Claim>();
   const indexes = (found: readonly ListedVersion[]): string => found.map(({ index }) => index).join();

@@ -15,7 +15,7 @@ export interface BodyType {
   readonly charset?: string;
 }
 
-/** A type that only bodies have, as the plain type of the format that reads it. */
+/** Turns a type that only requests use, such as `application/merge-patch+json`, into its format's usual one. */
 function usualType(essence: string, { bodyFormats }: RoutePlan, isPatch: boolean): string {
   if (isPatch && essence === 'application/merge-patch+json') return 'application/json';
   if (bodyFormats.some(({ mediaTypes }) => mediaTypes.includes(essence))) return essence;

@@ -36,7 +36,7 @@ export async function readBody(
   if (source && 'parsed' in source) return source;
   const bytes = source && ('raw' in source ? bytesOf(source.raw) : await readBytes(head, source, limit));
   if (!bytes?.length) {
-    // The headers must agree, or a body that other code has consumed would pass for an empty one.
+    // If the headers announce a body, other code has consumed it, and it must not be taken for an empty one.
     const isAnnounced = Number(head.header('content-length')) > 0 || head.header('transfer-encoding');
     if (!isAnnounced && mayBeEmpty()) return { bytes: new Uint8Array() };
     throw new BackcastError(
@@ -75,7 +75,7 @@ export function decodeBody(
       : given;
   if ('parsed' in body) {
     const received = upgrader.receive(body.parsed);
-    // Another parser has rounded these already, so not even a stored value can vouch for them.
+    // The app's parser has rounded these already, so the digits that the client sent are lost.
     const rounded = findLeaves(
       received.value,
       (leaf) => Number.isInteger(leaf) && !Number.isSafeInteger(leaf) && Math.abs(leaf as number) < 1e21,

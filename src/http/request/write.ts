@@ -9,7 +9,7 @@ export class Write {
   private isApplied = false;
   private readonly received: Received;
 
-  /** Throws if no stored value could make the body right. A PUT is converted only when it is used. */
+  /** Throws if the body is invalid whatever is stored. A PUT is converted only when its `body` is read. */
   constructor(
     private readonly method: string,
     received: Received,
@@ -53,7 +53,7 @@ export class Write {
     return updated;
   }
 
-  /** Why the handler must not answer with a success: the write was dropped, or could create nothing. */
+  /** Why a success would be false: a PATCH was never applied, or a PUT's `body` is invalid without a stored value. */
   get unfinished(): BackcastError | undefined {
     if (this.isApplied) return undefined;
     if (this.method === 'PATCH')

@@ -17,7 +17,7 @@ function split(tag: string): { weak: boolean; opaque: string } {
   };
 }
 
-/** A handler's tag names a state; a cache needs one for each representation of that state. */
+/** Adds the version and format to a handler's tag, since a cache needs another tag for each. */
 export function representationTag(tag: string, { version, format }: Choice): string {
   const { weak, opaque } = split(tag);
   return `${weak ? 'W/' : ''}"${opaque}~${version.label}~${format.name}"`;

@@ -6,7 +6,7 @@ import { isFresh, representationTag } from './etag.js';
 import { olderHead } from './older.js';
 
 /** A response that is being built. */
-export interface Draft {
+export interface ResponseDraft {
   status: number;
   readonly headers: HeaderMap;
   omit?: string[];
@@ -71,12 +71,12 @@ export class Heads {
   }
 
   /** The status and headers as the newest version has them, without `older`. */
-  newest(status: number, given: HeaderMap | undefined, hasModel = false): Draft {
+  newest(status: number, given: HeaderMap | undefined, hasModel = false): ResponseDraft {
     return { status, headers: this.headers(given, hasModel), omit: undefined, body: undefined };
   }
 
   /** The same, with what `older` says of the client's version. */
-  draft(status: number, given: HeaderMap | undefined, hasModel = false): Draft {
+  draft(status: number, given: HeaderMap | undefined, hasModel = false): ResponseDraft {
     const draft = this.newest(status, given, hasModel);
     const { choice, request } = this;
     if (!choice?.older.length) return draft;
@@ -102,7 +102,7 @@ export class Heads {
   }
 
   /** Fits the ETag to the version and format, and makes the status 304 if the client has that tag. */
-  tag(draft: Draft, given: HeaderMap | undefined): void {
+  tag(draft: ResponseDraft, given: HeaderMap | undefined): void {
     const { request } = this;
     // RFC 9110, 9.3.4: a validator would claim that the client holds what is stored.
     if (request.method === 'PUT' && this.transformedBody) return omit(draft, 'etag', 'last-modified');
@@ -116,12 +116,12 @@ export class Heads {
 const SUCCESS_HEADERS = ['etag', 'last-modified', 'content-encoding', 'content-disposition', 'content-range'];
 
 /** Takes off the headers that describe what the handler meant to send, which is not what an error sends. */
-export function asError(draft: Draft): Draft {
+export function asError(draft: ResponseDraft): ResponseDraft {
   draft.omit = [...(draft.omit ?? []), ...SUCCESS_HEADERS.filter((name) => !(name in draft.headers))];
   return draft;
 }
 
-export function omit(draft: Draft, ...names: string[]): void {
+export function omit(draft: ResponseDraft, ...names: string[]): void {
   for (const name of names) delete draft.headers[name];
   draft.omit = [...(draft.omit ?? []), ...names];
 }

@@ -12,7 +12,7 @@ export interface OlderAnswer {
   readonly headers?: Readonly<Record<string, string | null>>;
 }
 
-/** Is asked of every response, errors too. Written as a method, so that `request` may be annotated more narrowly. */
+/** Is called for every response, errors too. Written as a method, so that `request` may be annotated more narrowly. */
 export type OlderFunction = {
   answer(
     newer: { readonly status: number; readonly headers: Readonly<HeaderMap> },

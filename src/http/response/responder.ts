@@ -11,12 +11,12 @@ import { headerText } from '../headers.js';
 import { withCharset } from '../negotiate/offers.js';
 import { detailsOf, isReply, problemText, type Problem } from './results.js';
 import { modelIn, writes, type RoutePlan } from '../route-plan.js';
-import type { MaybePromise } from '../settings.js';
+import type { MaybePromise } from '../promises.js';
 import { discard, isAsyncIterable } from './cursor.js';
 import { ListStream } from './stream.js';
 import type { ExchangeRequest, ExchangeResponse } from '../types.js';
-import type { Result } from './answer.js';
-import { asError, omit, type Draft, type Heads } from './head.js';
+import type { Result } from './sorter.js';
+import { asError, omit, type ResponseDraft, type Heads } from './head.js';
 import type { Bytes } from './written.js';
 
 const BODILESS_STATUSES = new Set([204, 205, 304]);
@@ -28,7 +28,7 @@ export class Responder {
     private readonly request: ExchangeRequest,
     private readonly heads: Heads,
     /** Hears of a fault that can no longer be a response of its own. */
-    private readonly listener: { tell(error: unknown): void },
+    private readonly listener: { reportError(error: unknown): void },
   ) {}
 
   problem(problem: Problem): ExchangeResponse {
@@ -39,7 +39,7 @@ export class Responder {
       );
     } catch (error) {
       // The team's `formatProblem` or `older` has failed, and the client is still owed an answer.
-      this.listener.tell(error);
+      this.listener.reportError(error);
       return this.standardProblem(problem, this.heads.newest(problem.status, problem.headers));
     }
   }
@@ -90,7 +90,7 @@ export class Responder {
       const draft = this.heads.draft(status, undefined);
       return BODILESS_STATUSES.has(draft.status) ? this.empty(draft, undefined) : draft;
     } catch (error) {
-      this.listener.tell(error);
+      this.listener.reportError(error);
       return this.heads.newest(status, undefined);
     }
   }
@@ -98,12 +98,17 @@ export class Responder {
   tagged(response: ExchangeResponse, tag: string): ExchangeResponse {
     const { status, headers, omit: omitted, body } = response;
     if (status >= 300 || 'etag' in headers || omitted?.includes('etag')) return response;
-    const draft: Draft = { status, headers: Object.assign({}, headers), omit: omitted?.slice(), body };
+    const draft: ResponseDraft = {
+      status,
+      headers: Object.assign({}, headers),
+      omit: omitted?.slice(),
+      body,
+    };
     this.heads.tag(draft, { etag: tag });
     return draft.status === 304 ? this.empty({ ...draft, body: undefined }, body) : draft;
   }
 
-  private standardProblem(problem: Problem, draft: Draft): ExchangeResponse {
+  private standardProblem(problem: Problem, draft: ResponseDraft): ExchangeResponse {
     return this.whole(asError(draft), 'application/problem+json', problemText(problem, draft.status));
   }
 
@@ -129,7 +134,7 @@ export class Responder {
     return misconfigured('formatProblem gave a model with a lookUp, and a problem cannot wait. Use had.');
   }
 
-  private empty(draft: Draft, unsent: unknown): ExchangeResponse {
+  private empty(draft: ResponseDraft, unsent: unknown): ExchangeResponse {
     discard(unsent);
     omit(draft, 'content-type', 'content-length');
     if (draft.status === 204 || draft.status === 304) return draft;
@@ -139,7 +144,7 @@ export class Responder {
   }
 
   private error(
-    draft: Draft,
+    draft: ResponseDraft,
     value: unknown,
     schema: unknown,
     context: Context,
@@ -175,7 +180,7 @@ export class Responder {
   }
 
   private encoded(
-    draft: Draft,
+    draft: ResponseDraft,
     contentType: string,
     encoder: Encoder,
     value: unknown,
@@ -187,7 +192,7 @@ export class Responder {
     );
   }
 
-  private whole(draft: Draft, contentType: string, chunk: Chunk): ExchangeResponse {
+  private whole(draft: ResponseDraft, contentType: string, chunk: Chunk): ExchangeResponse {
     const bytes = bytesOf(chunk);
     draft.headers['content-type'] = draft.olderType ?? contentType;
     draft.headers['content-length'] = String(bytes.length);
@@ -197,7 +202,7 @@ export class Responder {
   }
 
   private async list(
-    draft: Draft,
+    draft: ResponseDraft,
     list: AsyncIterable<unknown>,
     encoder: Encoder,
     context: Context,
@@ -208,7 +213,7 @@ export class Responder {
       for await (const item of list) items.push(item);
       return this.encoded(draft, contentType, encoder, items, context);
     }
-    const stream = new ListStream(list, encoder, context, (error) => this.listener.tell(error));
+    const stream = new ListStream(list, encoder, context, (error) => this.listener.reportError(error));
     await stream.start();
     omit(draft, 'content-length');
     draft.headers['content-type'] = draft.olderType ?? contentType;

@@ -1,7 +1,7 @@
 // The one rule: on a route with a model, a success is converted, or is plainly a file, text or
 // redirect, or is a 500. Adapters ask through `exchange.describes`, and decide nothing themselves.
 import { isResponse } from './web-response.js';
-import { isChunk, type Chunk } from './written.js';
+import { isChunk, type WrittenChunk } from './written.js';
 
 /**
  * `value`: converted as it is. `json`: written already, so it is parsed and converted. `file`: sent as
@@ -9,7 +9,7 @@ import { isChunk, type Chunk } from './written.js';
  */
 export type ResultKind = 'value' | 'json' | 'file' | 'peek' | 'refused';
 
-/** What is known of a result besides itself. */
+/** What the headers and the route say about a result. */
 export interface Labels {
   readonly contentType: string | undefined;
   readonly disposition: string | undefined;
@@ -45,7 +45,7 @@ export function kindOf(result: unknown, labels: Labels): ResultKind {
 /** @param start The first of the bytes, if they are at hand. */
 export function kindOfBytes(
   { contentType = '', disposition = '', isEncoded, hasModel, vendorPrefix }: Labels,
-  start?: Chunk,
+  start?: WrittenChunk,
 ): Exclude<ResultKind, 'value'> {
   if (!hasModel || /^\s*attachment\b/i.test(disposition)) return 'file';
   if (JSON_TYPE.test(contentType)) return 'json';
@@ -74,7 +74,7 @@ export function isLiteral(result: unknown): boolean {
   );
 }
 
-/** Whether a result might be something else than a value, which spares most responses a look at their headers. */
+/** Whether a result could be text, bytes or a stream. Only then are its headers read. */
 export function mayBeWritten(result: unknown): boolean {
   return typeof result === 'string' || isResponse(result) || isStream(result) || isBytes(result);
 }

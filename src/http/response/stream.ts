@@ -4,7 +4,7 @@ import type { Context } from '../../model/types/model.js';
 import { DONE, iteratorOf } from './cursor.js';
 
 const TARGET_BYTES = 32 * 1024;
-/** Elements that outlive a collection make the engine grow its heap. */
+/** A larger batch would outlive a garbage collection, and make the heap grow. */
 const MAX_BATCH = 100;
 /** How long elements wait for others before a slow source's batch is sent short. */
 const LINGER_MS = 10;

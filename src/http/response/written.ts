@@ -7,9 +7,9 @@ import { isResponse } from './web-response.js';
 
 export type Bytes = Uint8Array | AsyncIterableIterator<Uint8Array>;
 
-export type Chunk = string | ArrayBufferView;
+export type WrittenChunk = string | ArrayBufferView;
 
-export function isChunk(value: unknown): value is Chunk {
+export function isChunk(value: unknown): value is WrittenChunk {
   return typeof value === 'string' || ArrayBuffer.isView(value);
 }
 

@@ -2,13 +2,13 @@ import { BackcastError } from '../../errors.js';
 import type { Context } from '../../model/types/model.js';
 import { headerText, type HeaderMap } from '../headers.js';
 import type { RoutePlan } from '../route-plan.js';
-import type { MaybePromise } from '../settings.js';
+import type { MaybePromise } from '../promises.js';
 import type { ExchangeRequest, ExchangeResponse } from '../types.js';
 import type { Responder } from './responder.js';
 import { isText, kindOf, kindOfBytes, mayBeWritten, type Labels, type ResultKind } from './rule.js';
 import { isAsyncIterable } from './cursor.js';
 import { forwardedHeaders, isResponse } from './web-response.js';
-import { bytesIn, isChunk, peek, valueIn, wholeOf, type Chunk } from './written.js';
+import { bytesIn, isChunk, peek, valueIn, wholeOf, type WrittenChunk } from './written.js';
 
 /** What a handler gave, with the status and headers that came with it. */
 export interface Result {
@@ -20,10 +20,10 @@ export interface Result {
   readonly isReply: boolean;
 }
 
-const OF_THE_BYTES = /^content-(type|length|encoding|digest|md5)$/;
+const BYTE_HEADERS = /^content-(type|length|encoding|digest|md5)$/;
 
-/** Leads a handler's result to its response, as `rule.ts` says. */
-export class Answer {
+/** Sorts a handler's result into a value, JSON or a file, by `rule.ts`, and has the responder send it as that. */
+export class Sorter {
   constructor(
     private readonly route: RoutePlan,
     private readonly request: ExchangeRequest,
@@ -38,7 +38,7 @@ export class Answer {
     return isModel ? 'value' : kindOf(value, labels);
   }
 
-  to(given: Result): MaybePromise<ExchangeResponse> {
+  respond(given: Result): MaybePromise<ExchangeResponse> {
     const kind = this.kindOf(given);
     return kind === 'value' ? this.responder.value(given) : this.written(withOwnHead(given), kind);
   }
@@ -58,7 +58,7 @@ export class Answer {
     const bytes = await wholeOf(result.value);
     const value = valueIn(bytes);
     if (value !== undefined) {
-      const headers = Object.entries(result.headers ?? {}).filter(([name]) => !OF_THE_BYTES.test(name));
+      const headers = Object.entries(result.headers ?? {}).filter(([name]) => !BYTE_HEADERS.test(name));
       return this.responder.value({ ...result, value, headers: Object.fromEntries(headers) });
     }
     if (bytes.length === 0 || isText(this.labelsOf(result))) return this.responder.verbatim(result, bytes);
@@ -79,7 +79,7 @@ export class Answer {
       if (first === undefined ? isList : isElement) return await this.responder.value({ ...result, value });
       return await this.written(
         { ...result, value },
-        kindOfBytes(labels, (first as Chunk | undefined) ?? ''),
+        kindOfBytes(labels, (first as WrittenChunk | undefined) ?? ''),
       );
     } catch (error) {
       await value[Symbol.asyncIterator]().return?.();
