@@ -12,6 +12,17 @@ const appOf = (...middleware) => Object.assign(new Koa(), { middleware, silent: 
 const read = (controller) => askOnce(appOf(versioned(routes['GET /person']), controller));
 
 describe('Koa', () => {
+  for (const status of [undefined, 201])
+    it(`converts what middleware in front sends from ctx.state, under the status ${status}`, async () => {
+      const app = appOf(
+        (ctx, next) => next().then(() => (ctx.body = ctx.state.result)),
+        versioned(routes['GET /person']),
+        (ctx) => Object.assign(ctx, status && { status }, { state: { result: ada } }),
+      );
+      const answer = await askOnce(app);
+      expect([answer.status, answer.json]).to.eql([status ?? 200, adaV1]);
+    });
+
   it('leaves its own 404 alone when the controller sets nothing', async () => {
     const answer = await read(() => undefined);
     expect([answer.status, answer.text]).to.eql([404, 'Not Found']);

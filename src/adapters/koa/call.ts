@@ -2,7 +2,7 @@ import { BackcastError, type ExchangeResponse, type HandlerOptions, type Route }
 import { jsonTextOf, parseExactly } from '../bodies.js';
 import { Call } from '../node/call.js';
 import { asBuffer, readyToSend, setHeaders, toReadable } from '../node/messages.js';
-import { fitTags, type Assigned, type KoaContext } from './internals.js';
+import { fitTags, onBody, type Assigned, type KoaContext } from './internals.js';
 
 /** One request to a versioned route of Koa. */
 export class KoaCall extends Call<KoaContext> {
@@ -20,8 +20,8 @@ export class KoaCall extends Call<KoaContext> {
     if (this.isAnswering) ctx.respond = false;
     if (!this.isHandling || ctx.respond === false) return;
     const { status } = ctx;
-    // Nothing has answered: the 404 is Koa's own, and middleware further out may yet replace it.
-    if (!assigned && status === 404) return this.release();
+    // Nothing has answered. If middleware further out does, as from `ctx.state`, its JSON is caught as Koa writes it.
+    if (!assigned && status === 404) return;
     const value = assigned?.value;
     if ((assigned || status < 300) && this.takes(value)) {
       this.isStatusChosen = !assigned;
@@ -61,6 +61,8 @@ export class KoaCall extends Call<KoaContext> {
     if (length && !body) ctx.set('content-length', length);
     for (const name of omit) ctx.remove(name);
     setHeaders(ctx.res, headers);
+    // Middleware further out may yet fill an empty success, as from `ctx.state`.
+    if (!body && status < 300 && this.isStatusChosen) onBody(ctx, () => this.resume());
     if (exchange) fitTags(ctx, (tag) => exchange.tag(response, tag).headers.etag);
   }
 

@@ -49,6 +49,20 @@ export async function whileAssigning(
   }
 }
 
+/** Calls `listener` when middleware gives the response a body. */
+export function onBody(ctx: KoaContext, listener: () => void): void {
+  const { response } = ctx;
+  const prototype = Object.getPrototypeOf(response) as object;
+  Object.defineProperty(response, 'body', {
+    configurable: true,
+    get: () => Reflect.get(prototype, 'body', response) as unknown,
+    set(value: unknown) {
+      Reflect.set(prototype, 'body', value, response);
+      if (value !== null && value !== undefined) listener();
+    },
+  });
+}
+
 /** ETag middleware runs after the controller, and hashes only the bytes, which versions may share. */
 export function fitTags(ctx: KoaContext, fit: (tag: string) => string | string[] | undefined): void {
   Object.defineProperty(ctx.response, 'etag', {

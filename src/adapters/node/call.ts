@@ -167,6 +167,11 @@ export abstract class Call<Request> extends NodeRequest<Request> implements Watc
     if (headers) setHeaders(this.outgoing, headers);
   }
 
+  /** Goes back to catching what is written, as if the controller had yet to answer. */
+  protected resume(): void {
+    this.stage = 'handling';
+  }
+
   protected watch(): void {
     watchWrites(this.outgoing, this);
   }
