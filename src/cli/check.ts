@@ -3,7 +3,7 @@ import { check, type Change, type CheckResult, type MendingStep } from '../contr
 import type { Invocation } from './arguments.js';
 import { BROKEN, Failure, isBackcastError } from './failure.js';
 import { readText, writeAtomically } from './files.js';
-import type { Loaded } from './load.js';
+import type { LoadedApi } from './load.js';
 import type { Outcome } from './outcome.js';
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
@@ -39,7 +39,7 @@ function adviceOn({ breaks, steps }: CheckResult): string {
 }
 
 export function runCheck(
-  { api, context }: Loaded,
+  { api, context }: LoadedApi,
   { module, update, lock: path = 'backcast.lock.json' }: Invocation,
 ): Outcome {
   const before = readText(path);

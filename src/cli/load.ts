@@ -5,7 +5,7 @@ import { createJiti, type Jiti } from 'jiti';
 import { internalsOf, type Api } from '../api.js';
 import { BROKEN, Failure, isBackcastError, messageOf, MISUSE } from './failure.js';
 
-export interface Loaded {
+export interface LoadedApi {
   readonly api: Api;
   /** What the module exports as `context`. Converters get it while `check` runs them. */
   readonly context: unknown;
@@ -42,7 +42,7 @@ function loaderFor(file: string): Jiti {
 }
 
 /** @param isCheck Under `check`, a step that no longer fits its model exits 1, like any other break. */
-export async function loadApi(path: string, isCheck: boolean): Promise<Loaded> {
+export async function loadApi(path: string, isCheck: boolean): Promise<LoadedApi> {
   const file = resolve(path);
   const stats = existsSync(file) ? statSync(file) : undefined;
   if (!stats?.isFile())

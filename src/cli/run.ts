@@ -7,7 +7,7 @@ import { HELP, readArguments, type Invocation } from './arguments.js';
 import { runCheck } from './check.js';
 import { withDigitsOf } from './exact-digits.js';
 import { readDocument, writeAtomically } from './files.js';
-import { loadApi, type Loaded } from './load.js';
+import { loadApi, type LoadedApi } from './load.js';
 import type { Outcome } from './outcome.js';
 
 /** A schema may hold a bigint, in a default or an example; its digits are kept. */
@@ -21,7 +21,7 @@ export function showJson(value: unknown): string {
   return `${text.replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1')}\n`;
 }
 
-function runDocument({ api }: Loaded, { command, version: asked, document }: Invocation): Outcome {
+function runDocument({ api }: LoadedApi, { command, version: asked, document }: Invocation): Outcome {
   const { versions } = internalsOf(api).settings;
   const version = (asked === undefined ? versions.newest : versions.require(asked)).label;
   if (command === 'openapi') {

@@ -1,5 +1,5 @@
 import { tooDeep } from '../update/inspect.js';
-import { lazy, setField, type Fields } from '../values.js';
+import { isPlainObject, lazy, setField, type Fields } from '../values.js';
 import type { FormatReader, FormatSubject } from './format.js';
 import { rootTypeOf, type FieldType } from './from-text/field-type.js';
 
@@ -26,7 +26,7 @@ function withBigints(value: unknown, type: FieldType | undefined): unknown {
   if (typeof value === 'number') return type?.scalar.isInteger && isUnsafe(value) ? digitsOf(value) : value;
   if (!type || typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map((item, index) => withBigints(item, type.item(index)));
-  if (Object.getPrototypeOf(value) !== Object.prototype) return value;
+  if (!isPlainObject(value)) return value;
   const fields: Fields = {};
   for (const [name, inner] of Object.entries(value))
     setField(fields, name, withBigints(inner, type.field(name)));

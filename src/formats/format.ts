@@ -21,6 +21,10 @@ export interface FormatSubject {
   readonly definition: Definition;
 }
 
+/** @internal As a message names a subject: `Person, version 1`. */
+export const labelOf = ({ name, compiler }: FormatSubject): string =>
+  `${name}, version ${compiler.version.label}`;
+
 export type Chunk = string | Uint8Array;
 
 /** Writes a list piece by piece. The pieces, joined, are what `write` gives for the whole list. */

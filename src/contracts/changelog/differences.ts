@@ -1,8 +1,8 @@
 import { EACH, showPath } from '../../model/path.js';
 import { allows, DEFAULTED, type Shape, type Side } from '../../schema/shape.js';
-import { flagged, isRequired, isTaken } from '../../schema/marks.js';
+import { isRequired, isSent, isTaken } from '../../schema/marks.js';
 import { canonical, remember, sameValue } from '../../values.js';
-import { branchesOf, fieldAt, type Field } from './fields.js';
+import { ownBranchesOf, fieldAt, type FieldAtPath } from './fields.js';
 import { Matcher, type Match } from './match.js';
 import { typeName } from './outline.js';
 import { sentence, type Sentence } from './sentence.js';
@@ -19,17 +19,17 @@ export function differences(shapes: Shapes, moves: readonly Move[]): Sentence[] 
   const { older, newer } = (shapes.response ?? shapes.request)!;
   const matcher = new Matcher(older, newer, moves);
   return [
-    ...new Teller(shapes, matcher.root).tell(matcher.root, undefined),
+    ...new SentenceWriter(shapes, matcher.root).tell(matcher.root, undefined),
     ...matcher.removed().map(({ path }) => sentence((code) => `Removed ${code(showPath(path))}.`)),
   ];
 }
 
-const pathsOf = (fields: readonly Field[]): string[] => fields.map(({ path }) => showPath(path));
+const pathsOf = (fields: readonly FieldAtPath[]): string[] => fields.map(({ path }) => showPath(path));
 const everyMatch = (match: Match): Match[] => [match, ...match.inside.flatMap(everyMatch)];
 
-class Teller {
+class SentenceWriter {
   /** By the older fields that they replaced, the newer ones. */
-  private readonly replacements = new Map<string, Field[]>();
+  private readonly replacements = new Map<string, FieldAtPath[]>();
 
   constructor(
     private readonly shapes: Shapes,
@@ -58,7 +58,7 @@ class Teller {
     const hasSameHolder = !!holder && sameValue(holder, before.path.slice(0, -1));
     const isRenamed = !!parent && !(hasSameHolder && before.path.at(-1) === newer.path.at(-1));
     const name = showPath(newer.path);
-    const changes = [...valueChanges(match, before), ...inside];
+    const changes = [...valueSentences(match, before), ...inside];
     const isConverted =
       isReplaced || match.conversions.length > 0 || (match.isNamesake && !parent?.isNamesake);
     return [
@@ -72,18 +72,18 @@ class Teller {
     ];
   }
 
-  private added(field: Field): Sentence {
+  private added(field: FieldAtPath): Sentence {
     const demand = this.holds('request', 'newer', field, isAlways) ? ' Requests must include it.' : '';
     return sentence((code) => `Added ${code(showPath(field.path))}.${demand}`);
   }
 
-  private ruleChanges(older: Field, newer: Field): Sentence[] {
+  private ruleChanges(older: FieldAtPath, newer: FieldAtPath): Sentence[] {
     const changed = (side: Side, rule: Rule, gained: string, lost: string): string[] => {
       const [was, is] = [this.holds(side, 'older', older, rule), this.holds(side, 'newer', newer, rule)];
       return was === is ? [] : [is ? gained : lost];
     };
     const writing = changed('request', isWritable, 'can now be written', 'is now read-only');
-    const sending = changed('response', isSent, 'is now in responses', 'is no longer in responses');
+    const sending = changed('response', isReadable, 'is now in responses', 'is no longer in responses');
     const requiring = changed(
       'request',
       isAlways,
@@ -100,7 +100,7 @@ class Teller {
     ].map((change) => sentence((code) => `${code(showPath(newer.path))} ${change}.`));
   }
 
-  private defaultChanges(older: Field, newer: Field): Sentence[] {
+  private defaultChanges(older: FieldAtPath, newer: FieldAtPath): Sentence[] {
     const shapes = [this.fieldOn('request', 'older', older), this.fieldOn('request', 'newer', newer)].map(
       (field) => field?.shapes ?? [],
     );
@@ -119,25 +119,25 @@ class Teller {
     ];
   }
 
-  private fieldOn(side: Side, version: 'older' | 'newer', { path }: Field): Field | undefined {
+  private fieldOn(side: Side, version: 'older' | 'newer', { path }: FieldAtPath): FieldAtPath | undefined {
     const shape = this.shapes[side]?.[version];
     return shape && fieldAt(shape, path);
   }
 
-  private holds(side: Side, version: 'older' | 'newer', field: Field, rule: Rule): boolean {
+  private holds(side: Side, version: 'older' | 'newer', field: FieldAtPath, rule: Rule): boolean {
     const found = this.fieldOn(side, version, field);
     return !!found && rule(found, side);
   }
 }
 
-type Rule = (field: Field, side: Side) => boolean;
+type Rule = (field: FieldAtPath, side: Side) => boolean;
 
 const isWritable: Rule = ({ shapes }) => shapes.some(isTaken);
-const isSent: Rule = ({ shapes }) => shapes.some((shape) => !flagged(shape, 'writeOnly'));
+const isReadable: Rule = ({ shapes }) => shapes.some(isSent);
 const isAlways: Rule = ({ holders, path }, side) =>
   holders.some((holder) => isRequired(holder, path.at(-1)!, side));
 
-function valueChanges({ newer, conversions, inside }: Match, older: Field): Sentence[] {
+function valueSentences({ newer, conversions, inside }: Match, older: FieldAtPath): Sentence[] {
   const name = showPath(newer.path);
   const mapped = mappedValues(newer, conversions);
   if (mapped.length > 0) {
@@ -150,7 +150,7 @@ function valueChanges({ newer, conversions, inside }: Match, older: Field): Sent
   }
   // The elements of a list have their own sentence.
   const skipsElements = inside.some((inner) => inner.newer.path.at(-1) === EACH && inner.older.length > 0);
-  const typeOf = ({ shapes }: Field, isShallow = false): string =>
+  const typeOf = ({ shapes }: FieldAtPath, isShallow = false): string =>
     typeName({ kind: 'union', branches: shapes, exclusive: false, keywords: {} }, isShallow);
   if (typeOf(older, skipsElements) === typeOf(newer, skipsElements)) return [];
   return [
@@ -162,9 +162,12 @@ function valueChanges({ newer, conversions, inside }: Match, older: Field): Sent
 }
 
 /** Each value of the field that the older version spells differently, and that spelling. */
-function mappedValues({ shapes }: Field, conversions: readonly Move[]): [newer: string, older: string][] {
+function mappedValues(
+  { shapes }: FieldAtPath,
+  conversions: readonly Move[],
+): [newer: string, older: string][] {
   const named = conversions.flatMap(({ mapped = [] }) => mapped);
-  const values = shapes.flatMap(branchesOf).flatMap((branch): readonly unknown[] => {
+  const values = shapes.flatMap(ownBranchesOf).flatMap((branch): readonly unknown[] => {
     if (branch.values) return branch.values;
     if (allows(branch, 'string')) return named;
     return branch.types?.includes('boolean') ? [true, false] : named.map(Number).filter(Number.isFinite);

@@ -1,17 +1,18 @@
+import { startsWith, type Keys } from '../keys.js';
 import { allows, type JsonType, type Shape } from '../../schema/shape.js';
 import { canonical } from '../../values.js';
-import { branchesOf, fieldAt, fieldsInside, rootOf, startsWith, type Field } from './fields.js';
-import type { Keys, Move } from './steps.js';
+import { ownBranchesOf, fieldAt, fieldsInside, wholeValueOf, type FieldAtPath } from './fields.js';
+import type { Move } from './steps.js';
 
 /** A field of the newer version, and what stands for it in the older one. */
 export interface Match {
-  readonly newer: Field;
+  readonly newer: FieldAtPath;
   /** Empty if the field is new. Several only if it replaced them. */
-  readonly older: readonly Field[];
+  readonly older: readonly FieldAtPath[];
   readonly isReplaced: boolean;
   /** The moves that change its value on the way to the older version. */
   readonly conversions: readonly Move[];
-  /** The older version has a field of this name, but makes its value in another way. */
+  /** The older version has a field of this name only through `without('a').had('a', …)`. */
   readonly isNamesake: boolean;
   readonly inside: readonly Match[];
   readonly referencesLeft: number;
@@ -20,14 +21,14 @@ export interface Match {
 /** Shapes that hold themselves would never end, so a comparison follows only this many references. */
 const MAX_REFERENCES = 3;
 
-interface Trip {
+interface Destination {
   paths: readonly Keys[];
   isReplaced: boolean;
   readonly conversions: Move[];
 }
 
-function follow(moves: readonly Move[], start: Keys): Trip {
-  const trip: Trip = { paths: [start], isReplaced: false, conversions: [] };
+function follow(moves: readonly Move[], start: Keys): Destination {
+  const trip: Destination = { paths: [start], isReplaced: false, conversions: [] };
   for (const move of moves) {
     const { from, to, convert, replaces } = move;
     const moved = trip.paths.flatMap((path) => {
@@ -64,20 +65,20 @@ export class Matcher {
     private readonly moves: readonly Move[],
   ) {
     this.renamed = renamedBy(moves);
-    this.root = this.withNamesakes(this.match(rootOf(newer), MAX_REFERENCES));
+    this.root = this.withNamesakes(this.match(wholeValueOf(newer), MAX_REFERENCES));
   }
 
   /** The older fields that nothing newer stands for. */
-  removed(holder: Field = rootOf(this.older)): Field[] {
+  removed(holder: FieldAtPath = wholeValueOf(this.older)): FieldAtPath[] {
     if (this.claimed.get(canonical(holder.path))?.isWhole) return [];
     return fieldsInside(holder).flatMap((field) => (this.isClaimed(field) ? this.removed(field) : [field]));
   }
 
-  private isClaimed(field: Field): boolean {
+  private isClaimed(field: FieldAtPath): boolean {
     return [...this.claimed.values()].some(({ path }) => startsWith(path, field.path));
   }
 
-  private match(newer: Field, referencesLeft: number, namesake?: Field): Match {
+  private match(newer: FieldAtPath, referencesLeft: number, namesake?: FieldAtPath): Match {
     const { paths, isReplaced, conversions } = follow(this.moves, newer.path);
     const older = namesake ? [namesake] : paths.flatMap((path) => fieldAt(this.older, path) ?? []);
     const left = referencesLeft - Number(older.some(({ shapes }) => shapes.some(isReference)));
@@ -87,7 +88,7 @@ export class Matcher {
       this.claimed.set(canonical(path), { path, isWhole });
     }
 
-    const holdsRenamed = (field: Field): boolean =>
+    const holdsRenamed = (field: FieldAtPath): boolean =>
       this.renamed.some((path) => startsWith(path, field.path) && follow(this.moves, path).paths.length > 0);
     const fields = fieldsInside(newer);
     // A new object that holds an old field is told field by field.
@@ -110,15 +111,15 @@ export class Matcher {
   }
 }
 
-function mayDifferInside(older: Field, newer: Field): boolean {
+function mayDifferInside(older: FieldAtPath, newer: FieldAtPath): boolean {
   // Steps share the shapes that they do not touch.
   if (
     older.shapes.length === newer.shapes.length &&
     older.shapes.every((shape, index) => shape === newer.shapes[index])
   )
     return false;
-  const may = ({ shapes }: Field, type: JsonType): boolean =>
-    shapes.flatMap(branchesOf).some((branch) => allows(branch, type));
+  const may = ({ shapes }: FieldAtPath, type: JsonType): boolean =>
+    shapes.flatMap(ownBranchesOf).some((branch) => allows(branch, type));
   // Where an object became text or a list, its fields are not worth a line each.
   return (['object', 'array'] as const).some((type) => may(older, type) && may(newer, type));
 }

@@ -2,9 +2,9 @@ import type { ApiInternals } from '../../api.js';
 import type { Definition, Shape, Side } from '../../schema/shape.js';
 import { lazy } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
-import { routeName, schemasOf, Usage } from '../usage.js';
+import { routeName, schemasOf, RoutedModels } from '../routed-models.js';
 import { differences, type Shapes } from './differences.js';
-import { routeChanges } from './routes.js';
+import { routeSentences } from './routes.js';
 import { sentence, type Sentence } from './sentence.js';
 import { movesBetween, notesOf } from './steps.js';
 
@@ -29,15 +29,15 @@ const MAX_ROUTES_NAMED = 8;
 
 /** Every version, newest first. Only versions are compared, so a field that all of them hide is never named. */
 export function releasesOf(api: ApiInternals): Release[] {
-  const usage = new Usage(api);
+  const routed = new RoutedModels(api);
   const { all } = api.settings.versions;
   return all.toReversed().map((version) => {
     const previous = all[version.index - 1];
     return {
       version,
       previous,
-      routes: previous ? routeChanges(api, previous, version) : [],
-      models: previous ? modelChanges(api, usage, previous, version) : [],
+      routes: previous ? routeSentences(api, previous, version) : [],
+      models: previous ? modelChanges(api, routed, previous, version) : [],
     };
   });
 }
@@ -51,17 +51,17 @@ export function summaryOf({ previous, routes, models }: Release): string {
 
 function modelChanges(
   api: ApiInternals,
-  usage: Usage,
+  routed: RoutedModels,
   older: ListedVersion,
   newer: ListedVersion,
 ): ModelChange[] {
   const { codecs } = api.settings;
   const catalog = codecs.catalog('response');
   const routes = api.routes.filter(({ versions }) => versions.includes(older) && versions.includes(newer));
-  const known = lazy(() => [usage.modelsIn(older), usage.modelsIn(newer)]);
+  const known = lazy(() => [routed.modelsIn(older), routed.modelsIn(newer)]);
   const carriedOn = (side: Side): (() => Set<Definition>) =>
     lazy(() =>
-      usage.reached(
+      routed.reached(
         routes.flatMap((route) => schemasOf(route, side)),
         newer,
       ),
@@ -70,7 +70,7 @@ function modelChanges(
   const carriers = lazy(() =>
     routes
       .filter(({ options }) => options.path !== undefined)
-      .map((route) => ({ name: routeName(route), models: usage.reached(schemasOf(route), newer) })),
+      .map((route) => ({ name: routeName(route), models: routed.reached(schemasOf(route), newer) })),
   );
 
   return catalog.definitions.flatMap((model) => {

@@ -3,12 +3,12 @@ import type { OlderEntry } from '../../http/response/older.js';
 import type { RoutePlan } from '../../http/route-plan.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { isDeclared, olderStatus } from '../older.js';
-import { routeName } from '../usage.js';
+import { routeName } from '../routed-models.js';
 import { differences } from './differences.js';
 import { sentence, type Sentence } from './sentence.js';
 
 /** The routes that come, go or answer differently from one version to the next. */
-export function routeChanges(
+export function routeSentences(
   { routes, settings }: ApiInternals,
   older: ListedVersion,
   newer: ListedVersion,
@@ -19,7 +19,7 @@ export function routeChanges(
         .filter(({ versions, options }) => options.path !== undefined && versions.includes(version))
         .map((route) => [routeName(route), route]),
     );
-  // A version has the entries of the next one, and then its own.
+  // The older version's entries of `older` begin with the newer one's. What follows is what the release ended.
   const endingAt = (entriesIn: (version: ListedVersion) => OlderEntry[]): OlderEntry[] =>
     entriesIn(older).slice(entriesIn(newer).length);
   const [before, after] = [routesIn(older), routesIn(newer)];

@@ -1,13 +1,11 @@
 // All that the changelog reads of a model's steps. The rest it learns by comparing shapes.
+import { type Keys } from '../keys.js';
 import type { Chain } from '../../model/chain.js';
 import type { Converter, Edit } from '../../edits/edit.js';
 import { EACH } from '../../model/path.js';
 import type { Verb } from '../../model/verbs/verb.js';
 import { canonical } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
-
-/** Field names, with `[]` for the elements of a list. */
-export type Keys = readonly string[];
 
 /** Where fields of the newer version go in the older one. `to` is empty if they go nowhere. */
 export interface Move {

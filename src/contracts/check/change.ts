@@ -57,7 +57,17 @@ export interface VersionChange extends Pick<Change, 'kind' | 'model' | 'route' |
   readonly detail: string;
 }
 
-function messageOf(
+/** A change that no step mends. It breaks a client if it has a remedy. */
+export function plainChange(
+  kind: ChangeKind,
+  detail: string,
+  remedy?: string,
+  subject?: Pick<VersionChange, 'model' | 'route' | 'version'>,
+): VersionChange {
+  return { kind, ...subject, detail, breaks: !!remedy, ...(remedy && { remedy }) };
+}
+
+function sentenceOf(
   { model, route, field, detail }: VersionChange,
   versions: string[],
   sides: Side[],
@@ -79,6 +89,6 @@ export function changesOf(changes: readonly VersionChange[]): Change[] {
     const { breaks, version, side, detail, ...rest } = group[0]!;
     const versions = [...new Set(group.flatMap((each) => each.version ?? []))];
     const sides = [...new Set(group.flatMap((each) => each.side ?? []))];
-    return { ...rest, versions, sides, message: messageOf(group[0]!, versions, sides) };
+    return { ...rest, versions, sides, message: sentenceOf(group[0]!, versions, sides) };
   });
 }

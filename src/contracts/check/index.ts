@@ -4,7 +4,7 @@ import type { Context } from '../../model/types/model.js';
 import { sameValue } from '../../values.js';
 import { TrialContext } from './behaviour/context.js';
 import { exampleDrift } from './behaviour/example-drift.js';
-import { Examples } from './behaviour/examples.js';
+import { ExampleRunner } from './behaviour/examples.js';
 import { StepRecorder } from './behaviour/record-steps.js';
 import { StepDrift } from './behaviour/step-drift.js';
 import { changesOf, type Change, type VersionChange } from './change.js';
@@ -17,10 +17,10 @@ import {
   versionListChanges,
 } from './compare/settings.js';
 import { VersionComparison } from './compare/version.js';
-import { Core } from './core.js';
+import { LiveModels } from './live-models.js';
 import { withFixedClock } from './fixed-clock.js';
 import { inFormat1 } from './lock/format-1.js';
-import { Contract, tableOf, type Lock } from './lock/lock.js';
+import { Contract, sortedByName, type Lock } from './lock/lock.js';
 import { ModelSides } from './lock/model-sides.js';
 import { recordApi } from './lock/record.js';
 import { asLocked, parseLock, printLock } from './lock/text.js';
@@ -46,21 +46,21 @@ export interface CheckResult {
   readonly lock: string;
 }
 
-const placeOf = ({ model, route, field }: Change | VersionChange): string =>
+const subjectKeyOf = ({ model, route, field }: Change | VersionChange): string =>
   JSON.stringify([model, route, field]);
 
 function compareLocks(
   was: Lock,
   today: Lock,
   steps: StepRecorder,
-  examples: readonly Examples[],
+  examples: readonly ExampleRunner[],
 ): { changes: VersionChange[]; steps: MendingStep[] } {
   const now = was.lockFormat === 1 ? inFormat1(today) : today;
   const time = Date.now();
-  const sides = new ModelSides(was, steps.core);
+  const sides = new ModelSides(was, steps.live);
   const between = (locked: string, current: string): VersionComparison =>
     new VersionComparison(new Contract(was, locked), new Contract(now, current), sides.unrouted, (model) =>
-      steps.core.originalOf(model),
+      steps.live.originalOf(model),
     );
   const versions = liveVersions(was, time).flatMap(({ label }) => {
     const current = findVersion(now, label);
@@ -71,10 +71,10 @@ function compareLocks(
 
   const inExamples = examples.flatMap((each) => exampleDrift(was, each, versions));
   const inSamples = withFixedClock(() =>
-    steps.core.models.flatMap((model) => drift?.of(model, sides.of(model), newest) ?? []),
+    steps.live.models.flatMap((model) => drift?.of(model, sides.of(model), newest) ?? []),
   );
   // The author's own example shows a change better than a made-up value does.
-  const shown = new Set(inExamples.filter(({ breaks }) => breaks).map(placeOf));
+  const shown = new Set(inExamples.filter(({ breaks }) => breaks).map(subjectKeyOf));
 
   const changes = [
     ...versionListChanges(was, now, time),
@@ -82,11 +82,10 @@ function compareLocks(
     ...settingChanges(was, now),
     ...problemChanges(was, now, time),
     ...versions.flatMap((version) => version.changes),
-
-    ...inSamples.filter((change) => !shown.has(placeOf(change))),
+    ...inSamples.filter((change) => !shown.has(subjectKeyOf(change))),
     ...inExamples,
   ];
-  return { changes, steps: mendingSteps(versions, steps.core) };
+  return { changes, steps: mendingSteps(versions, steps.live) };
 }
 
 /**
@@ -106,19 +105,19 @@ export function check(
   const internals = internalsOf(api);
   const was = lock === undefined ? undefined : parseLock(lock);
 
-  const core = new Core(internals.settings);
+  const live = new LiveModels(internals.settings);
   const context = new TrialContext(options.context);
   const contracts = recordApi(internals);
-  const steps = new StepRecorder(core, context);
-  const examples = core.models.map(
-    (model) => new Examples(core, model, context, (label) => new Contract(contracts, label)),
+  const steps = new StepRecorder(live, context);
+  const examples = live.models.map(
+    (model) => new ExampleRunner(live, model, context, (label) => new Contract(contracts, label)),
   );
   const recorded = examples.map((each) => ({ model: each.model, ...each.record() }));
-  const sides = new ModelSides(contracts, core);
+  const sides = new ModelSides(contracts, live);
   const now = asLocked({
     ...contracts,
     steps: withFixedClock(() => steps.record((model) => sides.of(model))),
-    examples: tableOf(
+    examples: sortedByName(
       recorded.flatMap(({ model, examples }) => (examples.length > 0 ? [[model, examples]] : [])),
     ),
   });
@@ -131,12 +130,11 @@ export function check(
   ];
   const breaks = changesOf(changes.filter((change) => change.breaks));
   // A field that is reported as a break needs no notice as well.
-
-  const broken = new Set(breaks.filter(({ field }) => field !== undefined).map(placeOf));
+  const broken = new Set(breaks.filter(({ field }) => field !== undefined).map(subjectKeyOf));
   return {
     ok: breaks.length === 0,
     breaks,
-    notices: changesOf(changes.filter((change) => !change.breaks && !broken.has(placeOf(change)))),
+    notices: changesOf(changes.filter((change) => !change.breaks && !broken.has(subjectKeyOf(change)))),
     steps: compared?.steps ?? [],
     lock: lock !== undefined && sameValue(was, now) ? lock : printLock(now),
   };

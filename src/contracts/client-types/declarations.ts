@@ -77,7 +77,7 @@ export class Declarations {
     return use === 'response' ? shape : withSendableKeys(shape, this.nested.has(definition));
   }
 
-  /** The first use that gives the same type, so that no type is declared twice. */
+  /** `PersonUpdate` is declared only where it differs from `PersonInput`, and `PersonPatch` only for an object. */
   private plainest(definition: Definition, use: Use): Use {
     const { shapeOf } = this.settings.codecs.catalog(sideOf(use)).publishing(this.version);
     const isObject = (shape: Shape): boolean => {

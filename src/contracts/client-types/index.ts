@@ -3,12 +3,12 @@ import type { RoutePlan } from '../../http/route-plan.js';
 import { remember } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { hasNoBody, isDeclared, olderStatus } from '../older.js';
-import { typesOf } from '../openapi/content.js';
-import { Versioning } from '../openapi/versioning.js';
-import { routeName, Usage } from '../usage.js';
+import { mediaTypesOf } from '../openapi/content.js';
+import { VersionNaming } from '../openapi/versioning.js';
+import { routeName, RoutedModels } from '../routed-models.js';
 import { useOf } from '../uses.js';
 import { Declarations } from './declarations.js';
-import { block, quote, union } from './syntax.js';
+import { block, stringLiteral, union } from './syntax.js';
 
 /**
  * TypeScript declarations of one version's JSON, for a client: `Person` as it is sent, `PersonInput` as a route
@@ -21,17 +21,17 @@ export function clientTypes(api: Pick<Api<unknown, unknown>, 'route'>, version: 
   const internals = internalsOf(api);
   const { settings, routes } = internals;
   const listed = settings.versions.require(version);
-  const usage = new Usage(internals);
-  const declarations = new Declarations(settings, listed, usage.nestedInBodies(listed));
+  const routed = new RoutedModels(internals);
+  const declarations = new Declarations(settings, listed, routed.nestedInBodies(listed));
 
   const entries = new Map<string, string>();
   for (const route of routes.filter(({ versions }) => versions.includes(listed))) {
     const members = membersOf(route, listed, declarations);
     if (route.options.path !== undefined) entries.set(routeName(route), block(members));
   }
-  for (const model of usage.modelsIn(listed)) declarations.name(model, 'response');
+  for (const model of routed.modelsIn(listed)) declarations.name(model, 'response');
 
-  const members = [...entries].map(([name, type]) => `${quote(name)}: ${type};`);
+  const members = [...entries].map(([name, type]) => `${stringLiteral(name)}: ${type};`);
   const parts = [
     ...declarations.all(),
     ...(members.length > 0 ? [`export interface Routes ${block(members)}`] : []),
@@ -70,10 +70,10 @@ function contentTypeOf(route: RoutePlan, version: ListedVersion): string | false
     .formatsIn(version, 'request')
     .filter(({ name, isBodyOnly }) => name === 'json' || isBodyOnly);
   if (use === 'patch' || !formats.some(({ isBodyOnly }) => isBodyOnly)) return false;
-  const versioning = new Versioning(route.settings, version);
+  const versioning = new VersionNaming(route.settings, version);
   return union(
     formats
-      .flatMap((format) => typesOf(versioning, route, format, route.vendorTypes.request, use))
-      .map(quote),
+      .flatMap((format) => mediaTypesOf(versioning, route, format, route.vendorTypes.request, use))
+      .map(stringLiteral),
   );
 }

@@ -9,16 +9,17 @@ export const RESERVED =
   static string super switch symbol this throw true try type typeof undefined unique unknown var void while with
   yield`.split(/\s+/);
 
-export const quote = (text: string): string =>
+export const stringLiteral = (text: string): string =>
   JSON.stringify(text).replace(/[\u2028\u2029]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16)}`);
-export const propertyName = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name));
+export const propertyName = (name: string): string =>
+  /^[A-Za-z_$][\w$]*$/.test(name) ? name : stringLiteral(name);
 export const union = (types: readonly string[]): string =>
   types.includes('unknown') ? 'unknown' : [...new Set(types)].join(' | ') || 'never';
 const indent = (text: string): string => text.replace(/^(?=.)/gm, '  ');
 export const block = (members: readonly string[]): string => `{\n${indent(members.join('\n'))}\n}`;
 
 export function literalType(value: unknown): string {
-  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'string') return stringLiteral(value);
   if (isList(value)) return `[${value.map(literalType).join(', ')}]`;
   if (!isRecord(value)) return String(value);
   return `{ ${Object.entries(value)

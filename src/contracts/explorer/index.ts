@@ -3,7 +3,7 @@ import { refuseUnknownOptions } from '../../errors.js';
 import { safely } from '../../http/exchange.js';
 import { lazy } from '../../values.js';
 import { openapi } from '../openapi/index.js';
-import { refusal, Site, type Answer } from './site.js';
+import { problemResponse, ExplorerSite, type SiteResponse } from './site.js';
 
 export interface ExplorerOptions {
   /** As for `openapi`. A function is called at the first request, when a generator has seen every route. */
@@ -47,16 +47,16 @@ export function explorer(api: Pick<Api<unknown, unknown>, 'route'>, options: Exp
   const internals = internalsOf(api);
   const given = options.document;
   const document = lazy(() => (typeof given === 'function' ? (given as () => object)() : given));
-  const site = new Site(internals, (label) => openapi(api, label, { document: document() }));
+  const site = new ExplorerSite(internals, (label) => openapi(api, label, { document: document() }));
 
-  const answer = (request: Incoming): Answer => {
+  const answer = (request: Incoming): SiteResponse => {
     const { method = 'GET', url = '' } = request;
-    if (method !== 'GET' && method !== 'HEAD') return refusal(405, undefined, { allow: 'GET, HEAD' });
+    if (method !== 'GET' && method !== 'HEAD') return problemResponse(405, undefined, { allow: 'GET, HEAD' });
     try {
       return site.answer(new URLSearchParams(/\?([^#]*)/.exec(url)?.[1]));
     } catch (error) {
       safely(() => internals.settings.onError(error, { route: {}, request }));
-      return refusal(500);
+      return problemResponse(500);
     }
   };
   return {

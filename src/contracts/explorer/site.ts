@@ -11,7 +11,7 @@ import { forSwaggerUi } from './for-swagger-ui.js';
 import type { Html } from './html.js';
 import { changelogPage, redirectPage, referencePage } from './pages.js';
 
-export interface Answer {
+export interface SiteResponse {
   readonly status: number;
   readonly headers: Record<string, string>;
   readonly text: string;
@@ -22,7 +22,12 @@ const POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; " +
   "connect-src *; base-uri 'none'; frame-ancestors 'self'";
 
-function answer(type: string, text: string, headers: Record<string, string> = {}, status = 200): Answer {
+function responseOf(
+  type: string,
+  text: string,
+  headers: Record<string, string> = {},
+  status = 200,
+): SiteResponse {
   const contentType = type.startsWith('text/') ? `${type}; charset=utf-8` : type;
   const always = {
     'content-type': contentType,
@@ -33,11 +38,15 @@ function answer(type: string, text: string, headers: Record<string, string> = {}
   return { status, headers: { ...always, ...headers }, text };
 }
 
-const pageAnswer = ({ text }: Html): Answer =>
-  answer('text/html', text, { 'content-security-policy': POLICY });
+const pageResponse = ({ text }: Html): SiteResponse =>
+  responseOf('text/html', text, { 'content-security-policy': POLICY });
 
-export function refusal(status: number, detail?: string, headers?: Record<string, string>): Answer {
-  return answer(
+export function problemResponse(
+  status: number,
+  detail?: string,
+  headers?: Record<string, string>,
+): SiteResponse {
+  return responseOf(
     'application/problem+json',
     problemText(problem(status, { detail }), status),
     headers,
@@ -46,7 +55,7 @@ export function refusal(status: number, detail?: string, headers?: Record<string
 }
 
 /** Picks the page from the query string, so that the explorer needs one route, at any path. */
-export class Site {
+export class ExplorerSite {
   private readonly made = new Map<string, unknown>();
   private madeFor = '';
 
@@ -55,30 +64,31 @@ export class Site {
     private readonly write: (label: string) => OpenApiDocument,
   ) {}
 
-  answer(query: URLSearchParams): Answer {
+  answer(query: URLSearchParams): SiteResponse {
     const file = query.get('file');
     if (file !== null) {
-      if (!isAsset(file)) return refusal(404, 'The explorer has no such file.');
+      if (!isAsset(file)) return problemResponse(404, 'The explorer has no such file.');
       const { type, text, hash } = assetOf(file);
       const isCurrent = query.get('hash') === hash;
-      return answer(type, text, isCurrent ? { 'cache-control': 'max-age=31536000, immutable' } : {});
+      return responseOf(type, text, isCurrent ? { 'cache-control': 'max-age=31536000, immutable' } : {});
     }
-    if (query.has('oauth2')) return pageAnswer(redirectPage());
+    if (query.has('oauth2')) return pageResponse(redirectPage());
 
     const { settings } = this.api;
     const label = query.get('openapi') || query.get('version');
     const version = label ? settings.versions.find(label) : settings.versions.newest;
-    if (!version) return refusal(404, `There is no such version. The API has ${settings.versions.labels}.`);
+    if (!version)
+      return problemResponse(404, `There is no such version. The API has ${settings.versions.labels}.`);
     const now = Date.now();
     const document = this.documentOf(version, now);
     if (query.has('openapi'))
-      return answer(
+      return responseOf(
         'application/json',
         JSON.stringify(query.has('explorer') ? forSwaggerUi(document, settings) : document),
       );
     const frame = { title: document.info.title, version, now };
-    if (!query.has('changelog')) return pageAnswer(referencePage(frame));
-    return pageAnswer(
+    if (!query.has('changelog')) return pageResponse(referencePage(frame));
+    return pageResponse(
       changelogPage(
         frame,
         this.cached('releases', now, () => releasesOf(this.api)),

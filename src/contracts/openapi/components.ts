@@ -4,10 +4,10 @@ import { Definition, refTo, type Shape } from '../../schema/shape.js';
 import { canonical, lazy, pathOf, remember, type Fields } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { sideOf, SUFFIXES, withSendableKeys, type Use } from '../uses.js';
-import { Opener } from './closed.js';
+import { Opener } from '../opener.js';
 import { finishDiscriminator, withDiscriminator } from './discriminator.js';
 import { asPatch, markUndeletable, UNDELETABLE, publishable, spelledOut } from './variants.js';
-import type { Samples } from './samples.js';
+import type { DocumentExamples } from './examples.js';
 import { deeply, asRecord, mapRecords, refsIn } from './schemas.js';
 
 export const SCHEMAS = '#/components/schemas/';
@@ -38,7 +38,7 @@ export class Components {
   constructor(
     private readonly settings: Settings,
     private readonly version: ListedVersion,
-    private readonly samples: Samples,
+    private readonly documentExamples: DocumentExamples,
     /** The definitions whose key a client may send. */
     private readonly nested: ReadonlySet<Definition>,
   ) {
@@ -171,7 +171,7 @@ export class Components {
 
   private present({ use, name, schema }: Variant, published: string): JsonSchema {
     const model = this.settings.codecs.catalog(sideOf(use)).named(name);
-    const examples = model ? this.samples.examplesOf(model, sideOf(use)) : [];
+    const examples = model ? this.documentExamples.examplesOf(model, sideOf(use)) : [];
     return {
       // OpenAPI allows few characters in a component's name.
       ...(!published.startsWith(name) && { title: name + SUFFIXES[use] }),

@@ -7,7 +7,7 @@ import type { VendorTypes } from '../../versions/vendor-types.js';
 import { sideOf, type Use } from '../uses.js';
 import { encodingOf } from './query.js';
 import type { Scope } from './scope.js';
-import type { Versioning } from './versioning.js';
+import type { VersionNaming } from './versioning.js';
 
 /** OpenAPI's `content` for one schema of a route: every media type that carries it in this version. */
 export function contentOf(scope: Scope, route: RoutePlan, given: unknown, use: Use): Fields {
@@ -31,13 +31,13 @@ export function contentOf(scope: Scope, route: RoutePlan, given: unknown, use: U
     const media = format.isBodyOnly
       ? { schema, encoding: encodingOf(scope, given) }
       : { schema, example: exampleOf(scope, given, use, format) };
-    return typesOf(scope.versioning, route, format, vendorTypes, use).map((type) => [type, media]);
+    return mediaTypesOf(scope.versioning, route, format, vendorTypes, use).map((type) => [type, media]);
   });
   return Object.fromEntries(entries);
 }
 
-export function typesOf(
-  versioning: Versioning,
+export function mediaTypesOf(
+  versioning: VersionNaming,
   { options }: RoutePlan,
   format: Format,
   vendorTypes: VendorTypes,
@@ -50,14 +50,14 @@ export function typesOf(
 
 /** An example in XML, CSV or another text format, whose layout the schema does not show. */
 function exampleOf(
-  { settings, version, samples }: Scope,
+  { settings, version, examples }: Scope,
   given: unknown,
   use: Use,
   format: Format,
 ): string | undefined {
   if (format.name === 'json' || format.isBinary) return undefined;
   const subject = settings.codecs.subject(given, version, sideOf(use));
-  const sample = samples.of(subject.definition, sideOf(use));
+  const sample = examples.of(subject.definition, sideOf(use));
   try {
     return sample === undefined ? undefined : textOf(format.writer(subject).write(sample));
   } catch {

@@ -1,22 +1,15 @@
+import { NEWEST, type ShapeOf } from '../../schema/walk.js';
 import type { JsonSchema } from '../../schema/publish.js';
 import { decode } from '../../schema/document.js';
-import {
-  fieldsOf,
-  resolve,
-  type Definition,
-  type Shape,
-  type Side,
-  type UnionShape,
-} from '../../schema/shape.js';
+import { fieldsOf, resolve, type Shape, type Side, type UnionShape } from '../../schema/shape.js';
 import { isRequired } from '../../schema/marks.js';
 import { isList, type Fields } from '../../values.js';
 import { asRecord, recordsIn } from './schemas.js';
 
-type ShapeOf = (definition: Definition) => Shape;
 type FieldsByBranch = readonly ReadonlyMap<string, Shape>[];
 
 /** The field that tells a union's branches apart in one version, and its values in each branch. */
-interface Tag {
+interface Discriminant {
   readonly name: string;
   readonly values: readonly (readonly string[])[];
   /** The branches' own schemas demand those values, so no value fits two branches. */
@@ -24,7 +17,7 @@ interface Tag {
 }
 
 /** Holds a `Tag` in a published union, until its branches have their final names. */
-const TAG = 'x-pending-discriminator';
+const DISCRIMINANT = 'x-pending-discriminator';
 
 const isNull = (shape: Shape): boolean => shape.kind === 'value' && shape.types?.join() === 'null';
 
@@ -47,11 +40,11 @@ export function withDiscriminator(
   const original = union.original ?? union;
   const newest = original.branches
     .filter((branch) => !isNull(branch))
-    .map((branch) => requiredFieldsOf(branch, (target) => target.shape, side));
-  const isListed = !!listedTag([declared.propertyName], newest, (target) => target.shape);
+    .map((branch) => requiredFieldsOf(branch, NEWEST, side));
+  const isListed = !!listedDiscriminant([declared.propertyName], newest, NEWEST);
   const tag = isListed
-    ? listedTag([declared.propertyName, ...(fields[0]?.keys() ?? [])], fields, shapeOf)
-    : mappedTag(original, newest, fields);
+    ? listedDiscriminant([declared.propertyName, ...(fields[0]?.keys() ?? [])], fields, shapeOf)
+    : mappedDiscriminant(original, newest, fields);
   // A discriminator picks a branch although the value may fit several.
   if (!tag) return { ...union, exclusive: false };
   const branches = objects.map((branch, index) =>
@@ -59,7 +52,7 @@ export function withDiscriminator(
       ? branch
       : named(branch, tag.values[index]![0]!),
   );
-  const tagged: UnionShape = { kind: 'union', branches, exclusive: false, keywords: { [TAG]: tag } };
+  const tagged: UnionShape = { kind: 'union', branches, exclusive: false, keywords: { [DISCRIMINANT]: tag } };
   return objects.length === union.branches.length
     ? { ...tagged, keywords: { ...union.keywords, ...tagged.keywords } }
     : { ...tagged, branches: [tagged, ...union.branches.filter(isNull)], keywords: union.keywords };
@@ -71,11 +64,15 @@ function requiredFieldsOf(branch: Shape, shapeOf: ShapeOf, side: Side): Readonly
   return new Map([...fieldsOf(object)].filter(([name]) => isRequired(object, name, side)));
 }
 
-const areDistinct = (values: Tag['values']): boolean =>
+const areDistinct = (values: Discriminant['values']): boolean =>
   values.every((own) => own.length > 0) && new Set(values.flat()).size === values.flat().length;
 
 /** The first of the fields for which each branch lists strings of its own, as with `const`. */
-function listedTag(names: readonly string[], fields: FieldsByBranch, shapeOf: ShapeOf): Tag | undefined {
+function listedDiscriminant(
+  names: readonly string[],
+  fields: FieldsByBranch,
+  shapeOf: ShapeOf,
+): Discriminant | undefined {
   const valuesOf = (field: Shape | undefined): string[] => {
     const found = field && resolve(field, shapeOf);
     const values = (found?.kind === 'value' && found.values) || [];
@@ -87,7 +84,11 @@ function listedTag(names: readonly string[], fields: FieldsByBranch, shapeOf: Sh
 }
 
 /** For branches that list no values of their own: the author's `mapping`, else each branch's name, unless a step converts the field. */
-function mappedTag(declared: UnionShape, newest: FieldsByBranch, fields: FieldsByBranch): Tag | undefined {
+function mappedDiscriminant(
+  declared: UnionShape,
+  newest: FieldsByBranch,
+  fields: FieldsByBranch,
+): Discriminant | undefined {
   const { propertyName, mapping = {} } = declared.discriminator!;
   const branches = declared.branches.filter((branch) => !isNull(branch));
   const values = branches.map((branch) => {
@@ -108,15 +109,15 @@ function mappedTag(declared: UnionShape, newest: FieldsByBranch, fields: FieldsB
 }
 
 /** A merge patch need not hold the field. */
-export function withoutDiscriminator({ [TAG]: tag, ...schema }: JsonSchema): JsonSchema {
+export function withoutDiscriminator({ [DISCRIMINANT]: tag, ...schema }: JsonSchema): JsonSchema {
   return schema;
 }
 
 /** Writes the `discriminator` of a union from `withDiscriminator`, once its references are final. */
 export function finishDiscriminator(schema: Fields): Fields {
-  const { [TAG]: tag, anyOf, ...rest } = schema;
+  const { [DISCRIMINANT]: tag, anyOf, ...rest } = schema;
   if (!isList(asRecord(tag).values)) return schema;
-  const { name, values, isExclusive } = tag as Tag;
+  const { name, values, isExclusive } = tag as Discriminant;
   const mapping = recordsIn(anyOf).flatMap(({ $ref }, index) =>
     values[index]!.map((value) => [value, $ref] as const),
   );

@@ -2,17 +2,17 @@ import { internalsOf, type Api } from '../../api.js';
 import { refuseUnknownOptions } from '../../errors.js';
 import { sameValue, type Fields } from '../../values.js';
 import { statusOf } from '../lifecycle.js';
-import { Usage } from '../usage.js';
+import { RoutedModels } from '../routed-models.js';
 import { Components, freeName } from './components.js';
 import { Paths } from './paths.js';
 import { PROBLEM } from './problem.js';
 import { keepNotes, placeModels } from './rewrite.js';
 import { relink } from './relink.js';
-import { Samples } from './samples.js';
+import { DocumentExamples } from './examples.js';
 import { asRecord } from './schemas.js';
 import type { Scope } from './scope.js';
 import { asJson, TeamDocument } from './team-document.js';
-import { Versioning } from './versioning.js';
+import { VersionNaming } from './versioning.js';
 
 export interface OpenApiOptions {
   /**
@@ -51,16 +51,16 @@ export function openapi(
   const catalog = settings.codecs.catalog('response');
   const team = new TeamDocument(options.document ?? {}, catalog);
   const own = asRecord(team.document.components);
-  const usage = new Usage(internals);
-  const samples = new Samples(settings, listed);
+  const routed = new RoutedModels(internals);
+  const examples = new DocumentExamples(settings, listed);
   const scope: Scope = {
     settings,
     version: listed,
     isDeprecated: statusOf(listed, Date.now()) !== 'current',
-    samples,
-    components: new Components(settings, listed, samples, usage.nestedInBodies(listed)),
+    examples,
+    components: new Components(settings, listed, examples, routed.nestedInBodies(listed)),
     team,
-    versioning: new Versioning(settings, listed),
+    versioning: new VersionNaming(settings, listed),
     problemName: freeName(
       'Problem',
       (name) => !!catalog.named(name) || !sameValue(asRecord(own.schemas)[name] ?? PROBLEM, PROBLEM),
@@ -96,7 +96,7 @@ export function openapi(
   const queries = routes.flatMap(({ options: { query } }) =>
     query === undefined ? [] : [catalog.subject(query)],
   );
-  for (const model of team.isWhole ? [] : usage.modelsIn(listed))
+  for (const model of team.isWhole ? [] : routed.modelsIn(listed))
     if (!queries.includes(model)) scope.components.list(model);
   const document = scope.components.complete(placed);
   keepNotes(team, document);

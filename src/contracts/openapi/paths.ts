@@ -9,7 +9,8 @@ import { converts, Unconverted } from './unconverted.js';
 import { describeUnrouted } from './unrouted.js';
 import { below } from './versioning.js';
 
-const namesIn = (path: string): string[] => [...path.matchAll(/\{([^{}]+)\}/g)].map((match) => match[1]!);
+const parametersIn = (path: string): string[] =>
+  [...path.matchAll(/\{([^{}]+)\}/g)].map((match) => match[1]!);
 const patternOf = (path: string): string => path.replace(/\{[^{}]+\}/g, '{}').replace(/\/$/, '');
 
 function methodOf({ options: { method, accepts } }: RoutePlan): string {
@@ -179,7 +180,7 @@ export class Paths {
       path: given,
       item: {},
     }));
-    const [names, published] = [namesIn(given), namesIn(path)];
+    const [names, published] = [parametersIn(given), parametersIn(path)];
     const fit = (parameters: unknown): Fields[] =>
       recordsIn(parameters).flatMap((each): Fields[] => {
         const parameter = this.scope.team.resolve(each);

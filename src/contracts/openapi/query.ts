@@ -1,13 +1,6 @@
+import { alternativesOf } from '../../schema/walk.js';
 import type { RoutePlan } from '../../http/route-plan.js';
-import {
-  childrenOf,
-  fieldsOf,
-  refTo,
-  resolve,
-  restOf,
-  type Shape,
-  type ValueShape,
-} from '../../schema/shape.js';
+import { childrenOf, fieldsOf, refTo, restOf, type Shape, type ValueShape } from '../../schema/shape.js';
 import { isRequired, isTaken } from '../../schema/marks.js';
 import type { Fields } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
@@ -21,12 +14,7 @@ const BRACKETS = { style: 'deepObject', explode: true };
 /** The object that a query or a form is in a version, or the objects if it is a union. */
 function objectsOf({ settings }: Scope, given: unknown, version: ListedVersion): ValueShape[] {
   const catalog = settings.codecs.catalog('request');
-  return branchesOf(refTo(catalog.subject(given)), catalog.publishing(version).shapeOf);
-}
-
-function branchesOf(shape: Shape, shapeOf: Parameters<typeof resolve>[1]): ValueShape[] {
-  const found = resolve(shape, shapeOf);
-  return found.kind === 'union' ? found.branches.flatMap((branch) => branchesOf(branch, shapeOf)) : [found];
+  return alternativesOf(refTo(catalog.subject(given)), catalog.publishing(version).shapeOf);
 }
 
 /** Each field that a client may send. One that several branches have is a union of theirs. */
@@ -45,8 +33,8 @@ function fieldsToSend(objects: readonly ValueShape[]): [name: string, shape: Sha
 function needsBrackets({ settings, version }: Scope, field: Shape): boolean {
   const { shapeOf } = settings.codecs.catalog('request').publishing(version);
   const isObject = ({ types, fields }: ValueShape): boolean => types?.includes('object') ?? !!fields;
-  const branches = branchesOf(field, shapeOf);
-  const elements = branches.flatMap(childrenOf).flatMap((element) => branchesOf(element, shapeOf));
+  const branches = alternativesOf(field, shapeOf);
+  const elements = branches.flatMap(childrenOf).flatMap((element) => alternativesOf(element, shapeOf));
   return branches.some(isObject) || elements.some((element) => isObject(element) || !!element.items);
 }
 

@@ -10,7 +10,7 @@ import { pointerIn } from './team-document.js';
  * Mends the team's references to what this version has moved, rewritten or dropped. Bundlers write such references
  * as `#/paths/~1me/get/responses/200/content/application~1json/schema`, and both the path and the media type change.
  */
-export function relink({ team, settings, components }: Scope, paths: Paths, draft: Fields): Fields {
+export function relink({ team, components }: Scope, paths: Paths, draft: Fields): Fields {
   const own = asRecord(asRecord(draft.components).schemas);
   const schemas = lazy(() => schemasIn(team.document));
   const operationIds = new Set(operationsOf(draft).map(({ operationId }) => operationId));
@@ -40,10 +40,7 @@ export function relink({ team, settings, components }: Scope, paths: Paths, draf
         .match(/[a-z\d]+/gi) ?? [];
     const name = freeName(
       `${words.map((word) => word[0]!.toUpperCase() + word.slice(1)).join('')}Part`,
-      (each) =>
-        each in own ||
-        [...names.values()].includes(each) ||
-        !!settings.codecs.catalog('response').named(each),
+      (each) => each in own || team.hasSchemaName(each) || [...names.values()].includes(each),
     );
     names.set(schema, name);
     hoisted[name] = mapRecords(schema, mend);
@@ -55,7 +52,7 @@ export function relink({ team, settings, components }: Scope, paths: Paths, draf
     const pointer = pointerIn($ref);
     const target = pointer && valueAt(team.document, pointer);
     if (!pointer || !isRecord(target)) return record;
-    // In a schema, a reference to a model is a mark by now. This one is in an extension.
+    // Inside schemas, references to models have been replaced already. One that is left stands in an `x-` extension.
     const model = pointer.length === 3 && pointer[1] === 'schemas' && team.models.get(pointer[2]!)?.model;
     if (model) return { ...components.schema({ $ref: model }, 'response'), ...beside };
     if (staysValid(pointer)) return record;

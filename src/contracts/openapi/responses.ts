@@ -10,14 +10,14 @@ import { BODY_REFUSALS, PROBLEM_TYPE, QUERY_REFUSAL } from './problem.js';
 import { asRecord, isExtension, mapFields, pickFields, recordsIn } from './schemas.js';
 import type { Scope } from './scope.js';
 
-type Answer = [status: string, response: Fields];
+type StatusEntry = [status: string, response: Fields];
 
 export const isSuccess = (status: string): boolean => status.startsWith('2');
 
-export function answersIn(operation: Fields): Answer[] {
+export function responsesIn(operation: Fields): StatusEntry[] {
   return Object.entries(
     pickFields(asRecord(operation.responses), (status) => !isExtension(status)),
-  ) as Answer[];
+  ) as StatusEntry[];
 }
 
 /** A body or response of the team's with our `content`, which gets the extensions of the team's first media type. */
@@ -36,10 +36,10 @@ export function responsesOf(
 ): Fields {
   const { returns, query, neutral } = route.options;
   const older = route.olderEntries(scope.version);
-  const own = answersIn(given);
-  const errors = Object.entries(route.options.errors ?? {}).map(([status, schema]): Answer => {
+  const own = responsesIn(given);
+  const errors = Object.entries(route.options.errors ?? {}).map(([status, schema]): StatusEntry => {
     const content = { ...contentOf(scope, route, schema, 'response'), ...problemContent(scope) };
-    const description = nameOf(scope, schema, 'An error.');
+    const description = descriptionOf(scope, schema, 'An error.');
     return [status, { description, ...withContent(asRecord(asRecord(given.responses)[status]), content) }];
   });
   const answers = [
@@ -47,7 +47,7 @@ export function responsesOf(
     ...errors,
     ...own.filter(([status]) => !isSuccess(status) && !errors.some(([known]) => known === status)),
   ];
-  return merge(given, [
+  return mergeResponses(given, [
     ...asOlder(older, answers),
     ...inputProblems(scope, older, hasBody, query !== undefined),
     ...refusals(scope, hasBody, returns !== undefined, !!neutral),
@@ -60,7 +60,7 @@ export function inputProblems(
   older: readonly OlderEntry[],
   hasBody: boolean,
   hasQuery: boolean,
-): Answer[] {
+): StatusEntry[] {
   const descriptions: Record<string, string> = {};
   for (const [newest, description] of [
     ...(hasBody ? BODY_REFUSALS : []),
@@ -73,7 +73,12 @@ export function inputProblems(
 }
 
 /** The problems of negotiation, and `default` for all others. */
-export function refusals(scope: Scope, hasBody: boolean, hasModel: boolean, isNeutral: boolean): Answer[] {
+export function refusals(
+  scope: Scope,
+  hasBody: boolean,
+  hasModel: boolean,
+  isNeutral: boolean,
+): StatusEntry[] {
   return problems(scope, {
     ...(hasModel && { 406: 'Accept allows nothing that can be sent. `supported` lists what can.' }),
     ...(scope.version.sunset !== undefined &&
@@ -84,7 +89,7 @@ export function refusals(scope: Scope, hasBody: boolean, hasModel: boolean, isNe
 }
 
 /** The operation's new `responses`. Those that share a status become one, with the first's description and every body. */
-export function merge(operation: Fields, responses: Answer[]): Fields {
+export function mergeResponses(operation: Fields, responses: StatusEntry[]): Fields {
   const merged: Record<string, Fields> = {};
   for (const [status, response] of responses) {
     const first = merged[status] ?? {};
@@ -117,18 +122,18 @@ function problemContent({ problemName, settings }: Scope): Fields {
   };
 }
 
-function problems(scope: Scope, descriptions: Readonly<Record<string, string>>): Answer[] {
+function problems(scope: Scope, descriptions: Readonly<Record<string, string>>): StatusEntry[] {
   return Object.entries(descriptions).map(([status, description]) => [
     status,
     { description, content: problemContent(scope) },
   ]);
 }
 
-function successes(scope: Scope, route: RoutePlan, method: string, own: Answer[]): Answer[] {
+function successes(scope: Scope, route: RoutePlan, method: string, own: StatusEntry[]): StatusEntry[] {
   const { returns, neutral } = route.options;
   const known = own.filter(([status]) => isSuccess(status));
   const content = returns === undefined ? undefined : contentOf(scope, route, returns, 'response');
-  const name = returns === undefined ? 'Done.' : nameOf(scope, returns, 'The result.');
+  const name = returns === undefined ? 'Done.' : descriptionOf(scope, returns, 'The result.');
   return newestSuccesses(route, method, known).map(([status, response]) => [
     status,
     {
@@ -140,7 +145,7 @@ function successes(scope: Scope, route: RoutePlan, method: string, own: Answer[]
   ]);
 }
 
-function newestSuccesses({ options }: RoutePlan, method: string, own: Answer[]): Answer[] {
+function newestSuccesses({ options }: RoutePlan, method: string, own: StatusEntry[]): StatusEntry[] {
   const { returns, status, older = {} } = options;
   if (status !== undefined && !own.some(([known]) => known === String(status))) {
     // A generator that does not know the route's status lists its one success as 200.
@@ -157,9 +162,9 @@ function newestSuccesses({ options }: RoutePlan, method: string, own: Answer[]):
 }
 
 /** The newest version's responses, with the statuses and headers that `older` gives them. */
-export function asOlder(entries: readonly OlderEntry[], answers: readonly Answer[]): Answer[] {
+export function asOlder(entries: readonly OlderEntry[], answers: readonly StatusEntry[]): StatusEntry[] {
   const declared = entries.filter(isDeclared);
-  const known = answers.map(([newest, given]): Answer => {
+  const known = answers.map(([newest, given]): StatusEntry => {
     const isRange = !/^\d+$/.test(newest);
     // `2XX` becomes one status only if `older` has one for every success.
     const forAll = isSuccess(newest) && declared.some(({ status }) => typeof status === 'number');
@@ -173,7 +178,7 @@ export function asOlder(entries: readonly OlderEntry[], answers: readonly Answer
   const description = 'Any other response.';
   return [
     ...known,
-    ...known.map(([status, response]): Answer =>
+    ...known.map(([status, response]): StatusEntry =>
       isSuccess(status) ? ['2XX', response] : ['default', { description, content: response.content }],
     ),
   ];
@@ -189,7 +194,7 @@ function withOlderHeaders(response: Fields, { headers = {} }: OlderAnswer): Fiel
   return { ...response, headers: { ...kept, ...added } };
 }
 
-function nameOf({ settings }: Scope, schema: unknown, otherwise: string): string {
+function descriptionOf({ settings }: Scope, schema: unknown, otherwise: string): string {
   const subject = settings.codecs.catalog('response').subject(schema);
   const model = modelIn(refTo(subject));
   if (model === undefined) return otherwise;

@@ -4,13 +4,13 @@ import { useOf, type Use } from '../uses.js';
 import {
   asRecord,
   isExtension,
-  mapChildren,
+  mapSubschemas,
   mapDocument,
   mapFields,
   METHODS,
   pickFields,
   recordsIn,
-  type Change,
+  type SchemaRewrite,
 } from './schemas.js';
 import type { Scope } from './scope.js';
 import { MODEL, reachedFrom, type TeamDocument } from './team-document.js';
@@ -36,14 +36,14 @@ export function placeModels(scope: Scope, given: Fields): Fields {
   const holdsModel = (part: unknown): boolean => team.modelsIn(part).length > 0;
 
   const place =
-    (use: Use): Change =>
+    (use: Use): SchemaRewrite =>
     (schema) => {
       const { [MODEL]: model, ...rest } = schema;
       if (typeof model === 'string') return { ...components.schema({ $ref: model }, use), ...rest };
       const union = unionOfModels(team, schema);
       if (union)
         return { ...components.schema(union, use), ...without(schema, [...Object.keys(union), ...SAMPLES]) };
-      const placed = mapChildren(schema, place(use));
+      const placed = mapSubschemas(schema, place(use));
       if (!['oneOf', 'discriminator', ...SAMPLES].some((keyword) => keyword in schema) || !holdsModel(schema))
         return placed;
       // An older value may fit two branches, so `oneOf` becomes `anyOf`. The discriminator names fields of the newest version.

@@ -16,7 +16,7 @@ const HOLD_DATA = /^(examples?|links|x-.*)$/;
 
 export const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
 
-export type Change = (schema: JsonSchema) => JsonSchema;
+export type SchemaRewrite = (schema: JsonSchema) => JsonSchema;
 
 export function mapFields(object: Fields, change: (value: unknown, key: string) => unknown): Fields {
   return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
@@ -31,7 +31,7 @@ export function recordsIn(value: unknown): Fields[] {
 }
 
 /** A copy in which `change` has replaced each schema directly inside. */
-export function mapChildren(schema: JsonSchema, change: Change): JsonSchema {
+export function mapSubschemas(schema: JsonSchema, change: SchemaRewrite): JsonSchema {
   const each = (value: unknown): unknown =>
     isList(value) ? value.map(each) : isRecord(value) ? change(value) : value;
   return mapFields(schema, (value, keyword) => {
@@ -41,8 +41,8 @@ export function mapChildren(schema: JsonSchema, change: Change): JsonSchema {
 }
 
 /** `change` at every depth, innermost first. */
-export function deeply(change: Change): Change {
-  const visit: Change = (schema) => change(mapChildren(schema, visit));
+export function deeply(change: SchemaRewrite): SchemaRewrite {
+  const visit: SchemaRewrite = (schema) => change(mapSubschemas(schema, visit));
   return visit;
 }
 
@@ -78,7 +78,7 @@ export function mapRecords<Part>(part: Part, change: (record: Fields) => Fields)
 /** Every schema of a document, at any depth. */
 export function schemasIn(document: Fields): Set<JsonSchema> {
   const found = new Set<JsonSchema>();
-  const visit: Change = (schema) => (found.add(schema), mapChildren(schema, visit));
+  const visit: SchemaRewrite = (schema) => (found.add(schema), mapSubschemas(schema, visit));
   mapDocument(document, visit);
   return found;
 }
@@ -113,7 +113,7 @@ export function orNull(schema: JsonSchema): JsonSchema {
 }
 
 /** Draft-07 and OpenAPI 3.0 as JSON Schema 2020-12, which is the dialect of OpenAPI 3.1. */
-export const modernise: Change = deeply((given) => {
+export const modernise: SchemaRewrite = deeply((given) => {
   const { nullable, additionalItems, dependencies, ...schema } = given;
   if (isList(schema.items)) Object.assign(schema, { prefixItems: schema.items, items: additionalItems });
   for (const [name, dependent] of Object.entries(asRecord(dependencies))) {

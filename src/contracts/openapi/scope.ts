@@ -1,9 +1,9 @@
 import type { Settings } from '../../http/settings.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import type { Components } from './components.js';
-import type { Samples } from './samples.js';
+import type { DocumentExamples } from './examples.js';
 import type { TeamDocument } from './team-document.js';
-import type { Versioning } from './versioning.js';
+import type { VersionNaming } from './versioning.js';
 
 /** What every part of one version's document is written with. */
 export interface Scope {
@@ -11,8 +11,8 @@ export interface Scope {
   readonly version: ListedVersion;
   readonly isDeprecated: boolean;
   readonly components: Components;
-  readonly samples: Samples;
-  readonly versioning: Versioning;
+  readonly examples: DocumentExamples;
+  readonly versioning: VersionNaming;
   readonly team: TeamDocument;
   /** The name of the schema of problems, which no model has. */
   readonly problemName: string;

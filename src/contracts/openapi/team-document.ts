@@ -8,14 +8,14 @@ import {
   asRecord,
   isExtension,
   schemasIn,
-  mapChildren,
+  mapSubschemas,
   mapDocument,
   mapFields,
   METHODS,
   modernise,
   pickFields,
   recordsIn,
-  type Change,
+  type SchemaRewrite,
 } from './schemas.js';
 
 /** `{ [MODEL]: 'Person' }` stands for the team's schema of a model, until we know if it is in a request or a response. */
@@ -31,7 +31,7 @@ export const pointerIn = (ref: unknown): string[] | undefined =>
 /** A team's document for the newest version: a copy in OpenAPI 3.1, with a mark in the place of each model. */
 export class TeamDocument {
   readonly document: Fields;
-  /** The same with no marks. */
+  /** The document before its models were marked. */
   readonly source: Fields;
   /** It is a full document with operations, and not a fragment that adds to what the routes say. */
   readonly isWhole: boolean;
@@ -43,7 +43,10 @@ export class TeamDocument {
   /** The name of the model that each of the source's schemas is. */
   private readonly recognised = new Map<unknown, string>();
 
-  constructor(given: unknown, catalog: Catalog) {
+  constructor(
+    given: unknown,
+    private readonly catalog: Catalog,
+  ) {
     const source = (this.source = mapDocument(checked(given), modernise));
     this.isWhole = 'openapi' in source && Object.keys(asRecord(source.paths)).length > 0;
     const recognise = recogniser(catalog);
@@ -70,6 +73,11 @@ export class TeamDocument {
         items.flatMap((item) => Object.values(asRecord(item))).map((each) => asRecord(each).operationId),
       );
     });
+  }
+
+  /** Whether the team or a model has this name among the schemas. */
+  hasSchemaName(name: string): boolean {
+    return name in asRecord(asRecord(this.source.components).schemas) || !!this.catalog.named(name);
   }
 
   hasOperationId(id: string): boolean {
@@ -125,10 +133,10 @@ export class TeamDocument {
     return [...reachedFrom(part, this.document)].flatMap((each) => (each[MODEL] as string | undefined) ?? []);
   }
 
-  private marker(): Change {
+  private marker(): SchemaRewrite {
     const { source, recognised } = this;
     const inlining = new Set<unknown>();
-    const mark: Change = (schema) => {
+    const mark: SchemaRewrite = (schema) => {
       const { $ref, ...beside } = schema;
       const pointer = pointerIn($ref) ?? [];
       const passed = pointer.map((_, index) => recognised.get(valueAt(source, pointer.slice(0, index + 1))));
@@ -145,7 +153,7 @@ export class TeamDocument {
         return inlined;
       }
       const model = recognised.get(schema);
-      if (model === undefined) return mapChildren(named === undefined ? schema : beside, mark);
+      if (model === undefined) return mapSubschemas(named === undefined ? schema : beside, mark);
       const isNullable = isList(schema.type) && schema.type.includes('null');
       return {
         ...(isNullable ? { anyOf: [{ [MODEL]: model }, { type: 'null' }] } : { [MODEL]: model }),

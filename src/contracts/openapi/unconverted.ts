@@ -3,7 +3,7 @@ import { reaches, refTo, type Shape } from '../../schema/shape.js';
 import { isRecord, valueAt, type Fields } from '../../values.js';
 import { freeName, SCHEMAS } from './components.js';
 import { isSuccess } from './responses.js';
-import { deeply, asRecord, isExtension, mapDocument, mapFields, type Change } from './schemas.js';
+import { deeply, asRecord, isExtension, mapDocument, mapFields, type SchemaRewrite } from './schemas.js';
 import type { Scope } from './scope.js';
 import { pointerIn } from './team-document.js';
 
@@ -61,12 +61,12 @@ export class Unconverted {
   }
 
   /** Points each reference that leads to a model at a copy. A discriminator would still name the originals. */
-  private readonly detach: Change = deeply(({ discriminator, ...schema }) => {
+  private readonly detach: SchemaRewrite = deeply(({ discriminator, ...schema }) => {
     const { team } = this.scope;
     const pointer = pointerIn(schema.$ref);
     const target = pointer && valueAt(team.source, pointer);
     if (!pointer || !isRecord(target)) return schema;
-    // A pointer into a model leads nowhere once the model is marked.
+    // In `team.document` a model is only a mark, so a pointer to one of its fields finds nothing there.
     const marked = valueAt(team.document, pointer);
     const isShared = marked !== undefined && team.modelsIn(marked).length === 0;
     return isShared ? schema : { ...schema, $ref: SCHEMAS + this.copy(target, pointer) };
@@ -75,14 +75,9 @@ export class Unconverted {
   private copy(schema: Fields, pointer: readonly string[]): string {
     const known = this.names.get(schema);
     if (known !== undefined) return known;
-    const { settings, team } = this.scope;
-    const own = asRecord(asRecord(team.source.components).schemas);
     const name = freeName(
       `${pointer[0] === 'components' ? pointer[2]! : 'Schema'}Newest`,
-      (each) =>
-        each in own ||
-        [...this.names.values()].includes(each) ||
-        !!settings.codecs.catalog('response').named(each),
+      (each) => this.scope.team.hasSchemaName(each) || [...this.names.values()].includes(each),
     );
     this.names.set(schema, name);
     // An `$id` must be unique in a document.

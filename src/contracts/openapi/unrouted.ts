@@ -2,7 +2,7 @@ import { readMediaType } from '../../http/negotiate/offers.js';
 import type { Fields } from '../../values.js';
 import { parseMediaType } from '../../versions/media-type.js';
 import { inVersion } from './operation.js';
-import { answersIn, asOlder, inputProblems, isSuccess, merge, refusals } from './responses.js';
+import { responsesIn, asOlder, inputProblems, isSuccess, mergeResponses, refusals } from './responses.js';
 import { asRecord } from './schemas.js';
 import type { Scope } from './scope.js';
 
@@ -29,7 +29,7 @@ export function describeUnrouted(
   const older = settings.older.in(scope.version);
   const body = asRecord(given.requestBody);
   const hasBody = team.modelsIn(body).length > 0;
-  const responses = answersIn(given).map(([status, response]): [string, Fields] => {
+  const responses = responsesIn(given).map(([status, response]): [string, Fields] => {
     const isOurs = isSuccess(status) || (isConverted(status) && team.modelsIn(response).length > 0);
     if (!isOurs || '$ref' in response) return [status, response];
     const headers = { ...asRecord(response.headers), ...versioning.headers() };
@@ -38,7 +38,7 @@ export function describeUnrouted(
   return inVersion(scope, {
     ...given,
     ...(hasBody && { requestBody: respell(body, undefined, method === 'patch') }),
-    responses: merge(given, [
+    responses: mergeResponses(given, [
       ...asOlder(older, responses),
       ...inputProblems(scope, older, hasBody, false),
       ...refusals(scope, hasBody, true, false),

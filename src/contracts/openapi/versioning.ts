@@ -11,7 +11,7 @@ import { markdownCode, markdownLink, markdownText } from '../markdown.js';
 const MERGE_PATCH = 'application/merge-patch+json';
 
 /** The ways in which a request names one version. */
-export class Versioning {
+export class VersionNaming {
   private readonly pathReader: VersionReader | undefined;
   private readonly parameterReaders: readonly VersionReader[];
 

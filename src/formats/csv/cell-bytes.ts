@@ -14,7 +14,7 @@ const PLAIN_AT_EDGE = asciiTable(
 );
 
 /** Writes text so that it stays text, and returns the offset after it. */
-export function writeText(out: ByteBuffer, start: number, text: string): number {
+export function writeTextCell(out: ByteBuffer, start: number, text: string): number {
   const { length } = text;
   if (length > 0 && isIn(PLAIN_AT_EDGE, text, 0) && isIn(PLAIN_AT_EDGE, text, length - 1)) {
     if (start + length > out.limit) out.grow(start, length);

@@ -21,7 +21,7 @@ function distinct<T>(cells: readonly string[], prove: (cell: string) => T | unde
 
 const sole = <T>(proofs: readonly T[]): T | undefined => (new Set(proofs).size === 1 ? proofs[0] : undefined);
 
-/** Whether no word is a value of the column. */
+/** Whether the column holds only numbers, booleans or dates, so that `NULL` cannot be one of its values. */
 export const takesNoWords = ({ kind, scalar }: Column): boolean =>
   kind !== 'json' && !scalar.takesAnyText && (kind !== 'text' || scalar.timeFormats.length > 0);
 

@@ -24,7 +24,7 @@ const GARBLED = new RegExp(
  * No byte says which code page it is in. Unless the request or the API names one, the body is tried as
  * Windows-1252, in which Excel saves "CSV" in Western Europe and the Americas.
  */
-export function decode(input: FormatInput, fallback: string | undefined): string {
+export function decodeSheet(input: FormatInput, fallback: string | undefined): string {
   try {
     return input.text();
   } catch (error) {

@@ -156,7 +156,7 @@ function withoutFrame(rows: readonly Row[], header: Row): readonly Row[] {
   return header.cells.length > 1 && Number(count) === records.length - 1 ? records.slice(0, -1) : records;
 }
 
-/** Files that were joined have a header each. A record that spells the names too is told from one by its quotes. */
+/** Files that were joined have a header each. Our writer quotes a cell that equals its column's name, so such a record stays. */
 function withoutHeaders(rows: readonly Row[], header: Row): Row[] {
   const names = new Set(header.cells.filter(Boolean));
   return rows.filter((row) => {
@@ -176,7 +176,7 @@ function withoutHeaders(rows: readonly Row[], header: Row): Row[] {
   });
 }
 
-/** Titles and group names fill few cells, and seldom with figures. */
+/** A title above the header fills few cells, and seldom has digits. A record fills most. */
 function looksLikeRecord(row: Row, header: Row): boolean {
   const [filled, named] = [filledIn(row), filledIn(header)];
   const hasFigures = row.cells.some((cell) => /\d/.test(cell ?? ''));

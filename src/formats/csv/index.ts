@@ -1,8 +1,8 @@
 import { misconfigured, refuseUnknownOptions } from '../../errors.js';
-import type { Format } from '../format.js';
-import { decode } from './decode.js';
+import { labelOf, type Format } from '../format.js';
+import { decodeSheet } from './decode.js';
 import { Headers } from './header.js';
-import { Reading } from './read.js';
+import { SheetReader } from './read.js';
 import { tableOf } from './table.js';
 import { tableWriter } from './write.js';
 
@@ -49,14 +49,14 @@ export function csv(options: CsvOptions = {}): Format {
     reader(subject) {
       const table = tableOf(subject)!;
       const headers = new Headers(table);
-      const label = `${subject.name}, version ${subject.compiler.version.label}`;
+      const label = labelOf(subject);
       return (input) => {
-        const text = decode(input, fallbackCharset);
+        const text = decodeSheet(input, fallbackCharset);
         // DOS programs and `copy` end a file with Ctrl-Z, on a line of its own.
         const sheet = headers.sheetOf(text.endsWith('\n\x1A') ? text.slice(0, -1) : text);
-        const reading = new Reading(table, sheet, input.maxDepth);
-        input.origin = reading.origin;
-        return reading.value(label);
+        const reader = new SheetReader(table, sheet, input.maxDepth);
+        input.origin = reader.origin;
+        return reader.value(label);
       };
     },
   };

@@ -18,7 +18,7 @@ function pruned(group: Group, positions: Sheet['positions']): Group {
 }
 
 /** Turns one body's rows into a value. */
-export class Reading {
+export class SheetReader {
   readonly origin: SheetOrigin;
   private readonly issues: BodyIssue[] = [];
   private readonly conventions: Conventions;

@@ -1,3 +1,4 @@
+import { alternativesOf } from '../../schema/walk.js';
 import type { Compiler } from '../../compile/compiler.js';
 import {
   allows,
@@ -13,7 +14,6 @@ import {
 } from '../../schema/shape.js';
 import { flagged, isRequired, isTaken } from '../../schema/marks.js';
 import type { FormatSubject } from '../format.js';
-import { alternativesOf } from '../from-text/field-type.js';
 import { ScalarType } from '../from-text/scalars.js';
 
 /** Marks the list in an envelope that gives the rows. The mark is on the list itself, so it survives a rename. */
@@ -21,7 +21,7 @@ const ROWS = 'x-csv-rows';
 /** The most that Excel opens. It also bounds models that nest each other many times over. */
 const MAX_COLUMNS = 16_384;
 
-interface Member {
+interface TableMember {
   /** The field's name in its object. */
   readonly key: string;
   /** The dotted name from the row down. */
@@ -30,7 +30,7 @@ interface Member {
   readonly blank: 'null' | 'absent' | 'empty';
 }
 
-export interface Column extends Member {
+export interface Column extends TableMember {
   readonly members?: undefined;
   /** Never `null`, which any column may hold. */
   readonly types: ReadonlySet<JsonType>;
@@ -42,7 +42,7 @@ export interface Column extends Member {
 }
 
 /** An object whose fields have columns of their own. */
-export interface Group extends Member {
+export interface Group extends TableMember {
   readonly members: readonly (Column | Group)[];
   readonly byKey: ReadonlyMap<string, Column | Group>;
   /** It has `additionalProperties: false`. */
@@ -107,7 +107,7 @@ class Tabulator {
     );
   }
 
-  private group(member: Member, object: ValueShape, ancestors: readonly ValueShape[]): Group {
+  private group(member: TableMember, object: ValueShape, ancestors: readonly ValueShape[]): Group {
     const fields = this.columns.length > MAX_COLUMNS ? [] : this.fields(object);
     const dotted = fields.filter(([key]) => key.includes('.'));
     const members = fields.map(([key, field]) => {
@@ -124,7 +124,7 @@ class Tabulator {
     return { ...member, members, byKey, isClosed: !!object.rest };
   }
 
-  private column(member: Member, field: Shape, isOptional: boolean, isKey: boolean): Column {
+  private column(member: TableMember, field: Shape, isOptional: boolean, isKey: boolean): Column {
     const alternatives = this.alternatives(field);
     const types = JSON_TYPES.filter(
       (type) => type !== 'null' && alternatives.some((shape) => allows(shape, type)),
@@ -175,7 +175,7 @@ class Tabulator {
   }
 
   private alternatives(shape: Shape): ValueShape[] {
-    return alternativesOf(shape, this.compiler);
+    return alternativesOf(shape, this.compiler.shapeOf);
   }
 }
 

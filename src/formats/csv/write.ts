@@ -6,7 +6,7 @@ import { getField, isRecord, valueAt } from '../../values.js';
 import { bytesOf } from '../chunks.js';
 import type { FormatWriter } from '../format.js';
 import { writeBytes } from '../write-bytes.js';
-import { writeCell, writeText } from './cell-bytes.js';
+import { writeCell, writeTextCell } from './cell-bytes.js';
 import type { Column, Group, Table } from './table.js';
 import { guard, readsAsJson } from './text.js';
 
@@ -22,10 +22,10 @@ function writeColumn(out: ByteBuffer, at: number, value: unknown, column: Column
   if (value === column.name && !readsAsJson(value, column)) return writeCell(out, at, guard(value), true);
   if (column.kind === 'json') {
     return typeof value === 'string' && !readsAsJson(value, column)
-      ? writeText(out, at, value)
+      ? writeTextCell(out, at, value)
       : writeCell(out, at, stringifyWire(value));
   }
-  if (typeof value === 'string') return writeText(out, at, value);
+  if (typeof value === 'string') return writeTextCell(out, at, value);
   if (typeof value === 'boolean') return writeBoolean(out, at, value);
   return value === null ? at : writeNumber(out, at, value as number | bigint);
 }

@@ -1,4 +1,4 @@
-import type { FormatSubject } from '../format.js';
+import { labelOf, type FormatSubject } from '../format.js';
 import { rootTypeOf } from '../from-text/field-type.js';
 import { TextOrigin } from '../from-text/origin.js';
 import { isRespelled } from '../from-text/rewrites.js';
@@ -20,7 +20,7 @@ export function decoderOf(
   isBody: boolean,
 ): (text: string, maxDepth: number) => { value: unknown; origin: TextOrigin } {
   const type = rootTypeOf(subject);
-  const label = `${subject.name}, version ${subject.compiler.version.label}`;
+  const label = labelOf(subject);
   return (text, maxDepth) => {
     const origin = new TextOrigin(isRespelled);
     const parameters = parseParameters(text, type, { label, isBody, maxDepth });

@@ -5,10 +5,10 @@ import type { FieldType } from '../from-text/field-type.js';
 import { listNames } from '../from-text/names.js';
 
 /** The parameters whose names begin alike: `a=1`, `a[b]=2` and `a[]=3` are a text, a child and an item of `a`. */
-export class Branch {
+export class ParameterTree {
   readonly texts: string[] = [];
-  children: Map<string, Branch> | undefined;
-  items: Branch[] | undefined;
+  children: Map<string, ParameterTree> | undefined;
+  items: ParameterTree[] | undefined;
 }
 
 export interface Rules {
@@ -85,7 +85,7 @@ function splitNested(
 }
 
 /** The way from the root to a parameter's value, or nothing if the schema would drop it. */
-function keysOf(name: string, root: FieldType, rules: Rules): Key[] | undefined {
+function keysOfParameter(name: string, root: FieldType, rules: Rules): Key[] | undefined {
   const keys: Key[] = [];
   const whole = root.names.has(name)
     ? [name]
@@ -120,8 +120,8 @@ function keysOf(name: string, root: FieldType, rules: Rules): Key[] | undefined 
 }
 
 /** Whether a value stands at `keys` already. If so, `a[][b]` begins the next item of `a`, as in Rails. */
-function isTaken(item: Branch, keys: readonly Key[]): boolean {
-  let branch: Branch | undefined = item;
+function isFilled(item: ParameterTree, keys: readonly Key[]): boolean {
+  let branch: ParameterTree | undefined = item;
   for (const key of keys) {
     if (key === APPEND) return false;
     branch = branch?.children?.get(key);
@@ -129,15 +129,21 @@ function isTaken(item: Branch, keys: readonly Key[]): boolean {
   return branch !== undefined;
 }
 
-function add(root: Branch, keys: readonly Key[], text: string): void {
+function add(root: ParameterTree, keys: readonly Key[], text: string): void {
   let branch = root;
   for (const [depth, key] of keys.entries()) {
     if (key === APPEND) {
       const items = (branch.items ??= []);
       const last = items.at(-1);
-      if (!last || last.texts.length > 0 || isTaken(last, keys.slice(depth + 1))) items.push(new Branch());
+      if (!last || last.texts.length > 0 || isFilled(last, keys.slice(depth + 1)))
+        items.push(new ParameterTree());
       branch = items.at(-1)!;
-    } else branch = remember((branch.children ??= new Map<string, Branch>()), key, () => new Branch());
+    } else
+      branch = remember(
+        (branch.children ??= new Map<string, ParameterTree>()),
+        key,
+        () => new ParameterTree(),
+      );
   }
   branch.texts.push(text);
 }
@@ -146,8 +152,8 @@ function add(root: Branch, keys: readonly Key[], text: string): void {
  * Sorts the parameters that a schema knows into a tree. `URLSearchParams` splits and decodes them. The brackets are read
  * here, since only the schema can tell a list from a map with numbers as keys.
  */
-export function parseParameters(text: string, type: FieldType, rules: Rules): Branch {
-  const root = new Branch();
+export function parseParameters(text: string, type: FieldType, rules: Rules): ParameterTree {
+  const root = new ParameterTree();
   const pairs = text
     .replace(/%(?![\da-f]{2})/gi, '%25')
     .split('&')
@@ -156,7 +162,7 @@ export function parseParameters(text: string, type: FieldType, rules: Rules): Br
   // Without the ampersand, a question mark at the start would be taken off.
   for (const [name, value] of new URLSearchParams(`&${pairs.join('&')}`)) {
     const pair = pairs[index++]!;
-    const keys = keysOf(name, type, rules);
+    const keys = keysOfParameter(name, type, rules);
     if ((keys ?? rules.isBody) && (name + value).includes('\uFFFD') && isGarbled(pair))
       throw new BackcastError(
         'MalformedBody',

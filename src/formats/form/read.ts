@@ -1,12 +1,12 @@
 import type { Fields } from '../../values.js';
 import type { FieldType } from '../from-text/field-type.js';
 import { blank, Noted, readNoted, type TextOrigin } from '../from-text/origin.js';
-import { INDEX, type Branch } from './parameters.js';
+import { INDEX, type ParameterTree } from './parameters.js';
 
 /** The `+` of `09:30:00+01:00` arrives as a space if the client did not escape it. */
 const UNESCAPED_PLUS = /(?<=T\d\d:[\d:.]{2,20}) (?=\d\d:?\d\d$)/;
 
-const isBlank = (read: unknown): boolean => read instanceof Noted && !!read.note.isBlank;
+const isNotedBlank = (read: unknown): boolean => read instanceof Noted && !!read.note.isBlank;
 
 /** Turns one form's or query's parameters into a value. What does not fit the schema is kept for validation to name. */
 export class FormReader {
@@ -15,11 +15,11 @@ export class FormReader {
     private readonly isBody: boolean,
   ) {}
 
-  root({ children = new Map<string, Branch>() }: Branch, type: FieldType): unknown {
+  root({ children = new Map<string, ParameterTree>() }: ParameterTree, type: FieldType): unknown {
     return this.origin.finish(this.object(children, type));
   }
 
-  private value({ texts, children, items = [] }: Branch, type: FieldType): unknown {
+  private value({ texts, children, items = [] }: ParameterTree, type: FieldType): unknown {
     if (!children && items.length === 0) {
       if (texts.length === 1) return this.lone(texts[0]!, type);
       if (this.isBody && isTickedCheckbox(texts, type)) return true;
@@ -73,7 +73,7 @@ export class FormReader {
     return list;
   }
 
-  private object(children: ReadonlyMap<string, Branch>, union: FieldType): unknown {
+  private object(children: ReadonlyMap<string, ParameterTree>, union: FieldType): unknown {
     const type = union.branchFor((name) => children.get(name) && (children.get(name)!.texts[0] ?? ''));
     const object: Fields = {};
     let isAllBlank = true;
@@ -83,9 +83,9 @@ export class FormReader {
       this.origin.put(
         object,
         name,
-        this.isBody && isBlank(read) && type.isWriteOnly(name) ? blank(undefined) : read,
+        this.isBody && isNotedBlank(read) && type.isWriteOnly(name) ? blank(undefined) : read,
       );
-      isAllBlank &&= isBlank(read);
+      isAllBlank &&= isNotedBlank(read);
     }
     return isAllBlank ? blank(object) : object;
   }
@@ -99,7 +99,7 @@ function isTickedCheckbox(texts: readonly string[], { scalar, takesList }: Field
 }
 
 /** The children as a list's items, if their keys are indexes. Gaps close, as when a page has removed a row. */
-function inOrder(children: ReadonlyMap<string, Branch>, type: FieldType): Branch[] | undefined {
+function inOrder(children: ReadonlyMap<string, ParameterTree>, type: FieldType): ParameterTree[] | undefined {
   if (!type.describesList || ![...children.keys()].every((key) => INDEX.test(key))) return undefined;
   const sorted = [...children].sort(([left], [right]) => Number(left) - Number(right));
   const shiftsTuple = sorted.slice(0, type.tupleLength).some(([key], index) => Number(key) !== index);

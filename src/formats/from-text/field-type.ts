@@ -1,4 +1,4 @@
-import type { Compiler } from '../../compile/compiler.js';
+import { alternativesOf } from '../../schema/walk.js';
 import {
   allows,
   ANYTHING,
@@ -17,13 +17,6 @@ import type { FormatSubject } from '../format.js';
 import { LooseNames } from './names.js';
 import { ScalarType } from './scalars.js';
 
-/** The shapes that a value may have in a version, with references followed and unions opened. */
-export function alternativesOf(shape: Shape, compiler: Compiler): ValueShape[] {
-  if (shape.kind === 'value') return [shape];
-  const inner = shape.kind === 'ref' ? [compiler.stage(shape.target).shape] : shape.branches;
-  return inner.flatMap((each) => alternativesOf(each, compiler));
-}
-
 type TypeOf = (shapes: readonly Shape[]) => FieldType;
 
 /** Each type is made once, so a schema has only so many, whatever names its clients send. */
@@ -31,7 +24,7 @@ export function rootTypeOf({ compiler, definition }: FormatSubject): FieldType {
   const ids = new Map<ValueShape, number>();
   const made = new Map<string, FieldType>();
   const typeOf: TypeOf = (shapes) => {
-    const found = new Set(shapes.flatMap((shape) => alternativesOf(shape, compiler)));
+    const found = new Set(shapes.flatMap((shape) => alternativesOf(shape, compiler.shapeOf)));
     const alternatives = shapes.length > 0 ? [...found] : [ANYTHING];
     const key = alternatives.map((shape) => remember(ids, shape, () => ids.size)).join();
     return remember(made, key, () => new FieldType(alternatives, typeOf));

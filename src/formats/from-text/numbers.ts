@@ -19,12 +19,12 @@ const spelling = (mark: string, grouping: string): RegExp =>
   );
 const SPELLINGS: Record<Mark, RegExp> = { '.': spelling('\\.', ','), ',': spelling(',', '.') };
 const PLAIN_INTEGER = /^-?\d{1,15}$/;
-/** A thousand times more with one decimal mark than with the other. */
+/** `1,234` or `1.234`: about one, or over a thousand. */
 const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}([.,])\d{3}$/;
 const CURRENCY = /\p{Sc}/u;
 /** From twelve digits on, a spreadsheet saves a number as it shows it: rounded, as in 1.23E+15. */
 const FIRST_ROUNDED_EXPONENT = 11;
-/** From here on, JavaScript writes an exponent, and JSON reads a float. */
+/** JavaScript writes a number this large with an exponent. */
 const FIRST_FLOAT = 1e21;
 
 export const ROUNDED = new Unreadable(

@@ -3,7 +3,7 @@ import { isList, isRecord, remember, setField, valueAt, type Fields, type Path }
 import type { ScalarType } from './scalars.js';
 import { Unreadable } from './unreadable.js';
 
-/** A value, with what its text said beyond it. */
+/** A value with a note on its text: that it was blank, how it was spelled, or why it could not be read. */
 export class Noted {
   constructor(
     readonly value: unknown,
@@ -62,7 +62,7 @@ export class TextOrigin implements Origin {
   }
 }
 
-/** An object of blanks is not itself blank, since it has an element or a parameter for each. */
+/** `{ city: null }` gives `{}` and not `undefined`: unlike a CSV row, `<home><city/></home>` shows that the object is there. */
 function withoutBlanks(value: unknown): unknown {
   if (isList(value)) return value.length > 0 ? value.map((item) => withoutBlanks(item) ?? null) : undefined;
   if (!isRecord(value)) return value === null || value === '' ? undefined : value;

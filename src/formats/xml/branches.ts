@@ -21,7 +21,7 @@ export function spellingOf(value: unknown): string {
  * Picks which branch of a union an object is laid out by. It looks only at field names and text, which are the same
  * in a value and in its XML. So the reader picks the branch that the writer picked, with no marker in the document.
  */
-export class Branches<P extends Outline> {
+export class BranchPicker<P extends Outline> {
   /** The fields of all branches, for an object that fits none, or several equally well. */
   readonly merged: Layout<P>;
   private readonly branches: readonly Branch<P>[];

@@ -3,13 +3,16 @@ import { Fault } from '../../compile/fault.js';
 import { remember } from '../../values.js';
 import type { Layout } from './layout.js';
 import { isMeta, keyFor } from './names.js';
-import type { Attribute, Element } from './parse.js';
-import type { Place } from './place.js';
+import type { Attribute, XmlElement } from './parse.js';
+import type { XmlPlace } from './place.js';
 
-export type Node = Element | Attribute;
+export type Node = XmlElement | Attribute;
 
 /** A map's `<entry key="a">1</entry>`, or the `<entry><key>a</key><value>1</value></entry>` of JAXB and .NET. */
-function entryOf(element: Element, layout: Layout<Place>): { key: string; value: Element } | undefined {
+function entryOf(
+  element: XmlElement,
+  layout: Layout<XmlPlace>,
+): { key: string; value: XmlElement } | undefined {
   const { local, attributes, children } = element;
   if (!/^(?:entry|item|KeyValueOf\w+)$/.test(local) || !layout.keeps(local)) return undefined;
   // If the map's values may have a field named `key`, this is one of them.
@@ -24,7 +27,7 @@ function entryOf(element: Element, layout: Layout<Place>): { key: string; value:
 }
 
 /** An element's attributes and children by key. Either may stand for a field, whichever is written for it. */
-export function nodesOf({ attributes, children }: Element, layout: Layout<Place>): Map<string, Node[]> {
+export function nodesOf({ attributes, children }: XmlElement, layout: Layout<XmlPlace>): Map<string, Node[]> {
   const nodes = new Map<string, Node[]>();
   const unknown: Node[] = [];
   const add = (node: Node, key = keyFor(node.local)): unknown =>
@@ -53,7 +56,7 @@ export function nodesOf({ attributes, children }: Element, layout: Layout<Place>
 }
 
 /** The layout of the union's branch that an element is in. */
-export function layoutOf(element: Element, place: Place): Layout<Place> {
+export function layoutOf(element: XmlElement, place: XmlPlace): Layout<XmlPlace> {
   const branches = place.branches();
   if (!branches.isUnion) return branches.merged;
   const nodes = nodesOf(element, branches.merged);

@@ -1,27 +1,27 @@
 import { requestError } from '../../compile/fault.js';
 import { refTo } from '../../schema/shape.js';
-import type { Format, FormatSubject } from '../format.js';
+import { labelOf, type Format, type FormatSubject } from '../format.js';
 import { TextOrigin } from '../from-text/origin.js';
 import { isRetyped } from '../from-text/rewrites.js';
 import { ITEM } from './layout.js';
 import { nameFor } from './names.js';
 import { Markup, Output } from './output.js';
 import { parseXml } from './parse.js';
-import { Places, type Place } from './place.js';
-import { readBody } from './read.js';
+import { XmlPlaces, type XmlPlace } from './place.js';
+import { readRoot } from './read.js';
 import { Tag } from './tag.js';
 import { Vocabulary } from './vocabulary.js';
 import { listAttributes, writeElement, writeItems } from './write.js';
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
 
-function rootOf({ name, compiler, definition }: FormatSubject): { place: Place; tag: Tag } {
+function rootOf({ name, compiler, definition }: FormatSubject): { place: XmlPlace; tag: Tag } {
   const shape = refTo(definition);
   const vocabulary = new Vocabulary(compiler, shape);
   const keyword = vocabulary.keywordOf(shape);
   const { local, namespace, prefix, declarations } = vocabulary.tag(keyword, nameFor(keyword.name ?? name));
   return {
-    place: new Places(vocabulary).of([shape]),
+    place: new XmlPlaces(vocabulary).of([shape]),
     tag: new Tag(local, namespace, prefix, declarations + vocabulary.declarations),
   };
 }
@@ -59,9 +59,9 @@ export function xml(): Format {
       return (input) => {
         try {
           const origin = (input.origin = new TextOrigin(isRetyped));
-          return readBody(parseXml(input), place, origin);
+          return readRoot(parseXml(input), place, origin);
         } catch (error) {
-          throw requestError(error, `${subject.name}, version ${subject.compiler.version.label}`);
+          throw requestError(error, labelOf(subject));
         }
       };
     },

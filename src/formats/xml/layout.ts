@@ -10,7 +10,7 @@ export const ITEM = new Tag('item');
 /** Attributes that no field can have, as `claimOf` spells them. */
 const RESERVED = [...['xmlns', TYPE, EMPTY_LISTS, NULL_LISTS].map((name) => `@${name} `), `@nil ${XSI}`];
 
-/** What a layout asks of a field's place. A place has layouts in turn, so this keeps the imports one way. */
+/** What a layout needs of an `XmlPlace`. It cannot import that class, which imports this file. */
 export interface Outline {
   readonly isList: boolean;
   readonly describesObject: boolean;
@@ -179,7 +179,7 @@ export class Layout<P extends Outline> {
     return { ...member, form: 'unwrapped', tag: itemTag };
   }
 
-  /** Equal for two members that a reader could not tell apart. */
+  /** The name that a member takes in XML. Two members with the same one could not be told apart. */
   private claimOf({ form, tag: { local, namespace } }: Member<P>): string {
     if (form === 'text') return '#text';
     if (form === 'attribute') return `@${local} ${namespace ?? ''}`;

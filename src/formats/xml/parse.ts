@@ -11,12 +11,12 @@ export interface Attribute {
   readonly text: string;
 }
 
-export interface Element {
+export interface XmlElement {
   readonly local: string;
   readonly namespace: string | undefined;
   /** Those that may be data; the others have become the properties below. */
   readonly attributes: Attribute[];
-  readonly children: Element[];
+  readonly children: XmlElement[];
   text: string;
   /** The text of its CDATA sections. */
   cdata?: string;
@@ -39,8 +39,8 @@ function declaredEncoding(bytes: Uint8Array): string | undefined {
   return declared?.startsWith('utf-16') ? undefined : declared;
 }
 
-function elementOf({ local, uri, attributes }: SaxesTagNS): Element {
-  const element: Element = { local, namespace: uri || undefined, attributes: [], children: [], text: '' };
+function elementOf({ local, uri, attributes }: SaxesTagNS): XmlElement {
+  const element: XmlElement = { local, namespace: uri || undefined, attributes: [], children: [], text: '' };
   for (const { name, local, uri, value } of Object.values(attributes)) {
     if (uri === XSI && local === 'type') element.schemaType = value.slice(value.indexOf(':') + 1);
     if (uri === XSI && local === 'nil') element.isNil = booleanIn(value.trim());
@@ -53,10 +53,10 @@ function elementOf({ local, uri, attributes }: SaxesTagNS): Element {
 }
 
 /** The body's root element. No entity is ever expanded, and nothing is fetched. */
-export function parseXml(input: FormatInput): Element {
+export function parseXml(input: FormatInput): XmlElement {
   const parser = new SaxesParser({ xmlns: true });
-  const open: Element[] = [];
-  let root: Element | undefined;
+  const open: XmlElement[] = [];
+  let root: XmlElement | undefined;
 
   parser.on('error', ({ message }) => {
     const cause = message.replace(/^\d+:\d+: |\.$/g, '').slice(0, 100);

@@ -1,31 +1,31 @@
 import { allows, ANYTHING, itemOf, type JsonType, type Shape, type ValueShape } from '../../schema/shape.js';
 import { lazy, remember } from '../../values.js';
 import { ScalarType } from '../from-text/scalars.js';
-import { Branches } from './branches.js';
+import { BranchPicker } from './branches.js';
 import { nameFor } from './names.js';
 import type { Tag } from './tag.js';
 import { booleanIn, isBlank, numberIn } from './text.js';
 import type { Vocabulary } from './vocabulary.js';
 
-export interface Item {
-  readonly place: Place;
+export interface XmlItem {
+  readonly place: XmlPlace;
   /** Absent if neither the `xml` keyword nor a model names it. */
   readonly tag: Tag | undefined;
 }
 
 /** Makes each place once, so that a cyclic schema has a finite number of them. */
-export class Places {
+export class XmlPlaces {
   private readonly ids = new Map<ValueShape, number>();
-  private readonly made = new Map<string, Place>();
+  private readonly made = new Map<string, XmlPlace>();
 
   constructor(readonly vocabulary: Vocabulary) {}
 
   /** The place of a value that has any one of `shapes`; with none, of an undescribed value. */
-  of(shapes: readonly Shape[]): Place {
+  of(shapes: readonly Shape[]): XmlPlace {
     const found = shapes.flatMap((shape) => this.vocabulary.alternativesOf(shape));
     const alternatives = found.length > 0 ? [...new Set(found)] : [ANYTHING];
     const key = alternatives.map((shape) => remember(this.ids, shape, () => this.ids.size)).join();
-    return remember(this.made, key, () => new Place(alternatives, this));
+    return remember(this.made, key, () => new XmlPlace(alternatives, this));
   }
 }
 
@@ -33,7 +33,7 @@ export class Places {
  * What an element with no `_type` means at one place in a schema. The reader goes by it, and the
  * writer adds `_type` wherever it would mislead the reader; so any value reads back as it was.
  */
-export class Place {
+export class XmlPlace {
   /** Any text is a string here, as it stands. */
   readonly isText: boolean;
   readonly isObject: boolean;
@@ -45,16 +45,16 @@ export class Place {
   /** Every number reads as one. */
   readonly isNumeric: boolean;
   readonly isBoolean: boolean;
-  readonly branches: () => Branches<Place>;
+  readonly branches: () => BranchPicker<XmlPlace>;
 
   readonly type: ScalarType;
   private readonly blank: 'object' | 'array' | undefined;
-  private readonly items: Item[] = [];
+  private readonly items: XmlItem[] = [];
   private readonly tupleLength: number;
 
   constructor(
     private readonly alternatives: readonly ValueShape[],
-    private readonly places: Places,
+    private readonly places: XmlPlaces,
   ) {
     const taking = (type: JsonType): ValueShape[] => alternatives.filter((shape) => allows(shape, type));
     const names = (type: JsonType): boolean => alternatives.some(({ types }) => types?.includes(type));
@@ -75,7 +75,9 @@ export class Place {
     this.isText = this.type.takesAnyText && !this.blank;
     this.isNumeric = this.type.takesNumber && !this.type.takesText;
     this.tupleLength = Math.max(...alternatives.map(({ tuple }) => tuple?.length ?? 0));
-    this.branches = lazy(() => new Branches<Place>(this.takesObject ? taking('object') : [ANYTHING], places));
+    this.branches = lazy(
+      () => new BranchPicker<XmlPlace>(this.takesObject ? taking('object') : [ANYTHING], places),
+    );
   }
 
   /** The container that an element with no content stands for, if it is not an empty string. */
@@ -98,11 +100,11 @@ export class Place {
     );
   }
 
-  item(index: number): Item {
+  item(index: number): XmlItem {
     return (this.items[Math.min(index, this.tupleLength)] ??= this.createItem(index));
   }
 
-  private createItem(index: number): Item {
+  private createItem(index: number): XmlItem {
     const { vocabulary } = this.places;
     const shapes = this.alternatives.flatMap((shape) => (allows(shape, 'array') ? itemOf(shape, index) : []));
     const [shape = ANYTHING] = shapes;

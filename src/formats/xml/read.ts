@@ -5,8 +5,8 @@ import { blank, Noted, readNoted, type TextOrigin } from '../from-text/origin.js
 import { layoutOf, nodesOf, type Node } from './fields.js';
 import { ITEM, type Layout, type Member } from './layout.js';
 import { isMeta, keyFor } from './names.js';
-import type { Element } from './parse.js';
-import type { Place } from './place.js';
+import type { XmlElement } from './parse.js';
+import type { XmlPlace } from './place.js';
 import { booleanIn, isBlank, numberIn } from './text.js';
 import { impliedType, isNil } from './types.js';
 import { areItems, mustBeWrapper } from './wrapping.js';
@@ -15,7 +15,7 @@ import { areItems, mustBeWrapper } from './wrapping.js';
 const TEXT_KEY = '#text';
 
 /** @param origin Is told of the blanks, and of the text that was respelled or could not be read. */
-export function readBody(root: Element, place: Place, origin: TextOrigin): unknown {
+export function readRoot(root: XmlElement, place: XmlPlace, origin: TextOrigin): unknown {
   if (place.isList && isBlank(root.text) && areItems([root], place, ITEM))
     throw new Fault('is one item, but must be a list. Put an element around it');
   return origin.finish(new Reader(origin, root).element(root, place));
@@ -24,10 +24,10 @@ export function readBody(root: Element, place: Place, origin: TextOrigin): unkno
 class Reader {
   constructor(
     private readonly origin: TextOrigin,
-    private readonly root: Element,
+    private readonly root: XmlElement,
   ) {}
 
-  element(element: Element, place: Place): unknown {
+  element(element: XmlElement, place: XmlPlace): unknown {
     const { text, children } = element;
     const isEmpty = children.length === 0 && isBlank(text);
     if (isNil(element, place)) {
@@ -45,14 +45,14 @@ class Reader {
     return type === undefined ? scalarOf(text, place) : typedScalarOf(text, type);
   }
 
-  private items(elements: readonly Element[], list: Place): unknown[] {
+  private items(elements: readonly XmlElement[], list: XmlPlace): unknown[] {
     const items: unknown[] = [];
     for (const [index, element] of elements.entries())
       at(index, () => this.origin.put(items, index, this.element(element, list.item(index).place)));
     return items;
   }
 
-  private object(element: Element, place: Place): Fields {
+  private object(element: XmlElement, place: XmlPlace): Fields {
     const layout = layoutOf(element, place);
     const nodes = nodesOf(element, layout);
     const textKey =
@@ -60,7 +60,7 @@ class Reader {
     const hasText = !isBlank(element.text);
     if (hasText && textKey === undefined)
       throw new Fault('must hold an element for each field, and no text beside them');
-    // Below the root, an element with only unknown attributes is an empty object with a remark on it.
+    // `<home note="x"/>` is an empty object. Only the root, or an element with children, must have a known field.
     const mustMatch = !hasText && nodes.size > 0 && (element.children.length > 0 || element === this.root);
     if (mustMatch && layout.members.size > 0 && ![...nodes.keys()].some((key) => layout.keeps(key)))
       throw new Fault(
@@ -82,7 +82,7 @@ class Reader {
     return object;
   }
 
-  private field(key: string, nodes: readonly Node[], layout: Layout<Place>): unknown {
+  private field(key: string, nodes: readonly Node[], layout: Layout<XmlPlace>): unknown {
     const member = layout.members.get(key);
     const place = layout.placeOf(key);
     const elements = nodes.filter((node) => 'children' in node);
@@ -108,22 +108,22 @@ class Reader {
     return values;
   }
 
-  private node(node: Node, place: Place): unknown {
+  private node(node: Node, place: XmlPlace): unknown {
     return 'children' in node ? this.element(node, place) : scalarOf(node.text, place);
   }
 }
 
 /** Rails marks even an empty list with `type="array"`. */
-const hasData = ({ attributes, emptyLists, nullLists }: Element): boolean =>
+const hasData = ({ attributes, emptyLists, nullLists }: XmlElement): boolean =>
   !!(emptyLists ?? nullLists) ||
   attributes.some(
     ({ namespace, local, text }) =>
       !isMeta(namespace) && !(local === 'type' && /^(?:array|list|dict)$/.test(text)),
   );
 
-function scalarOf(text: string, place: Place): unknown {
+function scalarOf(text: string, place: XmlPlace): unknown {
   if (text === '' || (!place.type.takesAnyText && isBlank(text))) return blank(place.scalar(text));
-  // Where text is possible too, the writer counts on XML Schema's spellings coming first.
+  // In a field that takes text and numbers, XML Schema's spellings come first, so that what we wrote reads back.
   const exact = place.type.takesText ? place.scalar(text) : text;
   return typeof exact === 'string' ? readNoted(text, place.type) : exact;
 }
@@ -139,7 +139,7 @@ function typedScalarOf(text: string, type: string): unknown {
 }
 
 /** Jackson writes `<age/>` and .NET `<age xsi:nil="true"/>` for a field that has no value, whether it takes null or not. */
-function orAbsent(read: unknown, member: Member<Place> | undefined): unknown {
+function orAbsent(read: unknown, member: Member<XmlPlace> | undefined): unknown {
   if (!member) return read;
   const isEmpty = read instanceof Noted && read.note.isBlank && read.value === '';
   if (read !== null && !isEmpty) return read;

@@ -2,8 +2,8 @@
 import { layoutOf } from './fields.js';
 import { ITEM } from './layout.js';
 import { isMeta } from './names.js';
-import type { Element } from './parse.js';
-import type { Place } from './place.js';
+import type { XmlElement } from './parse.js';
+import type { XmlPlace } from './place.js';
 import { booleanIn, isBlank } from './text.js';
 
 const NUMBER_TYPE = /^(decimal|float|double|(unsigned)?(long|int|short|byte)|\w*integer)$/i;
@@ -12,7 +12,7 @@ const WRITTEN_TYPE =
   /^(?:int(?:eger)?|float|decimal|bool(?:ean)?|array|list|null|symbol|str(?:ing)?|date|date[tT]ime|duration|binary)$/;
 
 /** Rails, and people who write XML by hand, leave out the namespace of `nil`. */
-export function isNil(element: Element, place: Place): boolean {
+export function isNil(element: XmlElement, place: XmlPlace): boolean {
   const { isNil, attributes, children, text } = element;
   if (isNil || children.length > 0 || !isBlank(text)) return !!isNil;
   const saysNil = attributes.some(({ local, text }) => local === 'nil' && booleanIn(text));
@@ -22,13 +22,13 @@ export function isNil(element: Element, place: Place): boolean {
 }
 
 /** The `integer` of `<count type="integer">`, unless the schema has a field named `type` there. */
-function writtenType({ attributes: [first, second] }: Element, place: Place): string | undefined {
+function writtenType({ attributes: [first, second] }: XmlElement, place: XmlPlace): string | undefined {
   const isTyped = first?.local === 'type' && !first.namespace && !second && WRITTEN_TYPE.test(first.text);
   return isTyped && !place.branches().merged.members.has('type') ? first.text : undefined;
 }
 
 /** Undefined for text that is read by its place's own type. */
-export function impliedType(element: Element, place: Place): string | undefined {
+export function impliedType(element: XmlElement, place: XmlPlace): string | undefined {
   const { children, text, attributes } = element;
   const written = writtenType(element, place);
   if (written === 'array' || written === 'list') return 'array';

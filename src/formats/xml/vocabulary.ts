@@ -1,13 +1,6 @@
+import { alternativesOf } from '../../schema/walk.js';
 import type { Compiler } from '../../compile/compiler.js';
-import {
-  allows,
-  childrenOf,
-  fieldsOf,
-  restOf,
-  type Definition,
-  type Shape,
-  type ValueShape,
-} from '../../schema/shape.js';
+import { allows, childrenOf, fieldsOf, restOf, type Shape, type ValueShape } from '../../schema/shape.js';
 import { isRecord, remember } from '../../values.js';
 import { nameFor, XML, XSI } from './names.js';
 import { Tag } from './tag.js';
@@ -42,7 +35,7 @@ export class Vocabulary {
       const keyword = this.keywordOf(shape);
       if (this.prefixOf(keyword) === undefined) this.inheritable.add(keyword.namespace);
       if (shape.kind === 'value' && mayHoldNull(shape)) this.bindings.set('xsi', XSI);
-      for (const inner of shape.kind === 'ref' ? [this.shapeOf(shape.target)] : childrenOf(shape))
+      for (const inner of shape.kind === 'ref' ? [this.compiler.shapeOf(shape.target)] : childrenOf(shape))
         shapes.add(inner);
     }
   }
@@ -53,20 +46,18 @@ export class Vocabulary {
 
   /** The shapes that a value may have, with references followed and unions opened. */
   alternativesOf(shape: Shape): ValueShape[] {
-    if (shape.kind === 'value') return [shape];
-    const inner = shape.kind === 'ref' ? [this.shapeOf(shape.target)] : shape.branches;
-    return inner.flatMap((each) => this.alternativesOf(each));
+    return alternativesOf(shape, this.compiler.shapeOf);
   }
 
   /** A shape's keyword, over that of what it refers to. */
   keywordOf(shape: Shape): XmlKeyword {
-    const inner = shape.kind === 'ref' ? this.shapeOf(shape.target) : soleBranch(shape);
+    const inner = shape.kind === 'ref' ? this.compiler.shapeOf(shape.target) : soleBranch(shape);
     return { ...(inner && this.keywordOf(inner)), ...ownKeyword(shape) };
   }
 
   modelOf(shape: Shape): string | undefined {
     if (shape.kind === 'ref' && shape.target.isModel) return shape.target.name;
-    const inner = shape.kind === 'ref' ? this.shapeOf(shape.target) : soleBranch(shape);
+    const inner = shape.kind === 'ref' ? this.compiler.shapeOf(shape.target) : soleBranch(shape);
     return inner && this.modelOf(inner);
   }
 
@@ -85,10 +76,6 @@ export class Vocabulary {
     const declaration =
       prefix === undefined && namespace !== undefined ? ` xmlns="${escapeAttribute(namespace)}"` : '';
     return new Tag(local, namespace, prefix, declaration);
-  }
-
-  private shapeOf(definition: Definition): Shape {
-    return this.compiler.stage(definition).shape;
   }
 
   private prefixOf(keyword: XmlKeyword): string | undefined {

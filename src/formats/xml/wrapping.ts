@@ -1,29 +1,29 @@
 // Many libraries write a list as a repeated element, with no wrapper. The schema tells which form has come.
-import type { Element } from './parse.js';
-import type { Place } from './place.js';
+import type { XmlElement } from './parse.js';
+import type { XmlPlace } from './place.js';
 import type { Tag } from './tag.js';
 import { isBlank } from './text.js';
 
 /** Whether the elements that are named after a list are its items, rather than a wrapper around them. */
-export function areItems(elements: readonly Element[], list: Place, itemTag: Tag): boolean {
+export function areItems(elements: readonly XmlElement[], list: XmlPlace, itemTag: Tag): boolean {
   if (elements.some((element) => isWrapper(element, list, itemTag))) return false;
   return elements.length > 1 || isItem(elements[0]!, list.item(0).place);
 }
 
 /** It has elements in it, and no item could. */
-export function mustBeWrapper({ children }: Element, list: Place): boolean {
+export function mustBeWrapper({ children }: XmlElement, list: XmlPlace): boolean {
   const { takesObject, takesList } = list.item(0).place;
   return children.length > 0 && !takesObject && !takesList;
 }
 
-function isWrapper(element: Element, list: Place, itemTag: Tag): boolean {
+function isWrapper(element: XmlElement, list: XmlPlace, itemTag: Tag): boolean {
   const { children } = element;
   const isAsWritten = children.every(({ local }, index) => local === (list.item(index).tag ?? itemTag).local);
   return children.length > 0 && (isAsWritten || mustBeWrapper(element, list));
 }
 
 /** A lone element is a wrapper, unless it holds what only an item can: text, or the item's fields. */
-function isItem({ text, children, attributes, isNil, type }: Element, item: Place): boolean {
+function isItem({ text, children, attributes, isNil, type }: XmlElement, item: XmlPlace): boolean {
   if (isNil || type === 'array') return false;
   if (children.length === 0 && !isBlank(text)) return true;
   if (!item.describesObject) return false;

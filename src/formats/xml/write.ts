@@ -4,7 +4,7 @@ import { spellingOf } from './branches.js';
 import { ITEM, type Layout, type Member } from './layout.js';
 import { EMPTY_LISTS, nameFor, NULL_LISTS, TYPE } from './names.js';
 import type { Output } from './output.js';
-import type { Place } from './place.js';
+import type { XmlPlace } from './place.js';
 import type { Tag } from './tag.js';
 import { escapeAttribute, escapeText, isBlank } from './text.js';
 
@@ -12,7 +12,13 @@ type Scalar = string | number | bigint | boolean;
 
 const typed = (type: string): string => ` ${TYPE}="${type}"`;
 
-export function writeElement(output: Output, value: unknown, place: Place, tag: Tag, itemTag = ITEM): void {
+export function writeElement(
+  output: Output,
+  value: unknown,
+  place: XmlPlace,
+  tag: Tag,
+  itemTag = ITEM,
+): void {
   if (typeof value === 'string') {
     const isPlain = place.isText || (!place.emptyAs(value) && readsBack(value, place));
     tag.open(output, isPlain ? '' : typed('string'));
@@ -35,7 +41,7 @@ export function writeElement(output: Output, value: unknown, place: Place, tag: 
   tag.close(output);
 }
 
-export function listAttributes(place: Place): string {
+export function listAttributes(place: XmlPlace): string {
   return place.isList ? '' : typed('array');
 }
 
@@ -43,7 +49,7 @@ export function listAttributes(place: Place): string {
 export function writeItems(
   output: Output,
   items: readonly unknown[],
-  list: Place,
+  list: XmlPlace,
   tag: Tag,
   isForced = false,
 ): void {
@@ -59,11 +65,11 @@ export function writeItems(
 }
 
 /** Whether a value's bare text would be read as that value. */
-function readsBack(value: unknown, place: Place): boolean {
+function readsBack(value: unknown, place: XmlPlace): boolean {
   return typeof value !== 'object' && !place.isObject && place.scalar(`${value as Scalar}`) === value;
 }
 
-function layoutOf(object: Fields, place: Place): Layout<Place> {
+function layoutOfValue(object: Fields, place: XmlPlace): Layout<XmlPlace> {
   const branches = place.branches();
   if (!branches.isUnion) return branches.merged;
   return branches.pick((key) => {
@@ -73,8 +79,8 @@ function layoutOf(object: Fields, place: Place): Layout<Place> {
 }
 
 /** Writes an object's start tag and content. The caller closes it. */
-function writeObject(output: Output, object: Fields, place: Place, tag: Tag): void {
-  const layout = layoutOf(object, place);
+function writeObject(output: Output, object: Fields, place: XmlPlace, tag: Tag): void {
+  const layout = layoutOfValue(object, place);
   if (place.isObject && layout.hasOnlyElements) tag.open(output, '');
   else writeHead(output, object, place, layout, tag);
   let key = '';
@@ -93,7 +99,13 @@ function writeObject(output: Output, object: Fields, place: Place, tag: Tag): vo
 }
 
 /** An object's start tag and text: the fields that are not elements. */
-function writeHead(output: Output, object: Fields, place: Place, layout: Layout<Place>, tag: Tag): void {
+function writeHead(
+  output: Output,
+  object: Fields,
+  place: XmlPlace,
+  layout: Layout<XmlPlace>,
+  tag: Tag,
+): void {
   let [attributes, text, emptyLists, nullLists, key] = ['', '', '', '', ''];
   let hasChildren = false;
   try {
@@ -119,7 +131,7 @@ function writeHead(output: Output, object: Fields, place: Place, layout: Layout<
 }
 
 /** An attribute has no way to say null or to name a type, so such a value is written as an element. */
-function fitsForm(value: unknown, { form, place }: Member<Place>): boolean {
+function fitsForm(value: unknown, { form, place }: Member<XmlPlace>): boolean {
   if (form === 'unwrapped') return value === null || isList(value);
   return readsBack(value, place()) && (form === 'attribute' || !isBlank(String(value)));
 }

@@ -3,7 +3,7 @@ import { sameValue } from '../../../values.js';
 import type { VersionChange } from '../change.js';
 import type { VersionComparison } from '../compare/version.js';
 import { entryAt, type Lock, type LockedExample } from '../lock/lock.js';
-import type { Examples } from './examples.js';
+import type { ExampleRunner } from './examples.js';
 import { fieldOfChange, lostValues, showValue, type ValueChange } from './value-changes.js';
 
 const kindOf = (value: unknown): unknown => (typeOf(value) === 'integer' ? 'number' : typeOf(value));
@@ -17,7 +17,7 @@ function valueToReplay(
   lock: Lock,
   locked: LockedExample,
   index: number,
-  examples: Examples,
+  examples: ExampleRunner,
   { was, now }: VersionComparison,
 ): unknown {
   if (examples.values.some((value) => sameValue(value, locked.value))) return locked.value;
@@ -38,7 +38,7 @@ function valueToReplay(
 /** Where a model's locked examples are no longer converted to what the lock holds. */
 export function exampleDrift(
   lock: Lock,
-  examples: Examples,
+  examples: ExampleRunner,
   versions: readonly VersionComparison[],
 ): VersionChange[] {
   const { model } = examples;
@@ -53,7 +53,7 @@ export function exampleDrift(
     const value = valueToReplay(lock, locked, index, examples, newest);
     if (value === undefined) return skipped(`the locked ${name} no longer fits the model`);
 
-    // An example that still has a field's former name is at fault, and not the converter.
+    // If the example still says `mail` after a rename to `email`, the value is missing by the example's fault.
     const undeclared = examples.undeclaredIn(value);
     const isStale = ({ was, now }: ValueChange): boolean =>
       now === undefined && undeclared.some((each) => sameValue(each, was));
@@ -63,7 +63,7 @@ export function exampleDrift(
       const { output, fault } = examples.attempt(value, version);
       const remedy = 'Make the converter give what it gave before.';
       const drift = { kind: 'example-drifted', breaks: true, model, version: label, remedy } as const;
-      // `Examples.record` already reports a fault in one of today's examples.
+      // `ExampleRunner.record` already reports a fault in one of today's examples.
       if (before && !output && fault && !isBroken && !examples.values.some((each) => sameValue(each, value)))
         return [{ ...drift, detail: `the locked ${name} ${fault}` }];
       if (!before || !output) return [];

@@ -1,9 +1,10 @@
+import { codeOf, showFailure, thrownByConverter } from './thrown.js';
 import { canonical, isList, isRecord, remember, sameValue } from '../../../values.js';
 import type { VersionChange } from '../change.js';
-import { thrownByConverter, type Core } from '../core.js';
+import { type LiveModels } from '../live-models.js';
 import {
   historyOf,
-  tableOf,
+  sortedByName,
   type Contract,
   type Locked,
   type LockedExample,
@@ -16,22 +17,10 @@ import { completed, revive, undeclaredIn } from './example-values.js';
 import { examplesOf } from './samples.js';
 import { fieldOfChange, lostValues, showValue, type ValueChange } from './value-changes.js';
 
-export const messageOf = (thrown: unknown): string =>
-  (thrown as Error | undefined)?.message ?? canonical(thrown);
-
-/** A converter's error in its own words, or one of Backcast's without the model, version and remedy. */
-export function explain(error: unknown): string {
-  const thrown = thrownByConverter(error);
-  if (thrown !== undefined) return `a converter threw ${messageOf(thrown)}`;
-  return messageOf(error)
-    .replace(/^.*?, version \S+: /, '')
-    .replace(/\.( Correct .*)?$/s, '');
-}
-
 function withSortedKeys(value: unknown): unknown {
   if (isList(value)) return value.map(withSortedKeys);
   return isRecord(value)
-    ? tableOf(Object.entries(value).map(([name, field]) => [name, withSortedKeys(field)]))
+    ? sortedByName(Object.entries(value).map(([name, field]) => [name, withSortedKeys(field)]))
     : value;
 }
 
@@ -45,7 +34,7 @@ export interface Attempt {
 }
 
 /** Runs the `examples` of one model through its converters. */
-export class Examples {
+export class ExampleRunner {
   readonly values: readonly unknown[];
   private readonly domain: SchemaReader;
   private readonly schemas: readonly Locked[];
@@ -53,12 +42,12 @@ export class Examples {
 
   /** @param contractOf Gives today's schemas of a version. */
   constructor(
-    private readonly core: Core,
+    private readonly live: LiveModels,
     readonly model: string,
     private readonly context: TrialContext,
     private readonly contractOf: (version: string) => Contract,
   ) {
-    this.domain = core.domain('response');
+    this.domain = live.domain('response');
     const schema = this.domain.get(model);
     this.schemas = [schema];
     this.values = examplesOf(schema || {}).map((value) => withSortedKeys(asLocked(value)));
@@ -69,7 +58,7 @@ export class Examples {
     const changes: VersionChange[] = [];
     const examples = this.values.map((value, index) => ({
       value,
-      versions: historyOf(this.core.versions, (version) => {
+      versions: historyOf(this.live.versions, (version) => {
         const { output, fault, skipReason } = this.attempt(value, version);
         const detail = `example ${index + 1} ${fault ?? `was not tried: ${skipReason}`}`;
         const remedy = 'Correct the converter, or the example if the converter is right.';
@@ -88,7 +77,7 @@ export class Examples {
   /** Sends an example to `version`, posts it back, and sends the result to `shownIn`. Undefined if that fails. */
   readBack(value: unknown, version: string, shownIn: string): unknown {
     try {
-      const created = this.core.canRead(this.model, version) ? this.create(value, version) : undefined;
+      const created = this.live.canRead(this.model, version) ? this.create(value, version) : undefined;
       return created === undefined ? undefined : this.send(created, shownIn);
     } catch {
       return undefined;
@@ -116,12 +105,12 @@ export class Examples {
   }
 
   private send(newest: unknown, version: string): unknown {
-    return withSortedKeys(asLocked(this.core.send(this.model, newest, version, this.context.value)));
+    return withSortedKeys(asLocked(this.live.send(this.model, newest, version, this.context.value)));
   }
 
   /** Not validated, since a response lacks the writeOnly fields that a body may need. */
   private create(value: unknown, version: string): unknown {
-    const body = this.core.read(
+    const body = this.live.read(
       this.model,
       this.send(this.stored(value), version),
       version,
@@ -133,9 +122,9 @@ export class Examples {
   }
 
   private run(value: unknown, version: string): Attempt {
-    const unsendable = this.core.whyUnsendable(this.model, version);
+    const unsendable = this.live.whyUnsendable(this.model, version);
     if (unsendable) return { skipReason: unsendable };
-    const newest = this.core.versions.at(-1)!;
+    const newest = this.live.versions.at(-1)!;
     // If even the newest version cannot take the example, the example is at fault.
     const inNewest = version === newest ? undefined : this.attempt(value, newest);
     const skipReason = inNewest?.skipReason;
@@ -154,20 +143,20 @@ export class Examples {
       return { output: isWhole ? { sent } : { sent, readBack }, fault };
     } catch (error) {
       if (this.context.wasMissed) return { output, skipReason: NEEDS_CONTEXT };
-      const isConverters = thrownByConverter(error) !== undefined || getCode(error) === 'ConverterFailed';
+      const isConverters = thrownByConverter(error) !== undefined || codeOf(error) === 'ConverterFailed';
       if (version === newest && !isConverters)
-        return { output, skipReason: `it does not fit its own schema (${explain(error)})` };
+        return { output, skipReason: `it does not fit its own schema (${showFailure(error)})` };
       return {
         output,
-        fault: `${output ? 'fails the round trip' : 'cannot be converted'}: ${explain(error)}`,
+        fault: `${output ? 'fails the round trip' : 'cannot be converted'}: ${showFailure(error)}`,
       };
     }
   }
 
   /** Writes back what was sent, twice: as a PUT over the stored example, and as a POST. */
   private roundTrip(value: unknown, sent: unknown, version: string): string | undefined {
-    if (!this.core.canRead(this.model, version)) return undefined;
-    const updated = this.core.update(this.model, sent, this.stored(value), version, this.context.value);
+    if (!this.live.canRead(this.model, version)) return undefined;
+    const updated = this.live.update(this.model, sent, this.stored(value), version, this.context.value);
     const [lost] = [updated, this.create(value, version)].flatMap((newest) =>
       newest === undefined ? [] : this.losses(sent, this.send(newest, version), version),
     );
@@ -177,5 +166,3 @@ export class Examples {
     );
   }
 }
-
-const getCode = (error: unknown): unknown => (Object(error) as { code?: unknown }).code;

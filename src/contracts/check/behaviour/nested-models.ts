@@ -1,10 +1,10 @@
-import { getField, isList, setField, type Fields } from '../../../values.js';
+import { getField, isList, isPlainObject, setField, type Fields } from '../../../values.js';
 import { propertiesOf, type SchemaReader } from '../lock/schema-reader.js';
 import type { TrialContext } from './context.js';
-import { MODEL, modelOf } from './samples.js';
+import { MODEL_NAME, modelOf } from './samples.js';
 import { Gone, Trial, unknownsIn } from './trial.js';
-import { isPlainObject, lostValues } from './value-changes.js';
-import type { Verb } from './verbs.js';
+import { lostValues } from './value-changes.js';
+import type { TrialVerb } from './verbs.js';
 
 /** A copy of a sample in which `change` has replaced each model's value, the innermost first. */
 function mapModels(value: unknown, change: (fields: Fields, model: string) => Fields): unknown {
@@ -36,7 +36,7 @@ export class NestedModels {
   constructor(
     private readonly domain: SchemaReader,
     private readonly locked: SchemaReader,
-    private readonly addedVerbs: (model: string) => readonly Verb[],
+    private readonly addedVerbs: (model: string) => readonly TrialVerb[],
     private readonly context: TrialContext,
   ) {}
 
@@ -53,7 +53,7 @@ export class NestedModels {
       const newest = trial.run(added, fields, 'request');
       const isKnown = isPlainObject(newest) && unknownsIn(Object.values(newest)).length === 0;
       isExact &&= isKnown && lostValues(fields, trial.run(added, newest, 'response')).length === 0;
-      const result: Fields = { ...(isKnown ? newest : fields), [MODEL]: model };
+      const result: Fields = { ...(isKnown ? newest : fields), [MODEL_NAME]: model };
       for (const name of Object.keys(fields)) {
         if (this.domain.at([{ $ref: model }], [name]).length === 0)
           setField(result, name, new Gone(`${model}'s ${name}`));
@@ -63,7 +63,7 @@ export class NestedModels {
     return { value, isExact };
   }
 
-  /** The sample with each null, absence and enum value that one of its models' fields has gained. */
+  /** Copies of the sample with the values that a nested model newly allows: null, absence, or a new enum value. */
   widened(sample: unknown): Widened[] {
     const fields = new Map<string, readonly [model: string, field: string]>();
     mapModels(sample, (value, model) => {

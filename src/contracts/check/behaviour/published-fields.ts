@@ -1,12 +1,12 @@
 import { EACH, keysOf } from '../../../model/path.js';
-import { isList, type Path } from '../../../values.js';
+import { isList, isPlainObject, type Path } from '../../../values.js';
 import type { VersionChange } from '../change.js';
 import type { Contract, LockedVerb } from '../lock/lock.js';
 import { isCarried, SchemaReader } from '../lock/schema-reader.js';
 import { fromLocked } from './sample-text.js';
 import { modelOf } from './samples.js';
 import type { Span } from './span.js';
-import { fieldOfChange, isPlainObject } from './value-changes.js';
+import { fieldOfChange } from './value-changes.js';
 
 const REMEDY =
   'If it is private, hide it in every version with .always((v) => v.without(…)). If not, run with --update.';

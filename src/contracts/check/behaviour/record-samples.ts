@@ -1,22 +1,22 @@
+import { showThrown } from './thrown.js';
 import { EACH, keysOf } from '../../../model/path.js';
-import { canonical, getField, sameValue, type Fields, type Path } from '../../../values.js';
+import { canonical, getField, isPlainObject, sameValue, type Fields, type Path } from '../../../values.js';
 import type { Side } from '../../../schema/shape.js';
 import type { Locked, LockedSample } from '../lock/lock.js';
 import { NEEDS_CONTEXT, type TrialContext } from './context.js';
-import { messageOf } from './examples.js';
 import { fromLocked, toLocked } from './sample-text.js';
 import type { Samples } from './samples.js';
 import { thresholdsOf, variantsOf } from './thresholds.js';
 import { Trial, unknownsIn } from './trial.js';
-import { isPlainObject, showValue } from './value-changes.js';
-import { callOf, converterOf, lockedVerb, type Verb } from './verbs.js';
+import { showValue } from './value-changes.js';
+import { showVerb, converterOf, lockedVerb, type TrialVerb } from './verbs.js';
 
 export const ADVICE = 'correct the converter, or add an example to the model';
 /** Each adds a line to the lock. */
 const MAX_THRESHOLD_SAMPLES = 16;
 
 /** The top-level fields that a verb names. `EACH` stands for the whole value. */
-function namesIn({ path, to, newer = [], older = [] }: Verb): string[] {
+function fieldsNamedBy({ path, to, newer = [], older = [] }: TrialVerb): string[] {
   const isNested = newer.some((each) => keysOf(each).length > 1);
   const paths = [path, to, ...newer, ...(isNested ? [] : older.map((name) => [name]))].filter(
     (each) => each !== undefined,
@@ -26,15 +26,15 @@ function namesIn({ path, to, newer = [], older = [] }: Verb): string[] {
 
 /** Some verbs, and the top-level fields that they read or write. No other verb has those. */
 interface FieldGroup {
-  readonly verbs: readonly Verb[];
+  readonly verbs: readonly TrialVerb[];
   readonly names: ReadonlySet<string>;
 }
 
 /** The groups that have a converter. Each is varied on its own, which keeps the samples few. */
-function fieldGroups(verbs: readonly Verb[], trial: Trial, side: Side): FieldGroup[] {
+function fieldGroups(verbs: readonly TrialVerb[], trial: Trial, side: Side): FieldGroup[] {
   let groups: FieldGroup[] = [];
   for (const verb of verbs) {
-    const names = [...namesIn(verb), ...(trial.touched.get(verb) ?? [])];
+    const names = [...fieldsNamedBy(verb), ...(trial.touched.get(verb) ?? [])];
     const joined = groups.filter(
       (group) => group.names.has(EACH) || names.some((name) => name === EACH || group.names.has(name)),
     );
@@ -55,14 +55,14 @@ function restricted(value: unknown, names: ReadonlySet<string>): unknown {
 /** Runs the converters of one step on made-up values, in one direction. */
 export class SampleRecording {
   /** Why some converter could not be judged, or seems wrong. */
-  readonly problems: string[] = [];
+  readonly notices: string[] = [];
   private readonly recorded = new Map<string, LockedSample>();
   private readonly trial: Trial;
   private readonly side: Side;
 
   /** @param input The schema of what goes into the verbs. */
   constructor(
-    private readonly verbs: readonly Verb[],
+    private readonly verbs: readonly TrialVerb[],
     private readonly input: Locked,
     private readonly source: Samples,
     private readonly context: TrialContext,
@@ -75,12 +75,12 @@ export class SampleRecording {
         if (sample) this.recorded.set(canonical(sample), sample);
       }
     }
-    if (this.side === 'request' && this.problems.length === 0) {
+    if (this.side === 'request' && this.notices.length === 0) {
       for (const verb of verbs.filter(
         (each) => each.verb === 'had' && each.converters?.up && !this.trial.writers.has(each),
       ))
-        this.problems.push(
-          `the up of ${callOf(verb)} gives no field, so what a client writes there is not stored`,
+        this.notices.push(
+          `the up of ${showVerb(verb)} gives no field, so what a client writes there is not stored`,
         );
     }
   }
@@ -122,7 +122,7 @@ export class SampleRecording {
   }
 
   private record(given: unknown, names: ReadonlySet<string>): LockedSample | undefined {
-    const run = (verbs: readonly Verb[]): unknown =>
+    const run = (verbs: readonly TrialVerb[]): unknown =>
       restricted(new Trial(this.context).run(verbs, given, this.side), names);
     const [output, again, predicted] = [run(this.verbs), run(this.verbs), run(this.verbs.map(lockedVerb))];
     if (!isPlainObject(predicted) || !isPlainObject(output))
@@ -155,7 +155,7 @@ export class SampleRecording {
       this.side === 'request' &&
       !this.source.reader.fits(this.verbs[0]!.declared!.newer('request'), gives, { isPartial: true })
     )
-      this.problems.push(
+      this.notices.push(
         `the made-up ${showValue(sample.given)} is read as ${showValue(sample.gives)}, which the newer schema refuses; ${ADVICE}`,
       );
     return sample;
@@ -169,13 +169,13 @@ export class SampleRecording {
       if (!failure || (failure.thrown as Error | undefined)?.name === 'InvalidValueError') continue;
       const reason = failure.lacksContext
         ? NEEDS_CONTEXT
-        : `it cannot take a made-up value (${messageOf(failure.thrown)}); add an example to the model`;
-      this.problems.push(`${callOf(failure.verb)} was not tried: ${reason}`);
+        : `it cannot take a made-up value (${showThrown(failure.thrown)}); add an example to the model`;
+      this.notices.push(`${showVerb(failure.verb)} was not tried: ${reason}`);
     }
     if (unknowns.length > 0) return false;
     const isSteady = sameValue(this.locked(value), this.locked(again));
     if (!isSteady)
-      this.problems.push(`${name} was not recorded: its converter gives another result on each run`);
+      this.notices.push(`${name} was not recorded: its converter gives another result on each run`);
     return isSteady;
   }
 

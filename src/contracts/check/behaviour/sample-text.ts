@@ -1,8 +1,7 @@
-import { getField, isList } from '../../../values.js';
-import { tableOf } from '../lock/lock.js';
+import { getField, isList, isPlainObject } from '../../../values.js';
+import { sortedByName } from '../lock/lock.js';
 import { asLocked } from '../lock/text.js';
-import { MODEL, modelOf } from './samples.js';
-import { isPlainObject } from './value-changes.js';
+import { MODEL_NAME, modelOf } from './samples.js';
 
 /**
  * A sample as the lock holds it. Of a nested model it keeps only the fields in `reads`, which keeps the lock small
@@ -18,7 +17,7 @@ export function toLocked(value: unknown, reads: ReadonlyMap<string, ReadonlySet<
   return {
     ...(model !== undefined && { $model: model }),
     // A field's own name gets one more $, so that it is never taken for a tag.
-    ...tableOf(kept.map(([name, field]) => [name.replace(/^\$/, '$$$$'), toLocked(field, reads)])),
+    ...sortedByName(kept.map(([name, field]) => [name.replace(/^\$/, '$$$$'), toLocked(field, reads)])),
   };
 }
 
@@ -32,6 +31,6 @@ export function fromLocked(value: unknown): unknown {
     ...Object.fromEntries(
       Object.keys(fields).map((name) => [name.replace(/^\$/, ''), fromLocked(getField(value, name))]),
     ),
-    ...($model !== undefined && { [MODEL]: $model }),
+    ...($model !== undefined && { [MODEL_NAME]: $model }),
   };
 }

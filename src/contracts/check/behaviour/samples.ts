@@ -4,9 +4,9 @@ import { ANY, isCarried, propertiesOf, type Option, type SchemaReader } from '..
 import { textSamples } from '../../../schema/text-samples.js';
 
 /** On the sample of a nested model, the model's name. */
-export const MODEL = Symbol('model');
+export const MODEL_NAME = Symbol('model');
 export const modelOf = (value: unknown): string | undefined =>
-  isRecord(value) ? (value as { [MODEL]?: string })[MODEL] : undefined;
+  isRecord(value) ? (value as { [MODEL_NAME]?: string })[MODEL_NAME] : undefined;
 
 /** Up to this many, an object's samples are all the combinations of its fields' samples. */
 const MAX_COMBINATIONS = 12;
@@ -26,7 +26,7 @@ function combine(lists: readonly (readonly unknown[])[]): unknown[][] {
     lists.map((list, column) => list[indexIn(column) % list.length]);
   return [
     ...Array.from({ length: longest }, (_, index) => row(() => index)),
-    // Without these, two booleans would always be equal.
+    // The rows above give every boolean the same value. These mix them, so that `a && b` differs from `a || b`.
     ...[1, 2, 4].flatMap((bit) => [0, 1].map((first) => row((column) => first ^ Number((column & bit) > 0)))),
   ];
 }
@@ -46,7 +46,7 @@ export function numberSamples({ node, type }: Option, name: string): number[] {
     return [
       limit('minimum', limit('maximum', (limit('exclusiveMinimum', 0) + limit('exclusiveMaximum', 0)) / 2)),
     ];
-  // Fields differ, so that two that change places are told apart. 1275 also shows a change in rounding.
+  // Each field gets its own number, so that a swap of two shows. An odd one such as 1275 also shows a change in rounding.
   const offset = [...name].reduce((sum, letter) => sum + letter.charCodeAt(0), 0) % 10;
   return [1275 + 2 * offset, 3, 0].map((steps) => Math.min(Math.max(steps, least), most) * step + 0);
 }
@@ -92,12 +92,12 @@ export class Samples {
   private ofNamed(name: string, depth: number): unknown[] {
     const key = `${Math.min(depth, MAX_DEPTH)} ${name}`;
     return remember(this.named, key, () => {
-      // A schema that requires itself finds no sample here, and so takes another branch or an empty list.
+      // Ends a recursion: inside itself the schema has no sample, so another branch or an empty list is used.
       this.named.set(key, []);
       const values = this.of(this.reader.get(name), '', depth);
       if (!this.reader.isModel(name)) return values;
       return values.map((value) =>
-        isRecord(value) && !(value instanceof Date) ? { ...value, [MODEL]: name } : value,
+        isRecord(value) && !(value instanceof Date) ? { ...value, [MODEL_NAME]: name } : value,
       );
     });
   }

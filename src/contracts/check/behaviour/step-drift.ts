@@ -1,19 +1,27 @@
+import { showThrown } from './thrown.js';
 import type { Side } from '../../../schema/shape.js';
-import { getField, remember, sameValue, setField, valueAt, type Fields } from '../../../values.js';
+import {
+  getField,
+  isPlainObject,
+  remember,
+  sameValue,
+  setField,
+  valueAt,
+  type Fields,
+} from '../../../values.js';
 import type { VersionChange } from '../change.js';
 import type { VersionComparison } from '../compare/version.js';
 import type { Contract, LockedSample } from '../lock/lock.js';
 import { SchemaReader } from '../lock/schema-reader.js';
-import { messageOf } from './examples.js';
 import { NestedModels } from './nested-models.js';
 import { publishedFields } from './published-fields.js';
 import type { StepRecorder } from './record-steps.js';
 import { fromLocked } from './sample-text.js';
-import { MODEL, modelOf } from './samples.js';
+import { MODEL_NAME, modelOf } from './samples.js';
 import { Span } from './span.js';
 import { Gone, LOOKED_UP, Trial, unknownsIn } from './trial.js';
-import { isPlainObject, showValue, valueChanges, type ValueChange } from './value-changes.js';
-import { callOf, lockedVerb, type Verb } from './verbs.js';
+import { showValue, valueChanges, type ValueChange } from './value-changes.js';
+import { showVerb, lockedVerb, type TrialVerb } from './verbs.js';
 
 const SEES_NEWEST = 'A converter sees a nested model as it is in the newest version.';
 
@@ -34,8 +42,8 @@ export class StepDrift {
     private readonly today: StepRecorder,
   ) {
     const locked = new SchemaReader(versions.at(-1)!.was, 'response');
-    const addedVerbs = (model: string): readonly Verb[] => this.spansOf(model).at(-1)!.added;
-    this.nested = new NestedModels(today.core.domain('response'), locked, addedVerbs, today.context);
+    const addedVerbs = (model: string): readonly TrialVerb[] => this.spansOf(model).at(-1)!.added;
+    this.nested = new NestedModels(today.live.domain('response'), locked, addedVerbs, today.context);
   }
 
   /** @param newest Today's newest version. */
@@ -68,7 +76,7 @@ export class StepDrift {
     if (sameValue(span.lockedVerbs, span.verbs.map(lockedVerb))) return [];
     const trial = new Trial(this.today.context);
     const samples = this.today.samplesOf(span.input(side), side);
-    const compare = (verbs: readonly Verb[]): ValueChange[] => {
+    const compare = (verbs: readonly TrialVerb[]): ValueChange[] => {
       // The lock does not say which fields the `up` of a `had` writes. The recorded samples judge that.
       const run = verbs.map((verb) => (verb.verb === 'had' && side === 'request' ? lockedVerb(verb) : verb));
       return samples.flatMap((sample) =>
@@ -86,7 +94,7 @@ export class StepDrift {
     const [step, ...others] = span.lockedSteps;
     const samples = (others.length === 0 && step?.[side === 'response' ? 'down' : 'up']) || [];
     if (samples.length === 0) return [];
-    const [domain, input] = [this.today.core.domain(side), span.input(side)];
+    const [domain, input] = [this.today.live.domain(side), span.input(side)];
     const { reader, root } = span.output(side);
     const fits = (value: unknown): boolean => domain.fits(input, value, { isPartial: true });
     const isStillTaken = (given: unknown): boolean =>
@@ -102,17 +110,17 @@ export class StepDrift {
     return replayed.flatMap((sample) => {
       const given = fromLocked(sample.given);
       const { value, isExact } = this.nested.updated(
-        isOutdated && isPlainObject(given) ? { ...given, [MODEL]: span.model } : given,
+        isOutdated && isPlainObject(given) ? { ...given, [MODEL_NAME]: span.model } : given,
       );
       const trial = new Trial(this.today.context);
       const recorded = writtenBy(sample);
-      // A sample has only some fields, and a nested model is judged under its own name.
+      // Left out: fields that the sample never had, and those of a nested model, which has its own check.
       const isOwn = ({ path, was, now }: ValueChange): boolean =>
         (was !== undefined || recorded.includes(String(path[0]))) &&
         !reader.isInModel(root, path) &&
         modelOf(was) === undefined &&
         !(now instanceof Gone);
-      const compare = (verbs: readonly Verb[]): ValueChange[] =>
+      const compare = (verbs: readonly TrialVerb[]): ValueChange[] =>
         valueChanges(this.expected(span, sample, side), trial.run(verbs, value, side)).filter(isOwn);
       const changes = side === 'response' ? compare(span.verbs) : span.changesUnder(compare);
 
@@ -120,7 +128,7 @@ export class StepDrift {
         span.change(
           side,
           undefined,
-          `${callOf(verb)} reads ${field}, which is gone`,
+          `${showVerb(verb)} reads ${field}, which is gone`,
           `${SEES_NEWEST} Make it read the field that is there now.`,
         ),
       );
@@ -158,7 +166,7 @@ export class StepDrift {
     });
   }
 
-  /** The locked verbs give what no converter touches, and the sample has the rest. */
+  /** The whole former result of a sample. `gives` has only what converters wrote, so the locked verbs supply the rest. */
   private expected({ lockedVerbs }: Span, { given, gives, lacks = [] }: LockedSample, side: Side): unknown {
     const predicted = new Trial(this.today.context).run(lockedVerbs, fromLocked(given), side);
     const converted = fromLocked(gives);
@@ -177,7 +185,7 @@ export class StepDrift {
       const [unknown] = unknownsIn(value);
       if (unknown)
         return unknown.failure?.lacksContext === false
-          ? `its converter throws ${messageOf(unknown.failure.thrown)}`
+          ? `its converter throws ${showThrown(unknown.failure.thrown)}`
           : undefined;
       const isSent = reader.at([root], path).length > 0 && getField(value, LOOKED_UP) === undefined;
       return isSent && !reader.allowsAt(root, path, value)

@@ -1,15 +1,24 @@
+import { type Keys } from '../../keys.js';
 import { EACH, keysOf, type FieldPath } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
-import { getField, isList, remember, sameValue, setField, valueAt, type Fields } from '../../../values.js';
+import {
+  getField,
+  isList,
+  isPlainObject,
+  remember,
+  sameValue,
+  setField,
+  valueAt,
+  type Fields,
+} from '../../../values.js';
 import type { TrialContext } from './context.js';
 import { modelOf } from './samples.js';
-import { isPlainObject } from './value-changes.js';
-import type { Converter, Verb } from './verbs.js';
+import type { Converter, TrialVerb } from './verbs.js';
 
 /** Stands where a value cannot be known: the output of a converter that is not run, or that failed. */
 export class Unknown {
   constructor(
-    readonly failure?: { readonly verb: Verb; readonly thrown: unknown; readonly lacksContext: boolean },
+    readonly failure?: { readonly verb: TrialVerb; readonly thrown: unknown; readonly lacksContext: boolean },
   ) {}
 }
 
@@ -21,7 +30,6 @@ export class Gone {
 /** Marks the key that `lookUp` gives. `check` has no database, so it never calls `load`. */
 export const LOOKED_UP = '$lookUp';
 
-type Keys = readonly string[];
 const keysIn = (path: FieldPath | undefined): Keys => (path === undefined ? [] : keysOf(path));
 
 /** A copy in which `change` has replaced each value at `keys`. It is not called where the parent is absent. */
@@ -68,19 +76,19 @@ export function unknownsIn(value: unknown): Unknown[] {
  */
 export class Trial {
   /** For each converter, the top-level fields that it read or wrote besides those that its verb names. */
-  readonly touched = new Map<Verb, Set<string>>();
+  readonly touched = new Map<TrialVerb, Set<string>>();
   /** For each nested model, the fields that a converter read. */
   readonly nestedReads = new Map<string, Set<string>>();
   /** Each `had` whose `up` gave a field. */
-  readonly writers = new Set<Verb>();
-  readonly goneReads: { readonly verb: Verb; readonly field: string }[] = [];
+  readonly writers = new Set<TrialVerb>();
+  readonly goneReads: { readonly verb: TrialVerb; readonly field: string }[] = [];
   private readonly originals = new WeakMap<object, unknown>();
 
   constructor(private readonly context: TrialContext) {}
 
   /** A response goes down through the verbs, and a request up. */
-  run(all: readonly Verb[], value: unknown, side: Side): unknown {
-    const isRestored = (hiding: Verb, index: number): boolean =>
+  run(all: readonly TrialVerb[], value: unknown, side: Side): unknown {
+    const isRestored = (hiding: TrialVerb, index: number): boolean =>
       hiding.verb === 'without' &&
       all.slice(index).some(({ verb, path }) => verb === 'restore' && sameValue(path, hiding.path));
     const verbs = all.filter((verb, index) => !isRestored(verb, index));
@@ -89,7 +97,7 @@ export class Trial {
       : verbs.reduceRight((older, verb) => this.up(verb, older), value);
   }
 
-  private down(verb: Verb, value: unknown): unknown {
+  private down(verb: TrialVerb, value: unknown): unknown {
     const keys = keysIn(verb.path);
     switch (verb.verb) {
       case 'rename':
@@ -110,7 +118,7 @@ export class Trial {
     }
   }
 
-  private up(verb: Verb, value: unknown): unknown {
+  private up(verb: TrialVerb, value: unknown): unknown {
     const keys = keysIn(verb.path);
     switch (verb.verb) {
       case 'rename':
@@ -139,7 +147,7 @@ export class Trial {
   }
 
   /** `mapValues`, `retype` and `convert`. The other verbs that end up here change nothing in this direction. */
-  private mapped(verb: Verb, value: unknown, table: Fields | undefined, converter?: Converter): unknown {
+  private mapped(verb: TrialVerb, value: unknown, table: Fields | undefined, converter?: Converter): unknown {
     if (!table && verb.verb !== 'retype' && verb.verb !== 'convert') return value;
     return updated(value, keysIn(verb.path), (field) => {
       if (field === undefined || field instanceof Gone) return field;
@@ -150,7 +158,7 @@ export class Trial {
   }
 
   private replaced(
-    verb: Verb,
+    verb: TrialVerb,
     value: unknown,
     from: readonly FieldPath[],
     to: readonly FieldPath[],
@@ -178,11 +186,11 @@ export class Trial {
     );
   }
 
-  private touch(verb: Verb, name: string): void {
+  private touch(verb: TrialVerb, name: string): void {
     remember(this.touched, verb, () => new Set<string>()).add(name);
   }
 
-  private call(verb: Verb, converter: Converter | undefined, input: unknown, isRoot = false): unknown {
+  private call(verb: TrialVerb, converter: Converter | undefined, input: unknown, isRoot = false): unknown {
     if (!converter) return new Unknown();
     const met: Unknown[] = [];
     const watch = (value: unknown, isTop = false): unknown => {

@@ -1,4 +1,4 @@
-import { canonical, getField, isList, isRecord, sameValue, type Path } from '../../../values.js';
+import { canonical, getField, isList, isPlainObject, sameValue, type Path } from '../../../values.js';
 import { shortened, showField } from '../compare/schema-change.js';
 
 /** A part of a value that is no longer the same. */
@@ -7,9 +7,6 @@ export interface ValueChange {
   readonly was: unknown;
   readonly now: unknown;
 }
-
-export const isPlainObject = (value: unknown): value is Record<string, unknown> =>
-  isRecord(value) && Object.getPrototypeOf(value) === Object.prototype;
 
 /** Where two values differ. A field that only one of them has is `undefined` in the other. */
 export function valueChanges(was: unknown, now: unknown, path: Path = []): ValueChange[] {

@@ -1,6 +1,6 @@
 import { regExpOf, type Side } from '../../../schema/shape.js';
 import { canonical, isList, sameValue } from '../../../values.js';
-import type { LockedNode, Table } from '../lock/lock.js';
+import type { LockedNode, ByName } from '../lock/lock.js';
 import type { Option } from '../lock/schema-reader.js';
 
 /** For a format, the others whose values it takes too. `undefined` is a value with no format. */
@@ -43,7 +43,7 @@ function boundOf(node: LockedNode, keywords: readonly string[], isWhole: boolean
   return bound;
 }
 
-const COUNTED: Table<string> = { string: 'Length', array: 'Items', object: 'Properties' };
+const COUNTED: ByName<string> = { string: 'Length', array: 'Items', object: 'Properties' };
 
 function tighterBounds({ node, type }: Option, wide: LockedNode): string[] {
   const counted = COUNTED[type];
@@ -81,7 +81,7 @@ const countOf = (rule: string, { rules = [] }: LockedNode): number =>
   rules.filter((each) => each === rule).length;
 
 const dependenciesOf = (node: LockedNode): string[] =>
-  Object.entries((node.dependencies ?? {}) as Table<string[]>).flatMap(([name, needed]) =>
+  Object.entries((node.dependencies ?? {}) as ByName<string[]>).flatMap(([name, needed]) =>
     needed.map((other) => JSON.stringify([name, other])),
   );
 

@@ -9,11 +9,11 @@ import {
   type SchemaChange,
   type SchemaPath,
 } from './schema-change.js';
-import { tableOf, type Locked, type LockedNode } from '../lock/lock.js';
+import { sortedByName, type Locked, type LockedNode } from '../lock/lock.js';
 import { guessGrouping, guessRenames } from './renames.js';
 import { ANY, extrasOf, isCarried, propertiesOf } from '../lock/schema-reader.js';
 
-/** What the comparison of one object or list needs of the whole. */
+/** What this file needs of `SchemaComparison`, which imports it. */
 export interface Comparing {
   readonly side: Side;
   /** Whether the author had closed an object of a response, so that a client may refuse a new field. */
@@ -134,11 +134,14 @@ function withoutMoves(
   return [was, now].map((node) =>
     moved.length === 0
       ? node
-      : { ...node, properties: tableOf([...propertiesOf(node)].filter(([name]) => !moved.includes(name))) },
+      : {
+          ...node,
+          properties: sortedByName([...propertiesOf(node)].filter(([name]) => !moved.includes(name))),
+        },
   );
 }
 
-export function compareObjects(
+export function compareObjectSchemas(
   comparing: Comparing,
   locked: LockedNode,
   current: LockedNode,
@@ -170,7 +173,7 @@ export function compareObjects(
   compareExtras(comparing, was, now, place);
 }
 
-export function compareLists(
+export function compareListSchemas(
   comparing: Comparing,
   was: LockedNode,
   now: LockedNode,

@@ -1,7 +1,7 @@
 import type { Side } from '../../../schema/shape.js';
 import { canonical, getField, sameValue } from '../../../values.js';
 import { olderStatus } from '../../older.js';
-import type { VersionChange } from '../change.js';
+import { plainChange, type VersionChange } from '../change.js';
 import type { Contract, Locked, LockedAnswer, LockedRoute } from '../lock/lock.js';
 
 export interface SchemaPair {
@@ -33,13 +33,13 @@ function xmlNameOf(model: string, contract: Contract): unknown {
 type Report = (kind: VersionChange['kind'], detail: string, remedy?: string) => void;
 
 /** The status of a success whose handler gives none. */
-function statusOf({ status, returns, older = [], answers }: LockedRoute): number {
+function successStatusOf({ status, returns, older = [], answers }: LockedRoute): number {
   return answers?.success?.status ?? olderStatus(older, status ?? (returns === undefined ? 204 : 200));
 }
 
 function compareAnswers(was: LockedRoute, now: LockedRoute, report: Report): void {
   const restore = 'Restore that in older.';
-  const [before, after] = [statusOf(was), statusOf(now)];
+  const [before, after] = [successStatusOf(was), successStatusOf(now)];
   const isFixed = now.status !== undefined || now.answers?.success !== undefined;
   const gone = (was.older ?? []).filter((answer) => {
     const isKeptOtherwise = isFixed && before === after && sameValue(answer, { status: before });
@@ -80,14 +80,7 @@ function compareRoute(
   const changes: VersionChange[] = [];
   const pairs: SchemaPair[] = [];
   const report: Report = (kind, detail, remedy) =>
-    void changes.push({
-      kind,
-      route,
-      detail,
-      version: contracts[0]!.label,
-      breaks: !!remedy,
-      ...(remedy && { remedy }),
-    });
+    void changes.push(plainChange(kind, detail, remedy, { route, version: contracts[0]!.label }));
 
   if (was.returns !== undefined && now.returns !== undefined)
     pairs.push({ route, side: 'response', was: was.returns, now: now.returns });
@@ -187,8 +180,8 @@ export function routeChanges(
     const identity = identityOf(route);
     const namesakes = current.filter((each) => each.identity === identity).map(({ name }) => name);
     // A route may have gained its method or path since, or its model may have a new name.
-    const strangers = fresh.filter((name) => hasNoPath(route) || identityOf(name).endsWith(` ${identity}`));
-    const [best] = (namesakes.length > 0 ? namesakes : strangers)
+    const candidates = fresh.filter((name) => hasNoPath(route) || identityOf(name).endsWith(` ${identity}`));
+    const [best] = (namesakes.length > 0 ? namesakes : candidates)
       .map((name) => {
         const changes = compareRoute(route, locked, now.routes.get(name)!, [was, now]);
         const cost = changes.pairs.reduce(
@@ -207,17 +200,10 @@ export function routeChanges(
       all.pairs.push(...best.changes.pairs);
     } else {
       const remedy = 'Declare the route again; until ends it for later versions only.';
-      all.changes.push({
-        kind: 'route-removed',
-        route,
-        version,
-        breaks: true,
-        detail: 'the route was removed',
-        remedy,
-      });
+      all.changes.push(plainChange('route-removed', 'the route was removed', remedy, { route, version }));
     }
   }
   for (const route of added)
-    all.changes.push({ kind: 'added', route, version, breaks: false, detail: 'the route was added' });
+    all.changes.push(plainChange('added', 'the route was added', undefined, { route, version }));
   return all;
 }

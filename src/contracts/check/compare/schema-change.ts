@@ -8,7 +8,7 @@ import type { Option } from '../lock/schema-reader.js';
 export const EXTRAS = '*';
 
 /** The object or list that a path enters after `depth` keys, as locked and as it is today. */
-export interface Holder {
+export interface Container {
   readonly depth: number;
   readonly was: Option;
   readonly now: Option;
@@ -19,10 +19,10 @@ export interface Holder {
 /** A place in a model, by its locked names. */
 export interface SchemaPath {
   readonly path: readonly string[];
-  readonly holders?: readonly Holder[];
+  readonly holders?: readonly Container[];
   /** How many of its keys a verb's path can follow, if not all. No verb enters a map, a tuple or another model. */
   readonly reach?: number;
-  /** The refined models that the path has entered, each with the depth at which it did. */
+  /** The models that an `allOf` merges in along the path, each with the number of keys before it. */
   readonly bases?: readonly (readonly [model: string, depth: number])[];
 }
 
@@ -42,7 +42,7 @@ export interface SchemaChange extends SchemaPath {
   readonly newPath?: readonly string[];
   /** The branch of a union that the other schema has nothing like. */
   readonly branch?: Option;
-  /** The value is another use of a changed definition. If that contains itself, `depth` is where the path first met it. */
+  /** The change is reported in full at another use of the same definition. For a recursive one, `depth` is that of its first use. */
   readonly repeats?: { readonly depth?: number };
 }
 

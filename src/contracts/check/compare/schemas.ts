@@ -1,7 +1,7 @@
 import { EACH } from '../../../model/path.js';
 import { typeOf, type Side } from '../../../schema/shape.js';
 import { canonical, remember, sameValue, valueAt } from '../../../values.js';
-import { compareLists, compareObjects, type Comparing } from './objects.js';
+import { compareListSchemas, compareObjectSchemas, type Comparing } from './objects.js';
 import { takesValue, unmetKeywords } from './constraints.js';
 import { beyondReach, shortened, type SchemaChange, type SchemaPath } from './schema-change.js';
 import { LAYOUT_KEYWORDS, type Contract, type Locked, type LockedNode } from '../lock/lock.js';
@@ -16,7 +16,7 @@ const MAX_SHOWN_VALUES = 5;
 interface Visit {
   state: 'open' | 'clean' | 'broken';
   times: number;
-  /** Where a recursive schema holds itself again. */
+  /** The paths at which the schema was met again while it was being compared. */
   readonly repeats: SchemaPath[];
 }
 
@@ -283,7 +283,7 @@ export class SchemaComparison implements Comparing {
     const before = this.breakCount;
     visit.state = 'open';
     this.depthLeft--;
-    (was.type === 'object' ? compareObjects : compareLists)(this, was.node, now.node, place);
+    (was.type === 'object' ? compareObjectSchemas : compareListSchemas)(this, was.node, now.node, place);
     this.depthLeft++;
     visit.state = this.breakCount > before ? 'broken' : 'clean';
     for (const at of visit.repeats.splice(0)) if (visit.state === 'broken') repeat(at, place.path.length);

@@ -1,18 +1,9 @@
 import { parseLabel } from '../../../versions/label.js';
-import type { VersionChange } from '../change.js';
+import { plainChange, type VersionChange } from '../change.js';
 import type { Lock, LockedVersion } from '../lock/lock.js';
 
 const sunsetOf = ({ sunset }: LockedVersion): number =>
   sunset === undefined ? Infinity : Date.parse(sunset);
-
-function change(
-  kind: VersionChange['kind'],
-  detail: string,
-  remedy?: string,
-  version?: string,
-): VersionChange {
-  return { kind, detail, version, breaks: !!remedy, ...(remedy && { remedy }) };
-}
 
 export function findVersion(lock: Lock, label: string): LockedVersion | undefined {
   return lock.versions.find((version) => parseLabel(version.label).key === parseLabel(label).key);
@@ -29,24 +20,28 @@ export function versionListChanges(was: Lock, now: Lock, time: number): VersionC
     const { label } = locked;
     const current = findVersion(now, label);
     if (!live.includes(locked))
-      return current ? [] : change('changed', 'the version was removed after its sunset', undefined, label);
+      return current
+        ? []
+        : plainChange('changed', 'the version was removed after its sunset', undefined, { version: label });
     if (!current) {
       const remedy =
         'List it in versions again. Give it a sunset, record that, and remove it once the day has passed.';
-      return change('version-removed', 'the version was removed', remedy, label);
+      return plainChange('version-removed', 'the version was removed', remedy, { version: label });
     }
     if (sunsetOf(current) === sunsetOf(locked)) return [];
     const detail = `the sunset moved from ${locked.sunset ?? 'never'} to ${current.sunset ?? 'never'}`;
     // A first sunset is an announcement, unless it has passed already.
     const isSooner = sunsetOf(current) <= time || (!!locked.sunset && sunsetOf(current) < sunsetOf(locked));
     return isSooner
-      ? change('sunset-moved', detail, 'Move it back: clients were told of no such day.', label)
-      : change('changed', detail, undefined, label);
+      ? plainChange('sunset-moved', detail, 'Move it back: clients were told of no such day.', {
+          version: label,
+        })
+      : plainChange('changed', detail, undefined, { version: label });
   });
   const added = now.versions.filter(({ label }) => !findVersion(was, label));
   return [
     ...changes,
-    ...added.map(({ label }) => change('added', 'the version was added', undefined, label)),
+    ...added.map(({ label }) => plainChange('added', 'the version was added', undefined, { version: label })),
   ];
 }
 
@@ -79,7 +74,7 @@ export function defaultChanges(
       now.defaultVersion !== null &&
       (after === undefined || breaksBetween(before, after)));
   const remedy = before === undefined ? 'Restore the function.' : `Set defaultVersion: '${before}'.`;
-  return [breaks ? change('default-moved', detail, remedy) : change('changed', detail)];
+  return [breaks ? plainChange('default-moved', detail, remedy) : plainChange('changed', detail)];
 }
 
 /** Where `formatProblem` no longer gives a version the errors that it had. */
@@ -95,11 +90,11 @@ export function problemChanges(was: Lock, now: Lock, time: number): VersionChang
     )
       return [];
     const detail = `formatProblem gave a 404 as ${show(locked)}, and now as ${show(current)}`;
-    return change(
+    return plainChange(
       'setting-changed',
       detail,
       'Make formatProblem give this version what it gave before.',
-      locked.label,
+      { version: locked.label },
     );
   });
 }
@@ -117,26 +112,33 @@ export function settingChanges(was: Lock, now: Lock): VersionChange[] {
     const current = now.formats.find((format) => format.name === name);
     const gone = current ? lacking(mediaTypes, current.mediaTypes) : [name];
     for (const each of gone)
-      changes.push(change('format-removed', `the format ${each} was removed`, 'List it in formats again.'));
+      changes.push(
+        plainChange('format-removed', `the format ${each} was removed`, 'List it in formats again.'),
+      );
   }
-  for (const name of lacking(after, before)) changes.push(change('added', `the format ${name} was added`));
+  for (const name of lacking(after, before))
+    changes.push(plainChange('added', `the format ${name} was added`));
   if (before[0] !== after[0] && after.includes(before[0]!)) {
     const detail = `the default format moved from ${before[0]} to ${after[0]}`;
-    changes.push(change('default-moved', detail, `List ${before[0]} first in formats.`));
+    changes.push(plainChange('default-moved', detail, `List ${before[0]} first in formats.`));
   }
 
   const restore = 'Restore that option of createApi.';
   for (const way of lacking(was.versionNamedBy, now.versionNamedBy))
-    changes.push(change('setting-changed', `a client can no longer name its version by the ${way}`, restore));
+    changes.push(
+      plainChange('setting-changed', `a client can no longer name its version by the ${way}`, restore),
+    );
   for (const way of lacking(now.versionNamedBy, was.versionNamedBy))
-    changes.push(change('added', `a client can now name its version by the ${way}`));
+    changes.push(plainChange('added', `a client can now name its version by the ${way}`));
   for (const header of lacking([was.versionHeader], [now.versionHeader]))
     changes.push(
-      change('setting-changed', `the response header ${header} is now ${now.versionHeader}`, restore),
+      plainChange('setting-changed', `the response header ${header} is now ${now.versionHeader}`, restore),
     );
   for (const [name, limit] of Object.entries(was.limits)) {
     if (now.limits[name]! < limit)
-      changes.push(change('tightened', `limits.${name} fell from ${limit} to ${now.limits[name]}`, restore));
+      changes.push(
+        plainChange('tightened', `limits.${name} fell from ${limit} to ${now.limits[name]}`, restore),
+      );
   }
   return changes;
 }

@@ -1,13 +1,12 @@
 import type { Side } from '../../../schema/shape.js';
 import { canonical, remember, sameValue } from '../../../values.js';
-import type { VersionChange } from '../change.js';
+import { plainChange, type VersionChange } from '../change.js';
 import { SchemaComparison } from './schemas.js';
 import { showField, type SchemaChange, type SidedChange } from './schema-change.js';
-import type { Contract, Locked } from '../lock/lock.js';
+import { SIDES, type Contract, type Locked } from '../lock/lock.js';
 import { SchemaReader } from '../lock/schema-reader.js';
 import { routeChanges, type SchemaPair } from './routes.js';
 
-const SIDES = ['response', 'request'] as const;
 const OUTSIDE_MODELS =
   'No step reaches a schema that is no model. Keep the route as it was with until, and declare the new one with since.';
 const LEFT_OUT =
@@ -18,7 +17,7 @@ export interface ModelChanges {
   /** The sides on which clients meet the model. */
   sides: Side[];
   readonly changes: SidedChange[];
-  /** Those that a refinement in it has from the model that it refines. They are reported there. */
+  /** The changes that come from another model through `allOf`. They are reported under that model. */
   readonly inherited: SidedChange[];
 }
 
@@ -138,14 +137,7 @@ export class VersionComparison {
   private compareModelLists(unrouted: readonly string[]): void {
     const { was, now } = this;
     const reportModel = (model: string, kind: VersionChange['kind'], detail: string, remedy?: string): void =>
-      void this.changes.push({
-        kind,
-        model,
-        detail,
-        version: was.label,
-        breaks: !!remedy,
-        ...(remedy && { remedy }),
-      });
+      void this.changes.push(plainChange(kind, detail, remedy, { model, version: was.label }));
     const came = [...now.models.keys()].filter((name) => !was.models.has(name));
     const renamed = new Set<string>();
     const textOf = (contract: Contract, name: string, side: Side): string => {

@@ -1,8 +1,8 @@
 import { sameValue } from '../../../values.js';
 import {
   LAYOUT_KEYWORDS,
-  mapChildren,
-  mapTable,
+  mapNodesIn,
+  mapValuesOf,
   type History,
   type Lock,
   type Locked,
@@ -13,7 +13,7 @@ import {
 function schemaInFormat1(schema: Locked): Locked {
   if (!schema) return schema;
   const { default: _default, rules, [LAYOUT_KEYWORDS.csv]: _rows, ...kept } = schema;
-  return mapChildren(kept, schemaInFormat1);
+  return mapNodesIn(kept, schemaInFormat1);
 }
 
 function schemasInFormat1(history: History<LockedSchema>): History<LockedSchema> {
@@ -36,8 +36,8 @@ export function inFormat1({ steps, ...lock }: Lock): Lock {
   return {
     ...lock,
     lockFormat: 1,
-    routes: mapTable(lock.routes, routeInFormat1),
-    models: mapTable(lock.models, schemasInFormat1),
-    definitions: mapTable(lock.definitions, schemasInFormat1),
+    routes: mapValuesOf(lock.routes, routeInFormat1),
+    models: mapValuesOf(lock.models, schemasInFormat1),
+    definitions: mapValuesOf(lock.definitions, schemasInFormat1),
   };
 }

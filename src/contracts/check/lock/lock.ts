@@ -4,6 +4,7 @@ import type { JsonType, Side } from '../../../schema/shape.js';
 import { sameValue } from '../../../values.js';
 
 export const LOCK_FORMAT = 2;
+export const SIDES = ['response', 'request'] as const;
 
 /** By format, the keyword that changes how it lays a value out. A lock holds it only if the API has the format. */
 export const LAYOUT_KEYWORDS = { xml: 'xml', csv: 'x-csv-rows' };
@@ -17,9 +18,9 @@ export interface LockedNode {
   readonly anyOf?: readonly Locked[];
   readonly type?: JsonType | readonly JsonType[];
   readonly enum?: readonly unknown[];
-  readonly properties?: Table<Locked>;
+  readonly properties?: ByName<Locked>;
   readonly required?: readonly string[];
-  readonly patternProperties?: Table<Locked>;
+  readonly patternProperties?: ByName<Locked>;
   readonly additionalProperties?: Locked;
   readonly prefixItems?: readonly Locked[];
   readonly items?: Locked;
@@ -40,7 +41,7 @@ export interface LockedNode {
 }
 
 export type Locked = LockedNode | false;
-export type Table<T> = Readonly<Record<string, T>>;
+export type ByName<T> = Readonly<Record<string, T>>;
 
 /** Oldest first. An entry holds from its version until the next entry. One with only `since` means "absent". */
 export type History<T> = readonly (Partial<T> & { readonly since: string })[];
@@ -56,7 +57,7 @@ export interface LockedRoute {
   readonly accepts?: Locked;
   readonly query?: Locked;
   readonly status?: number;
-  readonly errors?: Table<Locked>;
+  readonly errors?: ByName<Locked>;
   readonly formats: readonly string[];
   readonly bodyFormats?: readonly string[];
   /** Only where media types name the model. */
@@ -64,7 +65,7 @@ export interface LockedRoute {
   /** The entries of `older` that are data. */
   readonly older?: readonly OlderAnswer[];
   /** What `older` gives, if it has functions: under `success`, and under the status of each error. */
-  readonly answers?: Table<LockedAnswer>;
+  readonly answers?: ByName<LockedAnswer>;
   /** Which of `coerceTypes`, `useDefaults` and `omitNulls` are on. */
   readonly lenient?: readonly string[];
 }
@@ -101,8 +102,8 @@ export interface LockedVerb {
   readonly to?: FieldPath;
   readonly default?: unknown;
   /** The table of `mapValues`, and the table by which its older values are read. */
-  readonly values?: Table<unknown>;
-  readonly back?: Table<unknown>;
+  readonly values?: ByName<unknown>;
+  readonly back?: ByName<unknown>;
   /** The fields on each side of `replace`. */
   readonly newer?: readonly FieldPath[];
   readonly older?: readonly string[];
@@ -138,13 +139,19 @@ export interface Lock {
   readonly versionHeader: string;
   /** The default first. */
   readonly formats: readonly { readonly name: string; readonly mediaTypes: readonly string[] }[];
-  readonly limits: Table<number>;
-  readonly routes: Table<History<LockedRoute>>;
-  readonly models: Table<History<LockedSchema>>;
-  readonly definitions: Table<History<LockedSchema>>;
+  readonly limits: ByName<number>;
+  readonly routes: ByName<History<LockedRoute>>;
+  readonly models: ByName<History<LockedSchema>>;
+  readonly definitions: ByName<History<LockedSchema>>;
   /** By model and version. Format 1 lacks them. */
-  readonly steps?: Table<Table<LockedStep>>;
-  readonly examples: Table<readonly LockedExample[]>;
+  readonly steps?: ByName<ByName<LockedStep>>;
+  readonly examples: ByName<readonly LockedExample[]>;
+}
+
+/** A path as a verb takes it: dotted, unless a name holds a dot or a bracket. */
+export function plainPath(path: readonly string[]): string | readonly string[] {
+  const isPlain = path.length > 0 && path.every((key) => key === '[]' || /^[^.[\]]+$/.test(key));
+  return isPlain ? path.join('.').replaceAll('.[]', '[]') : path;
 }
 
 export function historyOf<T extends object>(
@@ -180,7 +187,7 @@ export class Contract implements Schemas {
     readonly lock: Lock,
     readonly label: string,
   ) {
-    const current = <T>(table: Table<History<T>>): Map<string, T> =>
+    const current = <T>(table: ByName<History<T>>): Map<string, T> =>
       new Map(
         Object.entries(table).flatMap(([name, history]) => {
           const entry = entryAt(lock, history, label);
@@ -210,7 +217,7 @@ export class Contract implements Schemas {
     const nodes = new Set(roots);
     for (const node of nodes) {
       if (!node) continue;
-      for (const name of namesIn(node)) nodes.add(this.schema(name, side));
+      for (const name of referencesIn(node)) nodes.add(this.schema(name, side));
       for (const child of nodesIn(node)) nodes.add(child);
     }
     return [...nodes].filter((node) => !!node);
@@ -218,7 +225,7 @@ export class Contract implements Schemas {
 
   /** The names that some schemas lead to, at any depth. */
   reachedFrom(roots: readonly (Locked | undefined)[], side: Side): Set<string> {
-    return new Set(this.nodesFrom(roots, side).flatMap(namesIn));
+    return new Set(this.nodesFrom(roots, side).flatMap(referencesIn));
   }
 
   /** The schemas of the routes on one side. */
@@ -234,7 +241,7 @@ export class Contract implements Schemas {
   }
 }
 
-const namesIn = ({ $ref, refines = [] }: LockedNode): readonly string[] =>
+const referencesIn = ({ $ref, refines = [] }: LockedNode): readonly string[] =>
   $ref === undefined ? refines : [$ref, ...refines];
 
 export function nodesIn(node: LockedNode): (Locked | undefined)[] {
@@ -256,20 +263,20 @@ export function sortedBy<T>(items: Iterable<T>, keyOf: (item: T) => string): T[]
     .map(({ item }) => item);
 }
 
-export function tableOf<T>(entries: Iterable<readonly [string, T]>): Table<T> {
+export function sortedByName<T>(entries: Iterable<readonly [string, T]>): ByName<T> {
   return Object.fromEntries(sortedBy(entries, ([name]) => name));
 }
 
-export function mapTable<T, U>(table: Table<T>, change: (value: T) => U): Table<U> {
+export function mapValuesOf<T, U>(table: ByName<T>, change: (value: T) => U): ByName<U> {
   return Object.fromEntries(Object.entries(table).map(([name, value]) => [name, change(value)]));
 }
 
 /** A copy of a node in which `change` has replaced each schema directly inside it. */
-export function mapChildren(node: LockedNode, change: (child: Locked) => Locked): LockedNode {
+export function mapNodesIn(node: LockedNode, change: (child: Locked) => Locked): LockedNode {
   const members = Object.entries(node).map(([keyword, value]): [string, unknown] => {
     if (/^(anyOf|allOf|prefixItems)$/.test(keyword)) return [keyword, (value as Locked[]).map(change)];
     if (/^(properties|patternProperties)$/.test(keyword))
-      return [keyword, mapTable(value as Table<Locked>, change)];
+      return [keyword, mapValuesOf(value as ByName<Locked>, change)];
     const isSchema = /^(additionalProperties|items|not|contains|propertyNames|if|then|else)$/.test(keyword);
     return [keyword, isSchema ? change(value as Locked) : value];
   });

@@ -1,8 +1,6 @@
 import type { Side } from '../../../schema/shape.js';
-import type { Core } from '../core.js';
-import { Contract, type Lock } from './lock.js';
-
-const SIDES = ['response', 'request'] as const;
+import type { LiveModels } from '../live-models.js';
+import { Contract, SIDES, type Lock } from './lock.js';
 
 /** Whether clients receive a model, send it, or both, in any version of a lock. */
 export class ModelSides {
@@ -12,7 +10,7 @@ export class ModelSides {
 
   constructor(
     lock: Lock,
-    private readonly core: Core,
+    private readonly live: LiveModels,
   ) {
     const contracts = lock.versions.map(({ label }) => new Contract(lock, label));
     const on = (side: Side): Set<string> =>
@@ -29,7 +27,7 @@ export class ModelSides {
    */
   of(model: string): readonly Side[] {
     const follows = (name: string | undefined): boolean =>
-      name !== undefined && (name === model || follows(this.core.originalOf(name)));
+      name !== undefined && (name === model || follows(this.live.originalOf(name)));
     const sides = SIDES.filter((side) => [...this.routed[side]].some(follows));
     return sides.length > 0 ? sides : SIDES;
   }

@@ -2,32 +2,28 @@ import { olderHead } from '../../../http/response/older.js';
 import { detailsOf, problem } from '../../../http/response/results.js';
 import type { RoutePlan } from '../../../http/route-plan.js';
 import type { Settings } from '../../../http/settings.js';
-import { isRecord } from '../../../values.js';
+import { attempt, isRecord } from '../../../values.js';
 import type { ListedVersion } from '../../../versions/version-list.js';
 import { isDeclared } from '../../older.js';
 import { withFixedClock } from '../fixed-clock.js';
-import type { LockedAnswer, LockedProblem, Table } from './lock.js';
+import type { LockedAnswer, LockedProblem, ByName } from './lock.js';
 
 const ERRORS = [400, 401, 403, 404, 409, 410, 422, 429, 500];
 
 /** The team's functions get an empty request. One that throws on it has nothing recorded. */
-function attempt<T>(action: (request: never) => T): T | undefined {
-  try {
-    return withFixedClock(() => action({ headers: new Headers() } as never));
-  } catch {
-    return undefined;
-  }
+function withEmptyRequest<T>(action: (request: never) => T): T | undefined {
+  return attempt(() => withFixedClock(() => action({ headers: new Headers() } as never)));
 }
 
 /** What the functions in `older` make of a success and of the common errors. Empty if there are none. */
-export function recordAnswers(route: RoutePlan, version: ListedVersion): Table<LockedAnswer> {
+export function recordAnswers(route: RoutePlan, version: ListedVersion): ByName<LockedAnswer> {
   const entries = route.olderEntries(version);
   if (entries.every(isDeclared)) return {};
   const { status: declared, returns } = route.options;
   const success = declared ?? (returns === undefined ? 204 : 200);
   return Object.fromEntries(
     [success, ...ERRORS].flatMap((newest) => {
-      const head = attempt((request) => olderHead(entries, newest, () => ({}), request));
+      const head = withEmptyRequest((request) => olderHead(entries, newest, () => ({}), request));
       if (!head) return [];
       // A header's value may differ on each request.
       const headers = Object.keys(head.headers)
@@ -44,9 +40,9 @@ export function recordAnswers(route: RoutePlan, version: ListedVersion): Table<L
   );
 }
 
-function fieldsIn(value: unknown): string[] {
+function fieldPathsIn(value: unknown): string[] {
   return Object.entries(isRecord(value) ? value : {}).flatMap(([name, field]) =>
-    field === undefined ? [] : [name, ...fieldsIn(field).map((inner) => `${name}.${inner}`)],
+    field === undefined ? [] : [name, ...fieldPathsIn(field).map((inner) => `${name}.${inner}`)],
   );
 }
 
@@ -56,8 +52,8 @@ export function recordProblem(
   version: ListedVersion,
 ): LockedProblem | undefined {
   const details = detailsOf(problem(404, { detail: 'Not here.' }), 404);
-  const own = attempt((request) => formatProblem?.(details, { version, request }));
+  const own = withEmptyRequest((request) => formatProblem?.(details, { version, request }));
   return own?.['~reply']
-    ? { status: own.status ?? 404, fields: fieldsIn(own['~reply'].value).sort() }
+    ? { status: own.status ?? 404, fields: fieldPathsIn(own['~reply'].value).sort() }
     : undefined;
 }

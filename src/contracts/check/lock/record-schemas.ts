@@ -19,17 +19,17 @@ import { embeddedIn, type StandardSchema } from '../../../schema/standard.js';
 import { toJsonSchema } from '../../../schema/libraries/index.js';
 import { canonical, getField, remember, type Fields } from '../../../values.js';
 import type { ListedVersion } from '../../../versions/version-list.js';
-import { Opener } from '../../openapi/closed.js';
+import { Opener } from '../../opener.js';
 import { withFixedClock } from '../fixed-clock.js';
 import {
   LAYOUT_KEYWORDS,
   NATIVE_TYPE,
   sortedBy,
-  tableOf,
+  sortedByName,
   type Locked,
   type LockedNode,
   type Schemas,
-  type Table,
+  type ByName,
 } from './lock.js';
 
 /** The models whose steps a definition runs beside its own. */
@@ -51,7 +51,7 @@ interface RecorderOptions {
   readonly forSamples?: boolean;
 }
 
-/** A library's defaults as they would be at another time. One that is missing here is the time, or is random. */
+/** A library's defaults, read again under the fixed clock. A default of now or a random id is not among them, and stays out of the lock. */
 function steadyDefaults(library: StandardSchema): Set<string> {
   const parts = new Set<unknown>([withFixedClock(() => toJsonSchema(library, 'request', () => undefined))]);
   for (const part of parts)
@@ -247,7 +247,10 @@ export class SchemaRecorder {
     );
   }
 
-  private table(members: Iterable<readonly [string, Shape]>, write: (shape: Shape) => Locked): Table<Locked> {
-    return tableOf(sortedBy(members, ([name]) => name).map(([name, shape]) => [name, write(shape)]));
+  private table(
+    members: Iterable<readonly [string, Shape]>,
+    write: (shape: Shape) => Locked,
+  ): ByName<Locked> {
+    return sortedByName(sortedBy(members, ([name]) => name).map(([name, shape]) => [name, write(shape)]));
   }
 }

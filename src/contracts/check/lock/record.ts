@@ -9,12 +9,12 @@ import {
   historyOf,
   LOCK_FORMAT,
   sortedBy,
-  tableOf,
+  sortedByName,
   type History,
   type Lock,
   type LockedRoute,
   type LockedSchema,
-  type Table,
+  type ByName,
 } from './lock.js';
 import { recordAnswers, recordProblem } from './record-answers.js';
 import { SchemaRecorder } from './record-schemas.js';
@@ -53,7 +53,9 @@ function recordRoute(
     ...(query !== undefined && { query: subject(query, 'request') }),
     ...(status !== undefined && { status }),
     ...(errors && {
-      errors: tableOf(Object.entries(errors).map(([status, error]) => [status, subject(error, 'response')])),
+      errors: sortedByName(
+        Object.entries(errors).map(([status, error]) => [status, subject(error, 'response')]),
+      ),
     }),
     formats: formats('response'),
     ...(accepts !== undefined && { bodyFormats: formats('request') }),
@@ -132,9 +134,9 @@ export function recordApi({ settings, routes }: ApiInternals): Lock {
   const histories = <T extends object>(
     part: (version: ReturnType<typeof recordVersion>) => Map<string, T>,
     keeps: (name: string) => boolean = () => true,
-  ): Table<History<T>> => {
+  ): ByName<History<T>> => {
     const names = new Set([...recorded.values()].flatMap((version) => [...part(version).keys()]));
-    return tableOf(
+    return sortedByName(
       [...names]
         .filter(keeps)
         .map((name) => [

@@ -1,12 +1,12 @@
 import { EACH } from '../../../model/path.js';
 import { regExpOf, typeOf, type JsonType, type Side } from '../../../schema/shape.js';
-import { getField, isList, isRecord, sameValue, type Path } from '../../../values.js';
+import { getField, isList, isPlainObject, isRecord, sameValue, type Path } from '../../../values.js';
 import type { Locked, LockedNode, Schemas } from './lock.js';
 
 export const ANY: LockedNode = {};
 const EVERY_TYPE: readonly JsonType[] = ['string', 'number', 'boolean', 'object', 'array', 'null'];
 
-/** One kind of value that a schema allows. */
+/** One kind of value that a schema allows. `{ type: ['string', 'null'] }` has two, and a union those of each branch. */
 export interface Option {
   readonly node: LockedNode;
   readonly type: JsonType;
@@ -103,8 +103,8 @@ export class SchemaReader {
       if (!isRecord(value) || type !== 'object' || model !== undefined) return true;
       return [...propertiesOf(node)].every(([name, field]) => {
         const inner = getField(value, name);
-        // An instance of a class is a marker that `check` put there, or a value that only its `toJSON` describes.
-        if (isRecord(inner) && Object.getPrototypeOf(inner) !== Object.prototype) return true;
+        // A class's instance passes: it is an `Unknown` or a `Gone`, or a value such as a Decimal.
+        if (isRecord(inner) && !isPlainObject(inner)) return true;
         if (inner !== undefined) return this.fits(field, inner, options);
         return !!options.isPartial || !node.required?.includes(name) || !isCarried(field, this.side);
       });

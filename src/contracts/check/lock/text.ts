@@ -2,7 +2,7 @@ import { Ajv } from 'ajv';
 import { misconfigured } from '../../../errors.js';
 import { JSON_TYPES } from '../../../schema/shape.js';
 import { isList, isRecord, lazy, type Fields } from '../../../values.js';
-import { Contract, LOCK_FORMAT, type History, type Lock } from './lock.js';
+import { Contract, LOCK_FORMAT, SIDES, type History, type Lock } from './lock.js';
 
 const WIDTH = 100;
 const BIGINT = '$bigint';
@@ -155,7 +155,7 @@ function damaged(fault: string): never {
   );
 }
 
-function parseJson(source: string): unknown {
+function parseLockJson(source: string): unknown {
   const marker = /^(<{7}|={7}|>{7})/m.exec(source);
   if (marker) {
     misconfigured(
@@ -186,7 +186,7 @@ function checkNames(lock: Lock): void {
   for (const label of labels) {
     const contract = new Contract(lock, label);
     const models = [...contract.models.keys()].map(($ref) => ({ $ref }));
-    for (const side of ['response', 'request'] as const) {
+    for (const side of SIDES) {
       const names = [...contract.onRoutes(side), ...contract.reachedFrom(models, side)];
       const dangling = names.find((name) => contract.schema(name, side) === undefined);
       if (dangling !== undefined) damaged(`version ${label} refers to '${dangling}' and does not hold it`);
@@ -196,7 +196,7 @@ function checkNames(lock: Lock): void {
 
 export function parseLock(source: string): Lock {
   if (typeof source !== 'string') misconfigured("check needs the lock file's text, as a string.");
-  const value = parseJson(source);
+  const value = parseLockJson(source);
   const format = isRecord(value) ? value.lockFormat : undefined;
   if (typeof format === 'number' && format > LOCK_FORMAT) {
     misconfigured(

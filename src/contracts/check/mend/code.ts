@@ -1,7 +1,7 @@
 import { isList, isRecord, remember, type Fields } from '../../../values.js';
 import { numberSamples } from '../behaviour/samples.js';
 import { textSamples } from '../../../schema/text-samples.js';
-import { mapChildren, NATIVE_TYPE, type Locked, type LockedNode } from '../lock/lock.js';
+import { mapNodesIn, NATIVE_TYPE, plainPath, type Locked, type LockedNode } from '../lock/lock.js';
 import { propertiesOf, type SchemaReader } from '../lock/schema-reader.js';
 
 export const TODO = '/* TODO */';
@@ -28,12 +28,6 @@ export function keyCode(name: string): string {
 export function memberCode(object: string, name: string, mayBeAbsent = false): string {
   if (isIdentifier(name)) return `${object}${mayBeAbsent ? '?.' : '.'}${name}`;
   return `${object}${mayBeAbsent ? '?.' : ''}[${literal(name)}]`;
-}
-
-/** A path as a verb takes it: dotted, unless a name holds a dot or a bracket. */
-export function plainPath(path: readonly string[]): string | readonly string[] {
-  const isPlain = path.length > 0 && path.every((key) => key === '[]' || /^[^.[\]]+$/.test(key));
-  return isPlain ? path.join('.').replaceAll('.[]', '[]') : path;
 }
 
 export const pathCode = (path: readonly string[]): string => literal(plainPath(path));
@@ -112,7 +106,7 @@ export function schemaCode(
     };
     return {
       ...($ref !== undefined && { $ref: reference($ref) }),
-      ...mapChildren(kept, write),
+      ...mapNodesIn(kept, write),
       ...(computed && { readOnly: true }),
     };
   }

@@ -1,7 +1,7 @@
 import { EACH } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
 import { remember } from '../../../values.js';
-import { EXTRAS, type Holder, type SidedChange } from '../compare/schema-change.js';
+import { EXTRAS, type Container, type SidedChange } from '../compare/schema-change.js';
 import type { Locked, LockedNode } from '../lock/lock.js';
 import { ANY, propertiesOf, takesType, type SchemaReader } from '../lock/schema-reader.js';
 import { keyCode, literal, memberCode, placeholder, TODO } from './code.js';
@@ -9,8 +9,8 @@ import {
   cast,
   choice,
   fitted,
-  isDate,
-  oneOf,
+  hasDateFormat,
+  equalsAny,
   testFor,
   untyped,
   withoutTypes,
@@ -56,7 +56,7 @@ export class ConverterWriter {
     const own = changes.filter(
       ({ path, isPresence, repeats }) => path.length === depth && !isPresence && !repeats,
     );
-    const inner = new Map<string, { holder: Holder; changes: SidedChange[] }>();
+    const inner = new Map<string, { holder: Container; changes: SidedChange[] }>();
     for (const change of changes.filter((each) => !own.includes(each))) {
       const holder = change.holders!.find((each) => each.depth === depth)!;
       const test = this.testOf(value, holder);
@@ -74,8 +74,8 @@ export class ConverterWriter {
       : this.convertValue(value, from, to, own, always === undefined ? cases : [], always);
   }
 
-  /** Empty if the value can be nothing but the holder. */
-  private testOf(value: string, { was, now, within }: Holder): string {
+  /** Code that tests for the branch in which the change lies. Empty if there is no other branch. */
+  private testOf(value: string, { was, now, within }: Container): string {
     const options = this.from.options(this.ordered(within.was, within.now)[0] ?? ANY);
     return options.length > 1 ? testFor(value, this.ordered(was, now)[0], options) : '';
   }
@@ -116,16 +116,16 @@ export class ConverterWriter {
       }
       if (open) return [test, source.type === 'null' ? value : fitted(value, source, open, isTighter)];
       const allowed = fitting.flatMap(({ values }) => values!);
-      if (isDate(source.node)) return [test, sample];
-      if (!source.values) return [test, choice([[oneOf(value, allowed), value]], sample)];
+      if (hasDateFormat(source.node)) return [test, sample];
+      if (!source.values) return [test, choice([[equalsAny(value, allowed), value]], sample)];
       const unknown = source.values.filter((each) => !allowed.includes(each));
       // Each value that the target lacks is paired with one that the source lacks, while there are any.
       const unused = allowed.filter((each) => !source.values!.includes(each));
       const pairs = unknown
         .slice(0, unused.length)
-        .map((each, index): Case => [oneOf(value, [each]), `${literal(unused[index])} ${TODO}`]);
+        .map((each, index): Case => [equalsAny(value, [each]), `${literal(unused[index])} ${TODO}`]);
       const rest = unknown.slice(unused.length);
-      return [test, choice(rest.length > 0 ? [...pairs, [oneOf(value, rest), sample]] : pairs, value)];
+      return [test, choice(rest.length > 0 ? [...pairs, [equalsAny(value, rest), sample]] : pairs, value)];
     });
     // Null is tested first, and the last case needs no test.
     const ordered = results.toSorted(
@@ -139,7 +139,7 @@ export class ConverterWriter {
   }
 
   /** Converts an object or a list by converting the parts of it that changed. */
-  private inside(value: string, holder: Holder, changes: readonly SidedChange[]): string {
+  private inside(value: string, holder: Container, changes: readonly SidedChange[]): string {
     const { depth } = holder;
     const { repeats } = changes.find(({ path }) => path.length === depth) ?? {};
     if (repeats)

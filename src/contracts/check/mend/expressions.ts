@@ -24,8 +24,8 @@ export function choice(cases: readonly Case[], otherwise: string): string {
 }
 
 const isNumeric = ({ type }: Option): boolean => type === 'integer' || type === 'number';
-export const isDate = ({ format }: LockedNode): boolean => format === 'date' || format === 'date-time';
-export const oneOf = (value: string, values: readonly unknown[]): string =>
+export const hasDateFormat = ({ format }: LockedNode): boolean => format === 'date' || format === 'date-time';
+export const equalsAny = (value: string, values: readonly unknown[]): string =>
   values.map((each) => `${value} === ${literal(each)}`).join(' || ');
 
 /** Code that tells whether a value is of one option of a union. */
@@ -38,7 +38,7 @@ export function testFor(value: string, option: Option, among: readonly Option[])
   const member = (name: string): string => memberCode(`Object(${value})`, name);
   const [tag] = required.flatMap(([name, { enum: values }]) =>
     values && others.every((other) => !sameValue(other.node.properties?.[name], node.properties![name]))
-      ? oneOf(member(name), values)
+      ? equalsAny(member(name), values)
       : [],
   );
   if (others.length > 0 && tag) return tag;
@@ -52,15 +52,15 @@ export function testFor(value: string, option: Option, among: readonly Option[])
 export function fitted(value: string, { node: from }: Option, target: Option, isTighter: boolean): string {
   const { minimum, maximum, maxLength, maxItems, format } = withoutSafeBounds(target.node);
   const native = target.node[NATIVE_TYPE];
-  if (native === 'date' && !isDate(from)) return `new Date(Date.parse(${value}) || 0) ${TODO}`;
+  if (native === 'date' && !hasDateFormat(from)) return `new Date(Date.parse(${value}) || 0) ${TODO}`;
   if (native)
     return `${native === 'date' ? 'new Date' : 'BigInt'}(${value})${isTighter || from.format !== format ? ` ${TODO}` : ''}`;
-  if (isDate(from) && from.format !== format)
+  if (hasDateFormat(from) && from.format !== format)
     return `new Date(${value}).toISOString()${format === 'date' ? '.slice(0, 10)' : ''} ${TODO}`;
   const plain = from.format === 'int64' && (isTighter || format !== 'int64') ? `Number(${value})` : value;
   if (!isTighter) return from.format === format || format === undefined ? plain : `${plain} ${TODO}`;
   const length = maxLength ?? maxItems;
-  if (length !== undefined && !isDate(from)) return `${value}.slice(0, ${literal(length)}) ${TODO}`;
+  if (length !== undefined && !hasDateFormat(from)) return `${value}.slice(0, ${literal(length)}) ${TODO}`;
   const raised =
     minimum === undefined || !isNumeric(target) ? plain : `Math.max(${plain}, ${literal(minimum)})`;
   return `${maximum === undefined || !isNumeric(target) ? raised : `Math.min(${raised}, ${literal(maximum)})`} ${TODO}`;
@@ -84,12 +84,12 @@ export function cast(
       ? `(${untyped(value)}[0] ?? ${placeholder(target.node, to)})`
       : undefined;
   if (target.type === 'array')
-    return holds(target, to, source) && !isDate(source.node) && source.node.format !== 'int64'
+    return holds(target, to, source) && !hasDateFormat(source.node) && source.node.format !== 'int64'
       ? `[${value}] ${TODO}`
       : undefined;
-  if (isDate(source.node) && isNumeric(target) && !target.node[NATIVE_TYPE])
+  if (hasDateFormat(source.node) && isNumeric(target) && !target.node[NATIVE_TYPE])
     return `new Date(${value}).getTime() ${TODO}`;
-  if (isDate(target.node)) {
+  if (hasDateFormat(target.node)) {
     const text = target.node.format === 'date' ? '.toISOString().slice(0, 10)' : '.toISOString()';
     return isNumeric(source)
       ? `new Date(Number(${value}))${target.node[NATIVE_TYPE] ? '' : text} ${TODO}`

@@ -1,10 +1,11 @@
+import { type Keys } from '../../keys.js';
 import { EACH } from '../../../model/path.js';
 import { sameValue } from '../../../values.js';
 import type { SidedChange } from '../compare/schema-change.js';
 import type { Locked } from '../lock/lock.js';
 import { ANY, isCarried } from '../lock/schema-reader.js';
 import { keyCode, literal, memberCode, pathCode, placeholder, TODO } from './code.js';
-import type { Keys, ModelSchema } from './model-schema.js';
+import type { ModelSchema } from './model-schema.js';
 
 /** What it takes to mend one model. */
 export interface Mending {
@@ -91,7 +92,7 @@ function removed(path: Keys, mending: Mending): string[] | undefined {
   ];
 }
 
-/** No verb makes a field required, so the optional one steps aside for a `had` of the same name. */
+/** No verb makes a field required. So `a` is renamed to `aIfAny`, a required `had('a')` reads it, and `aIfAny` is hidden. */
 function madeOptional(path: Keys, mending: Mending): string[] | undefined {
   const { was, now, body } = mending;
   const [field] = was.at(path);

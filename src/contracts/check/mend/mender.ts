@@ -1,14 +1,12 @@
+import { startsWith, type Keys } from '../../keys.js';
 import type { Side } from '../../../schema/shape.js';
 import { canonical, remember, sameValue } from '../../../values.js';
 import type { SidedChange } from '../compare/schema-change.js';
 import { keyCode, literal, pathCode, TODO } from './code.js';
 import { ConverterWriter } from './converters.js';
 import { defaultsAt, fieldVerbs, type Mending } from './field-verbs.js';
-import type { Keys } from './model-schema.js';
 
-const startsWith = (path: Keys, start: Keys): boolean => sameValue(start, path.slice(0, start.length));
-
-/** One side may take for a rename what the other takes for a removal and an addition. */
+/** Responses may show a rename where requests show a removal and an addition. The rename mends both. */
 function isPartOfRename(
   { path, newPath, isPresence, was, now }: SidedChange,
   all: readonly SidedChange[],
@@ -81,7 +79,7 @@ export class Mender {
     return verbs.filter((verb, index) => verbs.lastIndexOf(verb) === index);
   }
 
-  /** A converter that must make up a removed field may need the new fields beside it, so no `without` hides them first. */
+  /** If `name` became `first` and `last` inside a `retype`, its converter needs those two, so no `without` may hide them first. */
   private leaveNewFieldsToRetypes(): void {
     const holderOf = ({ path }: SidedChange): string => canonical(path.slice(0, -1));
     for (const { changes } of this.retypes.values()) {
@@ -98,7 +96,7 @@ export class Mender {
     }
   }
 
-  /** The deepest path around a change at which one schema can stand for all branches. */
+  /** Where a `retype` can go: the longest start of the change's path at which all branches of a union have one schema. */
   private retypePath({ path, reach, isPresence, holders = [] }: SidedChange, most = Infinity): Keys {
     const { was, now } = this.mending;
     const start = Math.min(most, reach ?? Infinity, isPresence ? holders.at(-1)!.depth : path.length);

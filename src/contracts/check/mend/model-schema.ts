@@ -1,9 +1,8 @@
+import { type Keys } from '../../keys.js';
 import { EACH } from '../../../model/path.js';
 import { canonical } from '../../../values.js';
 import { NATIVE_TYPE, nodesIn, type Locked, type LockedNode } from '../lock/lock.js';
 import { propertiesOf, type SchemaReader } from '../lock/schema-reader.js';
-
-export type Keys = readonly string[];
 
 /** One model's schema, as locked or as it is today. */
 export class ModelSchema {

@@ -1,14 +1,15 @@
+import { type Keys } from '../../keys.js';
 import { keysOf, type FieldPath } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
 import { remember, sameValue } from '../../../values.js';
 import type { SidedChange } from '../compare/schema-change.js';
 import type { ModelChanges, VersionComparison } from '../compare/version.js';
-import type { Core } from '../core.js';
+import type { LiveModels } from '../live-models.js';
 import type { Contract } from '../lock/lock.js';
 import { isCarried, propertiesOf, SchemaReader, type Option } from '../lock/schema-reader.js';
 import { literal, schemaCode } from './code.js';
 import { Mender } from './mender.js';
-import { ModelSchema, type Keys } from './model-schema.js';
+import { ModelSchema } from './model-schema.js';
 
 /**
  * The step that gives a model its locked shape again. A value that only you can know is marked `TODO`.
@@ -48,7 +49,7 @@ class VersionMender {
 
   constructor(
     readonly version: VersionComparison,
-    private readonly core: Core,
+    private readonly live: LiveModels,
   ) {
     for (const [model, { sides, changes }] of version.models) {
       for (const change of changes.filter(({ breaks, remedy }) => breaks && !remedy))
@@ -115,7 +116,7 @@ class VersionMender {
 
   /** A model made by `omit`, `pick` or `partial` follows its original's steps, so a change that both have is mended there. */
   private ownerOf(model: string, change: SidedChange): string {
-    const original = this.core.originalOf(model);
+    const original = this.live.originalOf(model);
     const isAlike = (contract: Contract): boolean =>
       [change.path, change.newPath ?? change.path].every((path) => {
         const [own, theirs] = [model, original!].map((name) => schemaOf(contract, name, change.side));
@@ -130,8 +131,8 @@ class VersionMender {
   }
 
   private isHidden(model: string, path: Keys): boolean {
-    const { versions } = this.core;
-    const newer = this.core
+    const { versions } = this.live;
+    const newer = this.live
       .steps(model)
       .filter(
         ({ version, isAlways }) =>
@@ -150,14 +151,14 @@ function stepCode(version: string, verbs: readonly string[]): string {
 }
 
 /** For each broken model, the step for its newest broken version. `versions` is oldest first. */
-export function mendingSteps(versions: readonly VersionComparison[], core: Core): MendingStep[] {
-  const menders = versions.map((version) => new VersionMender(version, core));
+export function mendingSteps(versions: readonly VersionComparison[], live: LiveModels): MendingStep[] {
+  const menders = versions.map((version) => new VersionMender(version, live));
   const newest = new Map(
     menders.flatMap((mender) => [...mender.breaks.keys()].map((model) => [model, mender] as const)),
   );
   return [...newest].map(([model, mender]) => {
     const version = mender.version.now.label;
-    const isNew = !core.steps(model).some((step) => !step.isAlways && step.version === version);
+    const isNew = !live.steps(model).some((step) => !step.isAlways && step.version === version);
     return { model, version, isNew, code: stepCode(version, mender.mender(model).verbs()) };
   });
 }

@@ -1,5 +1,5 @@
-import { BackcastError } from '../../errors.js';
-import type { Settings } from '../../http/settings.js';
+import { BackcastError } from '../errors.js';
+import type { Settings } from '../http/settings.js';
 import {
   ANYTHING,
   isNothing,
@@ -7,8 +7,8 @@ import {
   type Definition,
   type Shape,
   type ValueShape,
-} from '../../schema/shape.js';
-import type { ListedVersion } from '../../versions/version-list.js';
+} from '../schema/shape.js';
+import type { ListedVersion } from '../versions/version-list.js';
 
 /**
  * Takes `additionalProperties: false` off a response unless its author wrote it. Zod says it of every `z.object()`'s

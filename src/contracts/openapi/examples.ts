@@ -38,7 +38,7 @@ function examplesIn({ keywords: { examples, example } }: Shape): readonly unknow
 }
 
 /** Values to show in one version: the models' own examples, converted, and made up where there are none. */
-export class Samples {
+export class DocumentExamples {
   private readonly converted = new Map<string, unknown[]>();
 
   constructor(

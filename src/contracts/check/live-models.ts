@@ -1,3 +1,4 @@
+import { codeOf } from './behaviour/thrown.js';
 import type { Settings } from '../../http/settings.js';
 import type { Chain, Step } from '../../model/chain.js';
 import { lacksDown } from '../../model/writability.js';
@@ -24,7 +25,7 @@ export interface DeclaredStep {
 }
 
 /** All that `check` asks of the models, besides the schemas that `lock/` records. Versions go by their label. */
-export class Core {
+export class LiveModels {
   readonly models: readonly string[];
   /** Oldest first. */
   readonly versions: readonly string[];
@@ -110,7 +111,7 @@ export class Core {
     try {
       return upgrader.create(upgrader.receive(body), context);
     } catch (error) {
-      if ((Object(error) as { code?: unknown }).code === 'InvalidBody') return undefined;
+      if (codeOf(error) === 'InvalidBody') return undefined;
       throw error;
     }
   }
@@ -144,10 +145,4 @@ export class Core {
 function onEachSide<T>(make: (side: Side) => T): (side: Side) => T {
   const made = { request: lazy(() => make('request')), response: lazy(() => make('response')) };
   return (side) => made[side]();
-}
-
-/** What a converter threw, if that is the cause of the error. */
-export function thrownByConverter(error: unknown): unknown {
-  const { cause, converter } = Object(error) as { cause?: unknown; converter?: { thrown: unknown } };
-  return converter?.thrown ?? cause;
 }

@@ -20,7 +20,7 @@ export function schemasOf({ options }: RoutePlan, side?: Side): unknown[] {
 }
 
 /** Which models a version's clients can meet. */
-export class Usage {
+export class RoutedModels {
   private readonly catalog: Catalog;
   private readonly routed: () => ReadonlySet<Definition>;
 
