@@ -3,30 +3,12 @@ import { expect } from 'chai';
 import { z } from 'zod';
 import { check } from 'backcast/contracts';
 import { apiOf, integer, list, object, text } from '../support/models.js';
-import { EDITS, one, oneOf, PLACES, tagged } from './check-edits.js';
+import { one, oneOf, tagged } from './check-edits.js';
+import { judgeEdits } from './check-places.js';
 import { between, build, judge, messages, paste } from './check-support.js';
 
 describe('check, of schemas', () => {
-  for (const [title, before, after, ...kinds] of EDITS) {
-    it(`judges and mends, at any depth, an edit that ${title}`, () => {
-      for (const [where, [place, prefix]] of Object.entries(PLACES)) {
-        for (const [use, kind] of [
-          ['response', kinds[0]],
-          ['request', kinds[1]],
-        ] as const) {
-          const { ok, breaks } = judge(place(before), place(after), use);
-          const told = `${where}, ${use}: ${messages(breaks).join(' ')}`;
-          expect(ok, told).to.equal(kind === '');
-          if (ok) continue;
-          expect(breaks[0], told).to.deep.include({ kind, versions: ['1'], sides: [use] });
-          expect(`${breaks[0].model} ${breaks[0].field ?? ''}`.startsWith(prefix), told).to.equal(true);
-          expect(breaks, told).to.have.length(where === 'in a cyclic definition' ? 2 : 1);
-        }
-      }
-      expect(judge({ Thing: before }, { Thing: after }, 'both').ok).to.equal(kinds.join('') === '');
-      expect(judge({ Thing: before }, { Thing: after }, 'none').ok).to.equal(kinds[0] === '');
-    });
-  }
+  judgeEdits(3);
 
   it('names the model, every version, the field and the sides, and prints one step', () => {
     const versions = ['1', '2'];

@@ -173,7 +173,7 @@ describe('the explorer', () => {
   });
 
   it('is not loaded with the core', () => {
-    const hook = `export const load = (url, context, next) => /contracts|swagger/.test(url) ? Promise.reject(new Error('loaded')) : next(url, context)`;
+    const hook = `export const load = (url, context, next) => /src.contracts|swagger/.test(url) ? Promise.reject(new Error('loaded')) : next(url, context)`;
     const program = `(await import('node:module')).register(${JSON.stringify(`data:text/javascript,${encodeURIComponent(hook)}`)});
       for (const entry of ['index', 'contracts/index'])
         console.log(await import('./src/' + entry + '.ts').then(() => 'clean', (error) => error.message));`;

@@ -3,7 +3,7 @@ import { createApi, json, model } from 'backcast';
 import { msgpack } from 'backcast/msgpack';
 import { xml } from 'backcast/xml';
 import { definitions, payloads } from '../support/github.js';
-import { readWith } from './support.js';
+import { readWith } from '../formats/support.js';
 
 const formats = [xml(), msgpack()];
 const models = new Map(
