@@ -5,7 +5,8 @@ import { EDITS } from '../support/laws/edits.js';
 import { search } from '../support/laws/search.js';
 import { NO_EDIT, type Outcome } from '../support/laws/trial.js';
 
-const { SEED = 1, RUNS = 750 } = process.env;
+const USUAL_RUNS = 750;
+const { SEED = 1, RUNS = USUAL_RUNS } = process.env;
 
 describe('an update of a random model', () => {
   let outcomes: Outcome[];
@@ -45,8 +46,12 @@ describe('an update of a random model', () => {
   it('starts, answers without a 500, and leaves a value that can be read', () =>
     expectNone((fault) => !/^(law|changes)/.test(fault)));
 
-  it('is tried with every kind of edit', () =>
-    expect([...new Set(outcomes.map(({ edit }) => edit))]).to.include.members(EDITS));
+  // A short search can miss a rare edit by chance, so the usual one stands in for it.
+  it('is tried with every kind of edit', async function () {
+    this.timeout(0);
+    const tried = +RUNS < USUAL_RUNS ? await search(1, USUAL_RUNS) : outcomes;
+    expect([...new Set(tried.map(({ edit }) => edit))]).to.include.members(EDITS);
+  });
 
   it('is never refused if it changes nothing that is stored', () =>
     expectRefusals([NO_EDIT, 'forges a read-only value', 'reorders a list'], 0));
