@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { z } from 'zod';
 import { check } from 'backcast/contracts';
 import { apiOf, integer, list, object, text } from '../support/models.js';
-import { one, oneOf, tagged } from './check-edits.js';
+import { one, oneOf, PLACES, tagged } from './check-edits.js';
 import { judgeEdits } from './check-places.js';
 import { between, build, judge, messages, paste } from './check-support.js';
 
