@@ -255,7 +255,7 @@ export function pasting(steps: readonly MendingStep[], edit: ModelEdit, mark: st
       args[0],
       args[1],
       (holder: any) => back(holder)[name],
-      { ...args[3], up: (value: unknown) => JSON.parse(JSON.stringify(up(value))) },
+      { ...args[3], up: args[3]?.up && ((value: unknown) => JSON.parse(JSON.stringify(up(value)))) },
     ];
   };
   const filling = (v: any): any =>
