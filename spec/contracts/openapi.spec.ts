@@ -79,7 +79,7 @@ describe('openapi', () => {
       ['/on/:year?/:month?', '/on/{year}/{month}', ['year', 'month'], '/on/{year}', '/on'],
       ['/files/*rest', '/files/{rest}', ['rest']],
       ['/files/*', '/files/{path}', ['path']],
-      ['/files/{*splat}', '/files/{splat}', ['splat'], '/files'],
+      ['/files/{*splat}', '/files/{splat}', ['splat']],
       ['/files{/*splat}', '/files/{splat}', ['splat'], '/files'],
       ['/files/:name{.:ext}', '/files/{name}.{ext}', ['name', 'ext'], '/files/{name}'],
       ['/files/:rest*', '/files/{rest}', ['rest'], '/files'],

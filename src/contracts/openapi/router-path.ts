@@ -18,9 +18,9 @@ const TOKEN = new RegExp(
   'gu',
 );
 
-/** Express 5's `{/:id}` and `{*rest}`, the `/:id?` and `/:rest*` of others, and the `/[[...rest]]` of Next.js. */
+/** Express 5's `{/:id}` and `{.:ext}`, the `/:id?` and `/:rest*` of others, and the `/[[...rest]]` of Next.js. */
 const OPTIONAL = new RegExp(
-  String.raw`\{[/.*:-][^{}]*\}|/:(?:${NAME})(?:${PATTERN})?[?*](?=/|$)|/\[\[[^/]+\]\]`,
+  String.raw`\{[/.-][^{}]*\}|/:(?:${NAME})(?:${PATTERN})?[?*](?=/|$)|/\[\[[^/]+\]\]`,
   'gu',
 );
 
@@ -30,7 +30,7 @@ export function templatesOf(path: string): string[] {
   const shorter = [...path.matchAll(OPTIONAL)].map(
     ({ index }) => path.slice(0, index) + path.slice(index).replace(OPTIONAL, ''),
   );
-  return [path, ...shorter.map((each) => each.replace(/(?<=.)\/$/, '')).reverse()].map(templateOf);
+  return [path, ...shorter.reverse()].map(templateOf);
 }
 
 /** `/people/:id(\d+)` becomes `/people/{id}`. */
