@@ -6,6 +6,7 @@ export const MODULES = [
   'formats',
   'negotiation',
   'scaling',
+  'refusing',
   'check',
   'http',
   'endurance',

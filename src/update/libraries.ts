@@ -31,6 +31,7 @@ import { mapChildren, restore, storedAt } from './edited.js';
 import { shapeFor } from './keys.js';
 import { editedIn, knownFaults } from './known-faults.js';
 import { prepare, startsWith, type Input } from './library-input.js';
+import { ReadBudget } from './read-budget.js';
 import { stateOf } from './state.js';
 
 /** Runs each schema library's own `validate` on the parts of a newest value that it describes. */
@@ -143,6 +144,7 @@ export class Libraries {
         standIns: [],
         isTrusted: !!trusted,
         refused,
+        budget: new ReadBudget(),
       };
       const input = prepare(shape, given, how, [], state);
       const result = blame(
@@ -150,9 +152,8 @@ export class Libraries {
         name,
         () => (!trusted && firstIssuesOfLarge(library, input)) || runStandard(trusted ?? library, input),
       );
-      const issues = result.issues.filter(
-        (issue) => !state.standIns.some((standIn) => startsWith(issue.path, standIn)),
-      );
+      state.budget.close();
+      const issues = outside(state.standIns, result.issues);
       return { value: result.value, issues, all: result.issues.length, input, standIns: state.standIns };
     };
     let result = run(value, edited, []);
@@ -176,10 +177,12 @@ export class Libraries {
         `${name}: its schema library refuses the value that Backcast made up for ${result.standIns.map(pointerOf).join(', ')}, and so skips the checks and transforms of the whole object. Give that field an example that it accepts.`,
       );
     const { input } = result;
+    const parts = new Libraries(this.compiler);
     const output =
       result.all > 0
-        ? blame('InvalidSchema', name, () => this.byParts(library, shape, input, edited, path))
+        ? blame('InvalidSchema', name, () => parts.byParts(library, shape, input, edited, []))
         : result.value;
+    this.report(outside(result.standIns, parts.issues), path);
     for (const at of result.standIns) {
       const holder = valueAt(output, at.slice(0, -1));
       if (isRecord(holder)) Reflect.deleteProperty(holder, at.at(-1)!);
@@ -208,6 +211,9 @@ export class Libraries {
       const part = library && partOf(library, key);
       const result = part && attempt(() => runStandard(part, child));
       if (result?.issues.length === 0) return result.value;
+      // The library may have stopped before it came to this fault.
+      if (result && child !== undefined && typeof child !== 'object')
+        this.report(result.issues, [...path, key]);
       return child === undefined
         ? structuredClone(inner.keywords.default)
         : this.byParts(part, inner, child, own, [...path, key]);
@@ -222,4 +228,8 @@ export class Libraries {
     this.report(whole.issues, path);
     return whole.value;
   }
+}
+
+function outside(standIns: readonly Path[], issues: readonly Issue[]): Issue[] {
+  return issues.filter((issue) => !standIns.some((standIn) => startsWith(issue.path, standIn)));
 }

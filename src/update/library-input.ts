@@ -2,12 +2,16 @@ import type { Picker } from '../compile/picker.js';
 import { wireIfAble } from '../compile/runtime.js';
 import { inside, type Edited } from '../edits/change.js';
 import { flagged } from '../schema/marks.js';
-import { ENCODE, fieldOf, fieldsOf, NATIVE, type Shape } from '../schema/shape.js';
+import { ENCODE, fieldOf, fieldsOf, NATIVE, resolve, type Shape } from '../schema/shape.js';
 import { standInFor } from '../schema/stand-in.js';
 import { nativeOf, settledFields } from '../schema/standard.js';
 import { attempt, getField, isList, recordOf, setField, type Fields, type Path } from '../values.js';
 import { mapChildren } from './edited.js';
 import { shapeFor } from './keys.js';
+import type { ReadBudget } from './read-budget.js';
+
+/** So many unions around an object multiply a library's work only a few times. */
+const UNWATCHED_UNIONS = 3;
 
 export const startsWith = (path: Path, start: Path): boolean =>
   start.every((key, depth) => String(key) === String(path[depth]));
@@ -20,6 +24,7 @@ export interface Input {
   readonly isTrusted: boolean;
   /** Stored parts that it refuses, which would make it skip the checks and transforms around them. */
   readonly refused: readonly Path[];
+  readonly budget: ReadBudget;
 }
 
 /** What the library expects: dates and bigints as such, no undeclared field, and something for each read-only one. */
@@ -29,6 +34,7 @@ export function prepare(
   edited: Edited,
   path: (string | number)[],
   state: Input,
+  outerUnions = 0,
 ): unknown {
   if (
     !edited &&
@@ -48,13 +54,14 @@ export function prepare(
     return !native && found.types?.includes('string') ? wireIfAble(value, found) : value;
   if (!found.types && !found.fields) return value;
 
+  const unions = outerUnions + Number(resolve(shape).kind === 'union');
   const settled = new Set<string>();
   const copy = mapChildren(found, value, (inner, child, key) => {
     const own = inside(edited, key);
     if (!own && state.isTrusted && typeof key === 'string' && found.fields?.has(key) && settled.add(key))
       return child;
     path.push(key);
-    const prepared = prepare(inner, child, own, path, state);
+    const prepared = prepare(inner, child, own, path, state, unions);
     path.pop();
     return prepared;
   });
@@ -69,6 +76,7 @@ export function prepare(
     state.standIns.push([...path, name]);
     settled.add(name);
   }
-  if (state.isTrusted && settled.size > 0) settledFields.set(object, settled);
-  return object;
+  const given = unions > Math.max(outerUnions, UNWATCHED_UNIONS) ? state.budget.watch(object) : object;
+  if (state.isTrusted && settled.size > 0) settledFields.set(given, settled);
+  return given;
 }

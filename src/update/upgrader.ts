@@ -243,7 +243,7 @@ export class Upgrader {
     if (isLoosened && !this.forNewest.passes(newest, EVERY_FORMAT)) this.checkNewest(newest, stored);
     if (!this.writability.usesLibrary) return newest;
     const libraries = new Libraries(this.compiler);
-    const result = libraries.apply(this.definition.reference, newest, edited, stored, []);
+    const result = this.guard(() => libraries.apply(this.definition.reference, newest, edited, stored, []));
     this.refuseInNewest(libraries.issues);
     return result;
   }
