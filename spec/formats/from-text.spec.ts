@@ -219,6 +219,23 @@ describe('a cell or an element over a stored value', () => {
     expect(await send(schema, XML, body, filled)).to.eql({ note: '', home: {}, tags: [] });
   });
 
+  it('refuses text that a spreadsheet has rounded, unless it stands for the stored value', async () => {
+    for (const stored of [undefined, {}, { a: '5006381333931' }])
+      expect(await sendCell(text, CSV, '4.00638E+12', stored)).to.match(/^422 .*row 2.*digits may be lost/);
+    const rows = list(object({ id: integer, a: text }));
+    expect(await send(rows, CSV, 'id,a\n1,4.00638E+12', [])).to.match(/^422 .*digits may be lost/);
+    expect(await sendCell(text, CSV, '4.00638E+12', { a: '4.00638E+12' })).to.eql({
+      id: 1,
+      a: '4.00638E+12',
+    });
+  });
+
+  it('keeps a stored integer that JSON writes with an exponent', async () => {
+    expect(await send(object({ a: integer }), 'application/json', '{"a":1.5e+22}', { a: 1.5e22 })).to.eql({
+      a: 1.5e22,
+    });
+  });
+
   it('takes JSON at its word', async () => {
     expect(await send(object({ a: text }), 'application/json', '{"a":"1234"}', { a: '01234' })).to.eql({
       a: '1234',

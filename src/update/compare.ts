@@ -30,7 +30,17 @@ import {
   type ValueShape,
 } from '../schema/shape.js';
 import { alternativesOf, memberOf, open } from '../schema/walk.js';
-import { elementsOf, getField, isList, isRecord, lazy, setField, valueAt, type Fields } from '../values.js';
+import {
+  elementsOf,
+  getField,
+  isList,
+  isRecord,
+  lazy,
+  pointerOf,
+  setField,
+  valueAt,
+  type Fields,
+} from '../values.js';
 import { asSent } from './apply.js';
 import { climb, viewsOf } from './climb.js';
 import { isSame, refusal, TOO_LARGE } from './inspect.js';
@@ -101,7 +111,11 @@ export class Comparer {
     if (shape.kind === 'ref') return this.model(shape.target, pair);
     if (typeof sent !== 'object' || sent === null) {
       if (seen !== undefined && this.origin?.isRewriteOf(pathTo(at), sent, seen)) return undefined;
-      if (typeof sent === 'bigint' && String(sent) === String(seen)) return undefined;
+      const doubt = this.origin?.doubts?.get(pointerOf(pathTo(at)));
+      if (doubt && !this.isSecondLook) throw refusal(doubt.detail, at);
+      // From 1e21 on, a stored number is written with an exponent.
+      if (typeof sent === 'bigint' && [sent, Number(sent).toExponential()].map(String).includes(String(seen)))
+        return undefined;
       if (typeof sent === 'bigint' && !this.isSecondLook) throw refusal(TOO_LARGE, at);
       // The branch may be a model, whose steps have to run.
       const branch = shape.kind === 'union' && shape.branches[this.compiler.versionPicker.pick(shape, sent)];

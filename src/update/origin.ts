@@ -11,6 +11,8 @@ export interface Origin {
    * `seen` is what this client would read of the stored value, which is then kept.
    */
   isRewriteOf(path: Path, sent: unknown, seen: unknown): boolean;
+  /** By pointer, the values that are refused unless they are rewrites of what is stored, such as `4.00638E+12`. */
+  readonly doubts?: ReadonlyMap<string, { readonly path: Path; readonly detail: string }>;
   /** An issue's detail, with its place in the body's own terms. */
   explain(path: Path, detail: string): string;
 }

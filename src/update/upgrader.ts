@@ -112,6 +112,7 @@ export class Upgrader {
     const { up, writability } = this;
     if (writability.gap) throw new BackcastError('InvalidStep', writability.gap);
     this.refuse(this.forCreate.issues(judged(received)));
+    this.refuse([...(received.origin?.doubts?.values() ?? [])]);
     if (!up) return this.write(received, undefined, undefined, context).value;
     if (received.isIrregular)
       this.refuse(

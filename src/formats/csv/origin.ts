@@ -16,6 +16,8 @@ function withoutBlanks(member: Column | Group, value: unknown): unknown {
 
 /** Leads from a place in the value that was read back to its cells. */
 export class SheetOrigin implements Origin {
+  doubts: Map<string, { path: Path; detail: string }> | undefined;
+
   constructor(
     private readonly table: Table,
     private readonly sheet: Sheet,

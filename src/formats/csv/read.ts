@@ -1,5 +1,6 @@
 import { BackcastError, invalidBody, type BodyIssue, MAX_ISSUES } from '../../errors.js';
 import { pointerOf, setField, type Fields, type Path } from '../../values.js';
+import { isShownRounded, ROUNDED } from '../from-text/numbers.js';
 import { Unreadable } from '../from-text/unreadable.js';
 import { readCell } from './cells.js';
 import { conventionsOf, type Conventions } from './conventions.js';
@@ -100,6 +101,10 @@ export class SheetReader {
   private cell(column: Column, row: Row, path: Path): unknown {
     const cell = row.cells[this.sheet.positions.get(column)!];
     const value = cell === undefined ? undefined : readCell(cell, column, this.conventions);
+    if (typeof value === 'string' && value === cell && column.scalar.takesAnyText && isShownRounded(value)) {
+      const at = [...path, column.key];
+      (this.origin.doubts ??= new Map()).set(pointerOf(at), { path: at, detail: ROUNDED.detail });
+    }
     if (!(value instanceof Unreadable)) return value;
     const at = [...path, column.key];
     this.issues.push({ pointer: pointerOf(at), detail: this.origin.explain(at, value.detail) });
