@@ -110,9 +110,14 @@ export function refuseUnknownOptions(owner: string, options: object, known: read
 }
 
 export const MAX_ISSUES = 50;
+const MAX_POINTERS_LENGTH = 50_000;
 
 export function invalidBody(subject: string, issues: readonly BodyIssue[]): BackcastError {
-  const errors = issues.slice(0, MAX_ISSUES);
+  // Every pointer below a long key repeats it.
+  let room = MAX_POINTERS_LENGTH;
+  const errors = issues
+    .slice(0, MAX_ISSUES)
+    .filter(({ pointer }, index) => (room -= pointer.length) >= 0 || index === 0);
   const shown = errors.slice(0, 3).map(({ pointer, detail }) => `${pointer || 'the body'} ${detail}`);
   return new BackcastError('InvalidBody', `${subject}: ${shown.join('; ')}.`, { errors });
 }

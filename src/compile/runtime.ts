@@ -100,14 +100,15 @@ export function plainIfAble(given: unknown): unknown {
 }
 
 const OPAQUE_TAGS =
-  /^\[object (Map|Set|Weak\w+|Promise|RegExp|\w*ArrayBuffer|\w*Generator|Response|Blob|File)\]$/;
+  /^\[object (Map|Set|Weak\w+|Promise|RegExp|\w*ArrayBuffer|\w*Generator|Response|Blob|File|Headers|FormData|URLSearchParams)\]$/;
 
 /** These keep their contents out of their fields, and would be written as `{}`. An error will do for a model of one. */
 function isOpaque(object: object, shape?: ValueShape): boolean {
   if (
     typeof (object as Fields).then === 'function' ||
     ArrayBuffer.isView(object) ||
-    Symbol.asyncIterator in object
+    Symbol.asyncIterator in object ||
+    '~reply' in object
   )
     return true;
   if (object instanceof Error)
@@ -120,6 +121,7 @@ function isOpaque(object: object, shape?: ValueShape): boolean {
 
 function nameOfOpaque(object: object): string {
   if (typeof (object as Fields).then === 'function') return 'a Promise, which has to be awaited';
+  if ('~reply' in object) return 'a reply, which a handler has to return itself';
   return object instanceof Error
     ? 'an Error, which has to be thrown'
     : `a ${object.constructor?.name || 'stream'}`;

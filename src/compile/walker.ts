@@ -1,6 +1,7 @@
 import { open } from '../schema/walk.js';
 import {
   allows,
+  annotate,
   ANYTHING,
   COMPUTED,
   ENCODE,
@@ -57,6 +58,9 @@ export interface Linker {
 
 const MAX_INLINE_FIELDS = 12;
 const CROWDED_LINES = 400;
+
+/** A schema with `properties` and no `type` takes a list too, but could not filter the rows in it. */
+const NO_OBJECTS = annotate(ANYTHING, { [UNDESCRIBED]: true });
 
 const hasStructure = (shape: ValueShape): boolean =>
   !!(shape.fields ?? shape.required ?? shape.patterns ?? shape.rest ?? shape.tuple ?? shape.items);
@@ -335,7 +339,10 @@ export class Walker {
         (inner: Shape): Fill =>
         (target) =>
           this.walk(item.plan, inner, [...at, item.key], target);
-      const shapes = [...(shape.tuple ?? []), shape.items ?? ANYTHING];
+      const shapes = [
+        ...(shape.tuple ?? []),
+        shape.items ?? (shape.fields && !shape.types ? NO_OBJECTS : ANYTHING),
+      ];
       program.choose(
         shapes.map((inner, position) => [js`${index} === ${position}`, () => sink.item(element(inner))]),
       );

@@ -17,6 +17,7 @@ import type { ModelOptions } from './types/model.js';
 import { derivedChain, derivedShape } from './derived.js';
 import type { Verb } from './verbs/verb.js';
 import { withKey } from './key.js';
+import { lostSecretsIn } from './lost-secrets.js';
 import { refinedChain } from './refined.js';
 import { resolveSteps } from './steps.js';
 import { hidesIdentity, markNested, refuseLookalikes, refuseLookalikesInSubject } from './lookalikes.js';
@@ -276,6 +277,9 @@ export class Catalog implements Models {
         if (source && !source.derivation)
           this.warnOfCopies(definition, source.schema, source.options.nested ?? {});
         const chain = this.chain(definition);
+        if (source && this.side === 'response')
+          for (const message of lostSecretsIn(chain.at(this.versions.all[0]!).edits))
+            this.warnings.add('InvalidStep', message);
         const shapes = new Set([
           chain.newest.shape,
           ...chain.steps.map((step) => chain.at(step.version).shape),
@@ -283,7 +287,7 @@ export class Catalog implements Models {
         for (const shape of shapes) {
           if (shape.kind === 'ref') pending.add(shape.target);
           if (shape.kind === 'value' && shape.checks)
-            checkConditionals(shape, (target) => this.chain(target).steps.length > 0);
+            checkConditionals(shape, (target) => this.chain(target).steps.length > 0, this.warn);
           for (const child of childrenOf(shape)) shapes.add(child);
         }
       });

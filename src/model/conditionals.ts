@@ -11,7 +11,11 @@ import {
 } from '../schema/shape.js';
 
 /** `then` and `else` only validate. Refuses those that would have to shape the value too. */
-export function checkConditionals(shape: ValueShape, hasSteps: (target: Definition) => boolean): void {
+export function checkConditionals(
+  shape: ValueShape,
+  hasSteps: (target: Definition) => boolean,
+  warn: (message: string) => void,
+): void {
   for (const outcome of shape.checks?.flatMap((check) => [check.then ?? [], check.else ?? []].flat()) ?? []) {
     const dropped = droppedField(shape, outcome, new Set());
     if (dropped !== undefined) {
@@ -21,6 +25,10 @@ export function checkConditionals(shape: ValueShape, hasSteps: (target: Definiti
     }
     const inside = new Set([outcome]);
     for (const inner of inside) {
+      if (inner.keywords.writeOnly === true || inner.keywords.readOnly === true)
+        warn(
+          'A readOnly or writeOnly mark under the keyword if has no effect. Put it on the field in properties.',
+        );
       if (inner.kind === 'ref' && hasSteps(inner.target)) {
         throw new Mistake(
           `the model ${inner.target.name} stands under the keyword if, where it cannot be converted. Write the alternatives as oneOf.`,

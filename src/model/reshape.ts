@@ -11,6 +11,7 @@ import {
   fieldsOf,
   keyOf,
   resolve,
+  restOf,
   type Keywords,
   type Shape,
   type ValueShape,
@@ -70,7 +71,7 @@ export function swapFields(
       ...stillRequired,
       ...added.filter(({ required }) => required).map(({ name }) => name),
     ]),
-    rest: object.rest ?? (object.fields ? undefined : ANYTHING),
+    rest: object.rest ?? restOf(object),
     reserved: gone.length > 0 ? new Set([...(object.reserved ?? []), ...gone]) : object.reserved,
     key: gone.some((name) => name === keyOf(object)?.[0]) ? null : object.key === null ? null : keyOf(object),
   });
@@ -109,7 +110,10 @@ export function restating(given: Shape, newer: Shape, entered: readonly Definiti
   const objects = alternativesOf(newer).filter((object) => object.fields);
   const field = (name: string, older: Shape): Shape => {
     const sources = objects.flatMap((object) => object.fields!.get(name) ?? []);
-    return sources.length === 0 ? older : inheritMarks(restating(older, sources[0]!, entered), sources);
+    // An envelope, as in `{ data: person }`, restates the value one level down.
+    if (sources.length === 0)
+      return isRestatementOf(older, objects) ? restating(older, newer, entered) : older;
+    return inheritMarks(restating(older, sources[0]!, entered), sources);
   };
   const element = given.items && elementOf(newer, Infinity);
   const key = objects.find((object) => object.key && given.fields?.has(object.key[0]!))?.key;
@@ -119,6 +123,17 @@ export function restating(given: Shape, newer: Shape, entered: readonly Definiti
     items: element ? restating(given.items, element, entered) : given.items,
     key: given.key === undefined ? (key ?? wrappedKey(given, newer)) : given.key,
   };
+}
+
+/** Whether an older object, or one inside it, has more than half of its names from these newer ones. */
+function isRestatementOf(older: Shape, objects: readonly ValueShape[], depth = 0): boolean {
+  const object = open(older);
+  const fields = object.kind === 'value' && depth < 3 ? [...(object.fields ?? [])] : [];
+  const shared = fields.filter(([name]) => objects.some((each) => each.fields!.has(name)));
+  return (
+    shared.length * 2 > fields.length ||
+    fields.some(([, inner]) => isRestatementOf(inner, objects, depth + 1))
+  );
 }
 
 /** A wrapper around a model, such as `{ Account: account }`, is identified by that model's key. */

@@ -85,3 +85,18 @@ export function formatFault(format: string, value: unknown): string | undefined 
   const fault = isTimely ? timeFault(format, value) : undefined;
   return `${fault ? `${fault}. It ` : ''}must be ${EXPECTED[format]}`;
 }
+
+/** The same for a library's `pattern` that stands for a format. Undefined if the value is of that format all the same. */
+export function patternFault(format: unknown, value: unknown): string | undefined {
+  if (typeof format !== 'string' || typeof value !== 'string') return undefined;
+  const check = formatChecks()[format];
+  const test = typeof check === 'object' && !(check instanceof RegExp) ? check.validate : check;
+  const fits =
+    test instanceof RegExp
+      ? test.test(value)
+      : typeof test !== 'function' || (test as (text: string) => boolean)(value);
+  if (!fits) return formatFault(format, value);
+  return format === 'date-time' && !/z$/i.test(value)
+    ? 'must be in UTC, as in 2024-01-31T09:30:00Z'
+    : undefined;
+}

@@ -6,6 +6,7 @@ import {
   OWN_FORMAT,
   PRIVATE_PREFIX,
   reaches,
+  TIDIED,
   type Definition,
   type Keywords,
   type Shape,
@@ -43,6 +44,8 @@ export interface PublishOptions {
   /** What to write for a reference, in place of a `$ref` and its definition. */
   readonly refer?: (target: Definition) => JsonSchema;
 }
+
+export const FORMAT_NAME = `${PRIVATE_PREFIX}format`;
 
 /** Writes shapes as draft-07 JSON Schema, collecting the definitions that they refer to. */
 export class Publisher {
@@ -160,6 +163,8 @@ export class Publisher {
   private keywordsOf(shape: Shape): Keywords {
     const kept = Object.entries(shape.keywords).filter(([keyword, value]) => {
       if (keyword === 'format' && this.options.forAjv) return !shape.keywords[OWN_FORMAT];
+      if (keyword === 'pattern' && this.options.forAjv && this.options.side === 'request')
+        return !shape.keywords[TIDIED];
       // Leaves out an extension with a `$ref`, whose target is not published, and an example that steps have outdated.
       if (keyword.startsWith('x-'))
         return (
@@ -170,6 +175,8 @@ export class Publisher {
         !SAMPLES.includes(keyword) || !reaches(shape, this.options.shapeOf, (inner) => this.isStepped(inner))
       );
     });
+    // So that a fault of the pattern can be told as one of the format.
+    if (this.options.forAjv && shape.keywords.format) kept.push([FORMAT_NAME, shape.keywords.format]);
     return Object.fromEntries(
       kept.map(([keyword, value]) => [keyword, typeof value === 'object' ? structuredClone(value) : value]),
     );

@@ -134,6 +134,8 @@ export const NATIVE = `${PRIVATE_PREFIX}native`;
 export const LIBRARY = `${PRIVATE_PREFIX}library`;
 /** Marks a `format` that its schema library checks itself, and less strictly than Ajv. */
 export const OWN_FORMAT = `${PRIVATE_PREFIX}own-format`;
+/** Marks a string that its library trims or lowercases before it tests the `pattern`. */
+export const TIDIED = `${PRIVATE_PREFIX}tidied`;
 /** Lists the rules that only a schema library checks, such as `/^a/i` or `refine`, so that `check` sees a new one. */
 export const OWN_RULES = `${PRIVATE_PREFIX}own-rules`;
 /** Marks an object whose model has `key: null`. */
@@ -203,7 +205,7 @@ export function regExpOf(pattern: string): RegExp {
 
 /** The shape of the fields that neither `properties` nor a pattern names, if they are kept. */
 export function restOf(shape: ValueShape): Shape | undefined {
-  const rest = shape.rest ?? (shape.fields ? NOTHING : ANYTHING);
+  const rest = shape.rest ?? ((shape.fields ?? shape.patterns) ? NOTHING : ANYTHING);
   return isNothing(rest) ? undefined : rest;
 }
 

@@ -1,5 +1,8 @@
+import { remember } from '../values.js';
 import { fieldsOf, NATIVE, resolve, type Shape } from './shape.js';
 import { textSamples } from './text-samples.js';
+
+const texts = new WeakMap<Shape, string | undefined>();
 
 /** A value that a schema library is likely to take. One that it refuses makes it skip the checks of the object around it. */
 export function standInFor(field: Shape, depth = 0): unknown {
@@ -13,7 +16,7 @@ export function standInFor(field: Shape, depth = 0): unknown {
   if (sample !== undefined) return structuredClone(sample);
   switch (types?.[0]) {
     case 'string':
-      return textSamples(keywords, '').at(-1);
+      return remember(texts, shape, () => textSamples(keywords, '').at(-1));
     case 'integer':
     case 'number':
       return (

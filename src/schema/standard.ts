@@ -57,6 +57,9 @@ export interface Issue {
 
 /** More than a 422 lists, since some may be a stored value's. */
 const MAX_LIBRARY_ISSUES = 1000;
+const MAX_MESSAGE_LENGTH = 500;
+/** Valibot and ArkType end a message with the value, which may be a password. */
+const QUOTED_VALUE = /(?:: Received| but received) ".*| \(was ".*/s;
 
 /** Runs the library's own `validate`, which alone knows its refinements, defaults and transforms. */
 export function runStandard(schema: StandardSchema, value: unknown): { value: unknown; issues: Issue[] } {
@@ -74,7 +77,7 @@ export function runStandard(schema: StandardSchema, value: unknown): { value: un
       Array.prototype.slice.call(result.issues, 0, MAX_LIBRARY_ISSUES) as StandardIssue[],
       (issue) => ({
         path: keysOf(issue),
-        detail: `is refused: ${issue.message}`,
+        detail: `is refused: ${issue.message.slice(0, MAX_MESSAGE_LENGTH).replace(QUOTED_VALUE, '')}`,
       }),
     ),
   };

@@ -1,40 +1,21 @@
-import type { ErrorObject, ValidateFunction } from 'ajv';
+import type { ValidateFunction } from 'ajv';
 import type { DataValidateFunction } from 'ajv/dist/types/index.js';
 import { BackcastError } from '../errors.js';
 import type { Generation } from '../generation.js';
-import {
-  base64Of,
-  canonical,
-  isList,
-  isRecord,
-  lazy,
-  pathOf,
-  remember,
-  setField,
-  unwrap,
-  valueAt,
-  type Fields,
-} from '../values.js';
+import { base64Of, isList, isRecord, lazy, remember, setField, unwrap, type Fields } from '../values.js';
+import { toIssue, withConstantsJoined, type SchemaIssue } from './ajv-issues.js';
 import { createAjv, running, type Excuse } from './ajv.js';
 import { Discriminators } from './discriminator.js';
-import { formatFault } from './formats.js';
 import { publish, type JsonSchema, type PublishOptions } from './publish.js';
 import { Definition, PRIVATE_PREFIX, reaches, type Shape, type UnionShape } from './shape.js';
-import type { Issue } from './standard.js';
 import { judge } from './union-judge.js';
 
-export type { Excuse };
+export type { Excuse, SchemaIssue };
 
 export type ValidatorOptions = Pick<
   PublishOptions,
   'writeOnlyOptional' | 'allowsUndeclared' | 'coerceTypes' | 'useDefaults'
 >;
-
-export interface SchemaIssue extends Issue {
-  readonly keyword: string;
-  /** The same for the same fault in another value. */
-  readonly signature: string;
-}
 
 /** Listing every fault takes quadratic time in Ajv, so a larger value gets only its first. */
 const MAX_MEMBERS_FOR_ALL_ISSUES = 2000;
@@ -141,7 +122,13 @@ export class Validator {
         text.includes(`"${name}"`),
       );
       try {
-        return createAjv({ allErrors, ownProperties, useDefaults, coerceTypes: coerceTypes && 'array' })
+        return createAjv({
+          allErrors,
+          verbose: allErrors,
+          ownProperties,
+          useDefaults,
+          coerceTypes: coerceTypes && 'array',
+        })
           .addKeyword({
             keyword: OWN_CHECK,
             modifying: coerceTypes,
@@ -187,7 +174,7 @@ export class Validator {
     const validate = listsEveryIssue(value) ? this.all() : this.first();
     running(excuse, true, () => validate(value));
     // An `if` only repeats that its `then` failed.
-    const causes = validate.errors!.filter(({ keyword }) => keyword !== 'if');
+    const causes = withConstantsJoined(validate.errors!.filter(({ keyword }) => keyword !== 'if'));
     return [
       ...new Map(
         (causes.length > 0 ? causes : validate.errors!)
@@ -214,38 +201,6 @@ function countMembers(value: unknown): number {
     for (const member of members) found.add(member);
   }
   return count;
-}
-
-function toIssue(
-  { instancePath, keyword, params, message = 'is invalid' }: ErrorObject,
-  root: unknown,
-): SchemaIssue {
-  const { missingProperty, additionalProperty, allowedValues } = params as {
-    missingProperty?: string;
-    additionalProperty?: string;
-    allowedValues?: unknown[];
-  };
-  const name = missingProperty ?? additionalProperty;
-  const details: Record<string, string | undefined> = {
-    required: 'is required',
-    format: formatFault(String(params.format), valueAt(root, pathOf(instancePath))),
-    type: message.replaceAll(',', ' or '),
-    additionalProperties: 'is not a field of this version',
-    enum:
-      allowedValues &&
-      `must be one of ${allowedValues.slice(0, 20).map(canonical).join(', ')}${allowedValues.length > 20 ? ', …' : ''}`,
-  };
-  const path = [...pathOf(instancePath), ...(name === undefined ? [] : [name])];
-  const detail = details[keyword] ?? message;
-  // A client may reorder a list, so indexes are no part of it.
-  const place = path.filter((key) => !/^\d+$/.test(key));
-  const found = valueAt(root, path);
-  return {
-    path,
-    keyword,
-    detail,
-    signature: canonical([place, detail, typeof found === 'object' ? null : found]),
-  };
 }
 
 /** A copy that Ajv can judge: a Date is text, and a bigint the nearest number. */

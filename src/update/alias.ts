@@ -41,6 +41,7 @@ export function writeAlias(
       : up(calls, alias, written, change, at);
 
   // `up` does not mean to remove what it does not mention, nor elements that the client was never shown.
+  // Nor is a placeholder meant that it puts into an object whatever the client writes.
   const doubtful: Difference[][] = [];
   const builds = Object.entries(made).flatMap(([name, incoming]) => {
     const field = fieldOf(newer as ValueShape, name)!;
@@ -54,10 +55,10 @@ export function writeAlias(
       isResource: false,
       isNested: true,
     });
-    const isDoubtful = ({ kind }: Difference): boolean =>
-      kind === 'field removed'
-        ? incoming !== undefined || written === undefined
-        : kind === 'element removed' && isUnseen(name);
+    const isDoubtful = ({ kind, isNoise }: Difference): boolean => {
+      if (kind === 'field removed') return incoming !== undefined || written === undefined;
+      return kind === 'element removed' ? isUnseen(name) : typeof incoming === 'object' && isNoise();
+    };
     doubtful.push(...draft.differences.groups.map((group) => group.filter(isDoubtful)));
     return [[name, build] as const];
   });

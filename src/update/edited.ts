@@ -6,12 +6,14 @@ import {
   elementsOf,
   isList,
   isPlainObject,
+  isRecord,
   recordOf,
   sameValue,
   setField,
   valueAt,
   type Fields,
 } from '../values.js';
+import type { Input } from './library-input.js';
 import { stateOf } from './state.js';
 
 export function storedAt(edited: Edited, stored: unknown, key: string | number): unknown {
@@ -45,12 +47,14 @@ interface Run {
   readonly output: unknown;
   /** Its output for the stored value. Asking runs it again. */
   readonly unedited: Stored;
+  readonly standIns?: Input['standIns'];
 }
 
 /** The library's output, with what it was not given put back, and with no stored part transformed twice. */
 export function restore(run: Run): unknown {
   const { value, edited, input, output } = run;
   const at = (key: string | number): Run => ({
+    standIns: run.standIns,
     value: valueAt(value, [key]),
     edited: inside(edited, key),
     input: valueAt(input, [key]),
@@ -62,8 +66,11 @@ export function restore(run: Run): unknown {
     return typeof value[0] === 'object' || edited !== 'new'
       ? output.map((_, index) => restore(at(index)))
       : output;
-  if (!isPlainObject(output) || !isPlainObject(value)) return output;
-  const restored: Fields = Object.fromEntries(Object.entries(output));
+  if (!isRecord(output) || !isPlainObject(value)) return output;
+  // A copy, since the library may have frozen it.
+  const restored: Fields = isPlainObject(output) ? Object.fromEntries(Object.entries(output)) : output;
+  for (const name of run.standIns?.get(input) ?? []) Reflect.deleteProperty(restored, name);
+  if (restored === output) return output;
   for (const name of Object.keys(value)) {
     const field = at(name);
     if (Object.hasOwn(output, name)) setField(restored, name, restore(field));

@@ -1,16 +1,15 @@
 import type { Compiler } from '../compile/compiler.js';
 import { inside, type Edited } from '../edits/change.js';
-import { BackcastError, blame, MAX_ISSUES } from '../errors.js';
-import { partOf, trusting } from '../schema/libraries/index.js';
-import { firstIssuesOfLarge } from '../schema/libraries/large.js';
+import { blame, MAX_ISSUES } from '../errors.js';
+import { partOf } from '../schema/libraries/index.js';
+import { needsSplitting } from '../schema/libraries/split.js';
 import { runWholeRules } from '../schema/libraries/whole-rules.js';
 import { flagged, isTaken } from '../schema/marks.js';
-import { fieldsOf, OMITTED, WHOLE_RULES, type Definition, type Shape } from '../schema/shape.js';
+import { fieldOf, fieldsOf, OMITTED, type Definition, type Shape } from '../schema/shape.js';
 import {
   defaultOf,
   embeddedIn,
   nativeOf,
-  runStandard,
   type Embedded,
   type Issue,
   type StandardSchema,
@@ -18,10 +17,9 @@ import {
 import {
   attempt,
   getField,
-  isPlainObject,
+  isList,
   isRecord,
   lazy,
-  pointerOf,
   setField,
   valueAt,
   type Fields,
@@ -29,9 +27,8 @@ import {
 } from '../values.js';
 import { mapChildren, restore, storedAt } from './edited.js';
 import { shapeFor } from './keys.js';
-import { editedIn, knownFaults } from './known-faults.js';
-import { prepare, startsWith, type Input } from './library-input.js';
-import { ReadBudget } from './read-budget.js';
+import { editedIn } from './known-faults.js';
+import { runLibrary } from './library-run.js';
 import { stateOf } from './state.js';
 
 /** Runs each schema library's own `validate` on the parts of a newest value that it describes. */
@@ -59,7 +56,15 @@ export class Libraries {
       if (!library) return this.apply(newest, value, edited, stored, path);
       // An `omit`, `pick` or `partial` lacks fields that the original's checks across fields may need.
       if (this.compiler.catalog.originalOf(shape.target))
-        return this.byFields(shape.target, { library, shape: newest }, value, edited, stored, path);
+        return this.byFields(
+          name,
+          { library, shape: newest },
+          value,
+          edited,
+          stored,
+          path,
+          this.compiler.catalog.isPartial(shape.target),
+        );
       return this.validate(name, { library, shape: newest }, value, edited, stored, path);
     }
     if (shape.kind === 'union') {
@@ -83,21 +88,48 @@ export class Libraries {
     return original ? this.libraryOf(original) : catalog.libraryOf(definition);
   }
 
-  private byFields(
-    definition: Definition,
-    { library, shape }: Embedded,
+  private validate(
+    name: string,
+    schema: Embedded,
     value: unknown,
     edited: Edited,
     stored: unknown,
     path: Path,
   ): unknown {
+    if (typeof value === 'object' && value !== null && needsSplitting(schema.library, schema.shape)) {
+      const faults = this.issues.length;
+      const split = attempt(() => ({ value: this.byFields(name, schema, value, edited, stored, path) }));
+      const isAbsent = (issue: Issue): boolean => valueAt(value, issue.path.slice(path.length)) === undefined;
+      if (split && !this.issues.slice(faults).some(isAbsent)) return split.value;
+      // A transform or a later schema of the pipe cannot do without a read-only field, so it gets a made-up one.
+      this.issues.length = faults;
+    }
+    const result = blame('InvalidSchema', name, () =>
+      runLibrary(schema, value, edited, stored, this.compiler.newestPicker),
+    );
+    this.report(result.issues, path);
+    return result.value;
+  }
+
+  /** Parses each field alone, and then runs the object's own checks and transforms. */
+  private byFields(
+    name: string,
+    { library, shape }: Embedded,
+    value: unknown,
+    edited: Edited,
+    stored: unknown,
+    path: Path,
+    isPartial = false,
+  ): unknown {
     const object = shapeFor(shape, value, this.compiler.newestPicker);
     if (!object) return value;
-    const { name } = definition;
     const faults = this.issues.length;
+    const fields = fieldsOf(object);
     const parsed = mapChildren(object, value, (field, child, key) => {
-      const [part, own] = [partOf(library, key), inside(edited, key)];
-      if (!own || flagged(field, OMITTED)) return child;
+      const own = inside(edited, key);
+      const isExtra = object.fields && !fields.has(String(key));
+      if (!own || isExtra || !isTaken(field) || this.issues.length >= MAX_ISSUES) return child;
+      const part = partOf(library, key);
       if (!part)
         throw new Error(
           `${name}: the schema of '${key}' cannot be told from its original's. Declare the model with a schema of its own.`,
@@ -107,129 +139,27 @@ export class Libraries {
         key,
       ]);
     });
-    if (!isRecord(parsed) || this.issues.length > faults) return parsed;
+    if (this.issues.length > faults) return parsed;
 
-    const fields = fieldsOf(object);
-    const isPartial = this.compiler.catalog.isPartial(definition);
-    for (const [key, field] of isPartial ? [] : fields) {
+    for (const [key, field] of isPartial || !isRecord(parsed) ? [] : fields) {
       if (getField(parsed, key) !== undefined || flagged(field, OMITTED)) continue;
       const fallback = defaultOf(partOf(library, key), field);
-      if (fallback !== undefined) setField(parsed, key, fallback);
+      if (fallback !== undefined) setField(parsed as Fields, key, fallback);
     }
     const isUnknown = (key: string): boolean => fields.has(key) && (isPartial || !isTaken(fields.get(key)!));
-    const rules = (object: unknown, how: Edited): ReturnType<typeof runWholeRules> =>
-      runWholeRules(library, object, { isUnknown, isEdited: editedIn(how) });
-    const { value: output, issues } = blame('InvalidSchema', name, () => rules(parsed, edited));
+    // The library knows nothing of a stored column that its schema does not declare.
+    const declared = (given: unknown): unknown =>
+      isRecord(given)
+        ? Object.fromEntries(Object.entries(given).filter(([key]) => fieldOf(object, key)))
+        : given;
+    const rules = (given: unknown, how: Edited): ReturnType<typeof runWholeRules> =>
+      runWholeRules(library, given, { isUnknown, isEdited: editedIn(how) });
+    const input = declared(parsed);
+    const { value: output, issues } = blame('InvalidSchema', name, () => rules(input, edited));
     this.report(issues, path);
-    const unedited = lazy(() => attempt(() => rules(stateOf(stored, object), undefined).value));
-    return restore({ value: parsed, edited, input: parsed, output, unedited });
+    const unedited = lazy(() =>
+      attempt(() => rules(declared(isList(stored) ? stored : stateOf(stored, object)), undefined).value),
+    );
+    return restore({ value: parsed, edited, input, output, unedited });
   }
-
-  private validate(
-    name: string,
-    { library, shape }: Embedded,
-    value: unknown,
-    edited: Edited,
-    stored: unknown,
-    path: Path,
-  ): unknown {
-    const trusted = trusting(library);
-    const run = (
-      given: unknown,
-      how: Edited,
-      refused: readonly Path[],
-    ): { value: unknown; issues: Issue[]; all: number; input: unknown; standIns: Path[] } => {
-      const state: Input = {
-        picker: this.compiler.newestPicker,
-        standIns: [],
-        isTrusted: !!trusted,
-        refused,
-        budget: new ReadBudget(),
-      };
-      const input = prepare(shape, given, how, [], state);
-      const result = blame(
-        'InvalidSchema',
-        name,
-        () => (!trusted && firstIssuesOfLarge(library, input)) || runStandard(trusted ?? library, input),
-      );
-      state.budget.close();
-      const issues = outside(state.standIns, result.issues);
-      return { value: result.value, issues, all: result.issues.length, input, standIns: state.standIns };
-    };
-    let result = run(value, edited, []);
-    const ofStored = lazy(() => attempt(() => run(stored, undefined, [])));
-    const isKnown = knownFaults(library, result.input, edited, () => ofStored()?.issues ?? []);
-    if (result.issues.length > 0 && result.issues.every(isKnown))
-      result = run(
-        value,
-        edited,
-        result.issues.map((issue) => issue.path),
-      );
-    const issues = result.issues.filter((issue) => !isKnown(issue));
-    if (issues.length > 0) {
-      this.report(issues, path);
-      return value;
-    }
-
-    if (result.all > result.issues.length && !trusted && shape.keywords[WHOLE_RULES])
-      throw new BackcastError(
-        'InvalidSchema',
-        `${name}: its schema library refuses the value that Backcast made up for ${result.standIns.map(pointerOf).join(', ')}, and so skips the checks and transforms of the whole object. Give that field an example that it accepts.`,
-      );
-    const { input } = result;
-    const parts = new Libraries(this.compiler);
-    const output =
-      result.all > 0
-        ? blame('InvalidSchema', name, () => parts.byParts(library, shape, input, edited, []))
-        : result.value;
-    this.report(outside(result.standIns, parts.issues), path);
-    for (const at of result.standIns) {
-      const holder = valueAt(output, at.slice(0, -1));
-      if (isRecord(holder)) Reflect.deleteProperty(holder, at.at(-1)!);
-    }
-    const unedited = lazy(() => {
-      const before = ofStored();
-      if (!before?.all) return before?.value;
-      return attempt(() =>
-        new Libraries(this.compiler).byParts(library, shape, before.input, undefined, path),
-      );
-    });
-    return restore({ value, edited, input, output, unedited });
-  }
-
-  /** A library that found any fault returns no value, even if no fault was the client's. So each part is asked alone. */
-  private byParts(
-    library: StandardSchema | undefined,
-    shape: Shape,
-    value: unknown,
-    edited: Edited,
-    path: Path,
-  ): unknown {
-    const parse = (inner: Shape, child: unknown, key: string | number): unknown => {
-      const own = inside(edited, key);
-      if (!own && child !== undefined) return child;
-      const part = library && partOf(library, key);
-      const result = part && attempt(() => runStandard(part, child));
-      if (result?.issues.length === 0) return result.value;
-      // The library may have stopped before it came to this fault.
-      if (result && child !== undefined && typeof child !== 'object')
-        this.report(result.issues, [...path, key]);
-      return child === undefined
-        ? structuredClone(inner.keywords.default)
-        : this.byParts(part, inner, child, own, [...path, key]);
-    };
-    const found = shapeFor(shape, value, this.compiler.newestPicker);
-    const copy = found ? mapChildren(found, value, parse) : value;
-    for (const [name, field] of found && isPlainObject(copy) ? fieldsOf(found) : []) {
-      if (getField(copy, name) === undefined) setField(copy as Fields, name, parse(field, undefined, name));
-    }
-    if (!library || !isPlainObject(copy)) return copy;
-    const whole = runWholeRules(library, copy, { isEdited: editedIn(edited) });
-    this.report(whole.issues, path);
-    return whole.value;
-  }
-}
-
-function outside(standIns: readonly Path[], issues: readonly Issue[]): Issue[] {
-  return issues.filter((issue) => !standIns.some((standIn) => startsWith(issue.path, standIn)));
 }

@@ -5,7 +5,7 @@ import { flagged } from '../schema/marks.js';
 import { ENCODE, fieldOf, fieldsOf, NATIVE, resolve, type Shape } from '../schema/shape.js';
 import { standInFor } from '../schema/stand-in.js';
 import { nativeOf, settledFields } from '../schema/standard.js';
-import { attempt, getField, isList, recordOf, setField, type Fields, type Path } from '../values.js';
+import { attempt, getField, isList, recordOf, setField, valueAt, type Fields, type Path } from '../values.js';
 import { mapChildren } from './edited.js';
 import { shapeFor } from './keys.js';
 import type { ReadBudget } from './read-budget.js';
@@ -13,13 +13,14 @@ import type { ReadBudget } from './read-budget.js';
 /** So many unions around an object multiply a library's work only a few times. */
 const UNWATCHED_UNIONS = 3;
 
-export const startsWith = (path: Path, start: Path): boolean =>
+const startsWith = (path: Path, start: Path): boolean =>
   start.every((key, depth) => String(key) === String(path[depth]));
 
 /** What a library is given for a value, and where that is made up. */
 export interface Input {
   readonly picker: Picker;
-  readonly standIns: Path[];
+  /** By object of the input, the names of its fields that are made up. */
+  readonly standIns: Map<unknown, string[]>;
   /** The library lets stored fields pass as they are. */
   readonly isTrusted: boolean;
   /** Stored parts that it refuses, which would make it skip the checks and transforms around them. */
@@ -36,13 +37,8 @@ export function prepare(
   state: Input,
   outerUnions = 0,
 ): unknown {
-  if (
-    !edited &&
-    state.refused.some((refused) => refused.length === path.length && startsWith(path, refused))
-  ) {
-    state.standIns.push([...path]);
+  if (!edited && state.refused.some((refused) => refused.length === path.length && startsWith(path, refused)))
     return standInFor(shape);
-  }
   const encode = shape.keywords[ENCODE] as ((stored: unknown) => unknown) | undefined;
   if (encode && !edited) return attempt(() => encode(value));
   const found = shapeFor(shape, value, state.picker);
@@ -68,15 +64,27 @@ export function prepare(
   if (isList(copy)) return copy;
 
   const object = copy as Fields;
+  const madeUp: string[] = [];
   for (const name of Object.keys(object)) if (!fieldOf(found, name)) delete object[name];
   for (const [name, field] of fieldsOf(found)) {
     const isOurs = flagged(field, 'readOnly') || !inside(edited, name);
     if (!found.required?.has(name) || !isOurs || getField(object, name) !== undefined) continue;
     setField(object, name, standInFor(field));
-    state.standIns.push([...path, name]);
+    madeUp.push(name);
     settled.add(name);
   }
   const given = unions > Math.max(outerUnions, UNWATCHED_UNIONS) ? state.budget.watch(object) : object;
   if (state.isTrusted && settled.size > 0) settledFields.set(given, settled);
+  if (madeUp.length > 0) state.standIns.set(given, madeUp);
   return given;
+}
+
+/** Whether a place in the input is a made-up value, or inside one. */
+export function isMadeUp(path: Path, input: unknown, { standIns, refused }: Input): boolean {
+  let holder = input;
+  for (const key of path) {
+    if (standIns.get(holder)?.includes(String(key))) return true;
+    holder = valueAt(holder, [key]);
+  }
+  return refused.some((start) => startsWith(path, start));
 }

@@ -20,6 +20,7 @@ import {
   canonical,
   elementsOf,
   getField,
+  isList,
   isRecord,
   lazy,
   pointerOf,
@@ -184,6 +185,11 @@ export class Upgrader {
     // It has no fields, so all that is stored would be lost in silence.
     if (typeof (stored as Partial<PromiseLike<unknown>>).then === 'function')
       throw new BackcastError('InvalidResponse', `The stored ${this.subject} is a promise. Await it.`);
+    if (isList(stored) && !this.compiler.newestPicker.takes(this.definition.reference, 'array'))
+      throw new BackcastError(
+        'InvalidResponse',
+        `The stored ${this.subject} is a list. Give the row itself.`,
+      );
     try {
       return this.seen.run(stored, context);
     } catch (error) {

@@ -1,4 +1,4 @@
-import { isRecord, type Fields } from '../../values.js';
+import { isRecord, sameValue, type Fields } from '../../values.js';
 import { NATIVE, OWN_FORMAT, UNDESCRIBED, WHOLE_RULES, OWN_RULES, type Side } from '../shape.js';
 import type { StandardSchema } from '../standard.js';
 import { withOtherSide } from './both-sides.js';
@@ -79,10 +79,12 @@ function describeUnsaid({ code, domain, base }: Unsaid): Fields {
   return code === 'proto' ? { ...base, [UNDESCRIBED]: true } : base;
 }
 
-/** ArkType is the judge of its own formats, which it checks by a pattern or a function. */
-function markOwnFormats(json: Fields): Fields {
+function amend(json: Fields): Fields {
   const parts = new Set<unknown>([json]);
   for (const part of parts) {
+    // It writes `'object'`, which takes any object, as one that has no fields.
+    if (isRecord(part) && part.type === 'object' && sameValue(part.properties, {})) delete part.properties;
+    // ArkType is the judge of its own formats, which it checks by a pattern or a function.
     if (
       isRecord(part) &&
       typeof part.format === 'string' &&
@@ -101,9 +103,7 @@ export const arktype: Library = {
     if (hidesMark(schema as unknown as ArkNode, tree)) warn?.(HIDDEN_MARK);
     const describe = (own: Side): Fields =>
       structuredClone(standardDescription(schema, own, { fallback: { default: describeUnsaid } }));
-    return markOwnFormats(
-      withOtherSide(describe(side), describe(side === 'request' ? 'response' : 'request'), side),
-    );
+    return amend(withOtherSide(describe(side), describe(side === 'request' ? 'response' : 'request'), side));
   },
   partOf(schema, key) {
     // A morph has no fields of its own.

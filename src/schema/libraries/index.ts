@@ -1,7 +1,7 @@
 import { BackcastError, Mistake } from '../../errors.js';
-import { attempt, type Fields } from '../../values.js';
+import { attempt, remember, type Fields } from '../../values.js';
 import type { Side } from '../shape.js';
-import { isStandard, type StandardSchema } from '../standard.js';
+import { isStandard, type Issue, type StandardSchema } from '../standard.js';
 import { arktype } from './arktype.js';
 import { withOtherSide } from './both-sides.js';
 import { FOREIGN, standardDescription, type Library, type Surroundings, type WholeRule } from './library.js';
@@ -79,8 +79,18 @@ export function sharesField(left: StandardSchema, right: StandardSchema, name: s
   );
 }
 
+const wholeRules = new WeakMap<StandardSchema, WholeRule[]>();
+
 export function wholeRulesOf(schema: StandardSchema): WholeRule[] {
-  return libraryOf(schema).wholeRulesOf?.(schema) ?? [];
+  return remember(wholeRules, schema, () => libraryOf(schema).wholeRulesOf?.(schema) ?? []);
+}
+
+export function rewritesInput(schema: StandardSchema): boolean {
+  return libraryOf(schema).rewritesInput?.(schema) ?? false;
+}
+
+export function firstIssues(schema: StandardSchema, value: unknown): Issue[] | undefined {
+  return libraryOf(schema).firstIssues?.(schema, value);
 }
 
 export function trusting(schema: StandardSchema): StandardSchema | undefined {

@@ -1,16 +1,19 @@
 import { MAX_ISSUES } from '../../errors.js';
 import { isList, isPlainObject, type Path } from '../../values.js';
 import { runStandard, type Issue, type StandardSchema } from '../standard.js';
-import { partOf } from './index.js';
+import { firstIssues, partOf } from './index.js';
 
 /** A library keeps some hundred bytes for each fault, so a list past this could exhaust the memory. */
 const LONG = 5000;
 
-/** The first faults among the members of a long list or map, for a library that cannot be told to stop. */
+/** The first faults of a large value. A library that cannot be told to stop is given a few members at a time. */
 export function firstIssuesOfLarge(
   library: StandardSchema,
   value: unknown,
 ): { value: unknown; issues: Issue[] } | undefined {
+  if (sizeOf(value, LONG) < LONG) return undefined;
+  const first = firstIssues(library, value);
+  if (first) return first.length > 0 ? { value, issues: first } : undefined;
   const issues: Issue[] = [];
   const visit = (schema: StandardSchema | undefined, part: unknown, path: Path): void => {
     if (!schema || issues.length >= MAX_ISSUES) return;

@@ -1,6 +1,6 @@
 import type { Fields } from '../../values.js';
 import { NATIVE, OWN_RULES, PRIVATE_PREFIX, type Side } from '../shape.js';
-import type { StandardSchema } from '../standard.js';
+import type { Issue, StandardSchema } from '../standard.js';
 
 /** What a library needs to know of the API that its schema is in. */
 export interface Surroundings {
@@ -27,6 +27,10 @@ export interface Library {
   unwrapped?(schema: unknown): unknown;
   /** An object's own checks and transforms, in order. */
   wholeRulesOf?(schema: StandardSchema): WholeRule[];
+  /** Whether something runs on the value before its fields are parsed, or in their place. */
+  rewritesInput?(schema: StandardSchema): boolean;
+  /** The first fault alone, if the library can stop there. */
+  firstIssues?(schema: StandardSchema, value: unknown): Issue[];
   /** A copy that lets the fields named by `settledFields` pass as they are. */
   trusting?(schema: StandardSchema): StandardSchema;
 }

@@ -1,7 +1,7 @@
 import { Mistake } from '../../errors.js';
 import { attempt, isList, remember, type Fields } from '../../values.js';
 import { JSON_TYPES, NATIVE, OWN_FORMAT, UNDESCRIBED, WHOLE_RULES, type Side } from '../shape.js';
-import type { StandardSchema } from '../standard.js';
+import { runStandard, type StandardSchema } from '../standard.js';
 import { withOtherSide } from './both-sides.js';
 import {
   FOREIGN,
@@ -34,7 +34,7 @@ interface ValibotNode {
   readonly requirement?: unknown;
   readonly getter?: (input: undefined) => ValibotNode;
   readonly check?: (value: unknown) => unknown;
-  readonly '~run': (dataset: { typed: true; value: unknown }, config: object) => unknown;
+  readonly '~run': (dataset: { typed?: true; value: unknown }, config: object) => unknown;
 }
 
 const NO_JSON = new Set(['undefined', 'void', 'nan', 'symbol', 'function']);
@@ -69,6 +69,8 @@ const tree: Tree<ValibotNode> = {
     tree.childrenOf(node).some((child) => MARKS.some((mark) => isMarked(child, mark))),
 };
 
+const identities = new WeakMap<StandardSchema, unknown>();
+
 export const valibot: Library = {
   describe(schema, side, surroundings) {
     const wrapped = new Map<ValibotNode, string>();
@@ -90,13 +92,17 @@ export const valibot: Library = {
   identityOf(schema) {
     if ('kind' in schema) return schema;
     // Valibot's wrapper hides the schema, but its hook visits the outermost one last.
-    let outermost: unknown;
-    standardDescription(
-      schema,
-      'request',
-      optionsFor({ nameOf: (visited) => void (outermost = visited) }, new Map(), 'request'),
-    );
-    return outermost;
+    return remember(identities, schema, () => {
+      let outermost: unknown;
+      const nameOf = (visited: unknown): undefined => void (outermost = visited);
+      standardDescription(schema, 'request', optionsFor({ nameOf }, new Map(), 'request'));
+      return outermost;
+    });
+  },
+  firstIssues(schema, value) {
+    const node = this.identityOf!(schema) as ValibotNode;
+    const validate = (given: unknown): unknown => node['~run']({ value: given }, { abortEarly: true });
+    return runStandard({ '~standard': { vendor: 'valibot', validate } } as StandardSchema, value).issues;
   },
   partOf(schema, key) {
     const { entries, item, value } = this.unwrapped!(this.identityOf!(schema)) as ValibotNode;

@@ -20,7 +20,7 @@ export function runWholeRules(
   const excused: Issue[] = [];
   for (const { schema, transforms } of wholeRulesOf(library)) {
     const given = value;
-    let [isGuess, isClients] = [false, !isEdited || given !== part];
+    let [isGuess, isClients] = [false, !isEdited || given !== part || !isRecord(given)];
     const watched = isRecord(given)
       ? new Proxy(given, {
           // Which fields there are depends on every edit.
@@ -44,9 +44,11 @@ export function runWholeRules(
       // To leave out a transform could store a password as it was sent.
       if (transforms || !isGuess) throw error;
     }
-    // What a transform made of a field that is not there is no value of the client's.
+    // What a transform made in the place of a field that is not there is no value of the client's.
     if (isGuess && isRecord(value))
-      value = Object.fromEntries(Object.entries(value).filter(([name]) => Object.hasOwn(given!, name)));
+      value = Object.fromEntries(
+        Object.entries(value).filter(([name]) => Object.hasOwn(given!, name) || !isUnknown!(name)),
+      );
   }
   return { value, issues: [], excused };
 }

@@ -1,6 +1,6 @@
 import { Mistake } from '../../errors.js';
 import { attempt, isRecord, type Fields } from '../../values.js';
-import { ENCODE, OWN_FORMAT, OWN_RULES, UNDESCRIBED, type Encode, type Side } from '../shape.js';
+import { ENCODE, OWN_FORMAT, OWN_RULES, TIDIED, UNDESCRIBED, type Encode, type Side } from '../shape.js';
 import { isOptional, runStandard, type StandardSchema } from '../standard.js';
 import { withOtherSide } from './both-sides.js';
 import {
@@ -51,8 +51,14 @@ export const zod: Library = {
     return innerType ? this.unwrapped!(innerType) : schema;
   },
   wholeRulesOf: (schema) => wholeRulesOf(schema as unknown as ZodNode),
+  rewritesInput: (schema) => rewritesInput(schema as unknown as ZodNode),
   trusting,
 };
+
+function rewritesInput(node: ZodNode): boolean {
+  const { type } = node._zod.def;
+  return type === 'transform' || type === 'catch' || innerOf(node).slice(0, 1).some(rewritesInput);
+}
 
 function wholeRulesOf(node: ZodNode): WholeRule[] {
   const { def, constr } = node._zod;
@@ -159,6 +165,8 @@ class Description {
       [def, ...checks.map(({ _zod }) => _zod.def)].some(({ check }) => check === 'string_format')
     )
       json[OWN_FORMAT] = true;
+    if (def.type === 'string' && checks.some(({ _zod }) => _zod.def.check === 'overwrite'))
+      json[TIDIED] = true;
     const hasFlags = [def, ...checks.map(({ _zod }) => _zod.def)].some(({ pattern }) => needsFlags(pattern));
     const rules = checks.flatMap(({ _zod: { def: check } }) =>
       check.check === 'custom' ? 'refine' : hasFlags && check.pattern ? String(check.pattern) : [],
