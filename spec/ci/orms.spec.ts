@@ -141,7 +141,7 @@ describe('a Sequelize instance', () => {
   const found = () => Account.build({ id: 1, ...columns }, { isNewRecord: false, raw: true });
   itKeepsTheStateOf(found);
 
-  it('has only the edited column changed by set(applyTo(row))', async () => {
+  it('has only the edited column changed by set(changes(row))', async () => {
     const row = found();
     row.set(
       await writable(object({ title: text, iban: text })).applied(

@@ -172,3 +172,20 @@ describe('status and older', () => {
     expect([status, headers['content-type']]).to.eql([200, 'application/json+report']);
   });
 });
+
+describe('older', () => {
+  const api = createApi({ vendor: 'acme', versions: ['1', '2'], models: [] });
+
+  it('makes a problem a 204 with no body', async () => {
+    const route = api.route({ older: { 1: { status: { 404: 204 } } } });
+    const { status, text } = await callFetch(
+      handler(route, () => problem(404)),
+      { method: 'DELETE' },
+    );
+    expect([status, text]).to.eql([204, '']);
+  });
+
+  it('takes no async function', () => {
+    expect(() => api.route({ older: { 1: (async () => ({ status: 201 })) as any } })).to.throw('async');
+  });
+});

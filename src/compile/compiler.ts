@@ -1,7 +1,8 @@
 import type { Catalog } from '../model/catalog.js';
 import type { Stage } from '../model/chain.js';
 import type { Converter } from '../edits/edit.js';
-import { reaches, type Definition, type Shape } from '../schema/shape.js';
+import type { Definition, Shape } from '../schema/shape.js';
+import { reaches } from '../schema/walk.js';
 import type { Validators } from '../schema/validator.js';
 import { remember } from '../values.js';
 import type { ListedVersion } from '../versions/version-list.js';

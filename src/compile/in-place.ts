@@ -1,15 +1,8 @@
 // A copy of an object with fixed fields is one literal, which costs no more than a look at its keys. A copy of a
 // map or a list costs far more, so those are checked where they are and handed to `JSON.stringify` as they are.
 import { isSent } from '../schema/marks.js';
-import {
-  childrenOf,
-  ENCODE,
-  fieldsOf,
-  restOf,
-  UNDESCRIBED,
-  type Shape,
-  type ValueShape,
-} from '../schema/shape.js';
+import { ENCODE, fieldsOf, restOf, UNDESCRIBED, type Shape, type ValueShape } from '../schema/shape.js';
+import { childrenOf } from '../schema/walk.js';
 import { join, js, member, type Code, type Program } from './code.js';
 import { isWire } from './runtime.js';
 import { isPlainlyObject, TYPE_TESTS } from './type-tests.js';

@@ -5,7 +5,6 @@ import {
   itemOf,
   JSON_TYPES,
   ENCODE,
-  resolve,
   restOf,
   typeOf,
   type Definition,
@@ -18,7 +17,7 @@ import {
 import { isRequired } from '../schema/marks.js';
 import { getField, isList, remember, sameValue, unwrap, type Fields } from '../values.js';
 import { Discriminators } from '../schema/discriminator.js';
-import { alternativesOf } from '../schema/walk.js';
+import { alternativesOf, resolve } from '../schema/walk.js';
 import { toWire, wireOf } from './runtime.js';
 
 const NO_FIT = Infinity;

@@ -1,13 +1,7 @@
 import { BackcastError } from '../errors.js';
 import type { Settings } from '../http/settings.js';
-import {
-  ANYTHING,
-  isNothing,
-  resolve,
-  type Definition,
-  type Shape,
-  type ValueShape,
-} from '../schema/shape.js';
+import { ANYTHING, isNothing, type Definition, type Shape, type ValueShape } from '../schema/shape.js';
+import { resolve } from '../schema/walk.js';
 import type { ListedVersion } from '../versions/version-list.js';
 
 /**

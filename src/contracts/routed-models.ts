@@ -1,7 +1,8 @@
 import type { ApiInternals } from '../api.js';
 import type { RoutePlan } from '../http/route-plan.js';
 import type { Catalog } from '../model/catalog.js';
-import { childrenOf, refTo, resolve, type Definition, type Shape, type Side } from '../schema/shape.js';
+import { refTo, type Definition, type Shape, type Side } from '../schema/shape.js';
+import { childrenOf, resolve } from '../schema/walk.js';
 import { lazy } from '../values.js';
 import type { ListedVersion } from '../versions/version-list.js';
 

@@ -1,5 +1,5 @@
-import { fieldsOf, isAlike, type Shape, type UnionShape } from '../schema/shape.js';
-import { namesOf, open } from '../schema/walk.js';
+import { fieldsOf, type Shape, type UnionShape } from '../schema/shape.js';
+import { isAlike, namesOf, open } from '../schema/walk.js';
 import type { Path } from '../values.js';
 import { BaseEdit, type Between } from './base.js';
 import { opened, type Change } from './change.js';

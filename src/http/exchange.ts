@@ -9,7 +9,7 @@ import { Write } from './request/write.js';
 import { Sorter, type Result } from './response/sorter.js';
 import { isLiteral } from './response/rule.js';
 import { problemIn } from './response/thrown.js';
-import type { Choice } from './negotiate/media-types.js';
+import type { Choice } from './negotiate/choice.js';
 import type { HeaderMap } from './headers.js';
 import type { Negotiation } from './negotiate/cache.js';
 import { mayChange } from './response/older.js';

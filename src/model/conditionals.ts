@@ -1,14 +1,6 @@
 import { Mistake } from '../errors.js';
-import {
-  childrenOf,
-  fieldOf,
-  fieldsOf,
-  itemOf,
-  resolve,
-  type Definition,
-  type Shape,
-  type ValueShape,
-} from '../schema/shape.js';
+import { fieldOf, fieldsOf, itemOf, type Definition, type Shape, type ValueShape } from '../schema/shape.js';
+import { childrenOf, resolve } from '../schema/walk.js';
 
 /** `then` and `else` only validate. Refuses those that would have to shape the value too. */
 export function checkConditionals(

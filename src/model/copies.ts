@@ -1,6 +1,7 @@
 // A copy of a model's schema, whole or in part, is another schema: none of the model's steps runs on it.
 import { partOf, sharesField } from '../schema/libraries/index.js';
-import { ANYTHING, isAlike, resolve, type Definition, type Shape, type ValueShape } from '../schema/shape.js';
+import { ANYTHING, type Definition, type Shape, type ValueShape } from '../schema/shape.js';
+import { isAlike, resolve } from '../schema/walk.js';
 import { isStandard, type StandardSchema } from '../schema/standard.js';
 import { hidesIdentity, mapObjects } from './lookalikes.js';
 import { EACH, showPath } from './path.js';

@@ -1,8 +1,8 @@
 // Models made by `omit`, `pick` and `partial`. The original's steps run on all its fields, with those that are
 // left out marked. The mark follows each field through the verbs, and a last step drops whatever has it.
 import { Mistake } from '../errors.js';
-import { annotate, fieldsOf, OMITTED, resolve, restOf, type Shape } from '../schema/shape.js';
-import { alternativesOf, namesOf, open } from '../schema/walk.js';
+import { annotate, fieldsOf, OMITTED, restOf, type Shape } from '../schema/shape.js';
+import { alternativesOf, namesOf, open, resolve } from '../schema/walk.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import { Chain, type Step } from './chain.js';
 import type { Derivation } from './model.js';

@@ -1,6 +1,7 @@
 import { Mistake } from '../errors.js';
 import { merge } from '../schema/merge.js';
-import { ANYTHING, fieldsOf, KEYLESS, resolve, type Shape } from '../schema/shape.js';
+import { ANYTHING, fieldsOf, KEYLESS, type Shape } from '../schema/shape.js';
+import { resolve } from '../schema/walk.js';
 
 /** A model's shape with its `key` option. */
 export function withKey(shape: Shape, key: string | null | undefined): Shape {

@@ -7,17 +7,15 @@ import { flagged, isTaken } from '../schema/marks.js';
 import {
   ALIAS,
   ANYTHING,
-  childrenOf,
   COMPUTED,
   fieldsOf,
   KEYLESS,
   keyOf,
-  resolve,
   type Definition,
   type Shape,
   type ValueShape,
 } from '../schema/shape.js';
-import { memberOf, open, type ShapeOf } from '../schema/walk.js';
+import { childrenOf, memberOf, open, resolve, type ShapeOf } from '../schema/walk.js';
 
 /** Shapes, each with the definition that holds it. */
 type Held = readonly (readonly [Shape, Definition])[];

@@ -2,19 +2,11 @@ import { Mistake } from '../errors.js';
 import { isTypeBox } from '../schema/libraries/typebox.js';
 import { merge } from '../schema/merge.js';
 import type { Models } from '../schema/parse.js';
-import {
-  ANYTHING,
-  NULL,
-  refTo,
-  resolve,
-  type Definition,
-  type Shape,
-  type ValueShape,
-} from '../schema/shape.js';
+import { ANYTHING, NULL, refTo, type Definition, type Shape, type ValueShape } from '../schema/shape.js';
 import { isStandard } from '../schema/standard.js';
 import { isRecord } from '../values.js';
 import { EACH, showPath } from './path.js';
-import { open } from '../schema/walk.js';
+import { open, resolve } from '../schema/walk.js';
 import type { ModelOptions } from './types/model.js';
 
 type Nested = NonNullable<ModelOptions['nested']>;

@@ -7,17 +7,15 @@ import {
   DEFAULTED,
   OMITTED,
   type Definition,
-  ANYTHING,
   fieldsOf,
   keyOf,
-  resolve,
   restOf,
   type Keywords,
   type Shape,
   type ValueShape,
 } from '../schema/shape.js';
 import { flagged } from '../schema/marks.js';
-import { alternativesOf, elementOf, open } from '../schema/walk.js';
+import { alternativesOf, elementOf, open, resolve } from '../schema/walk.js';
 
 /** They speak of an object or a list as a whole, so they stop holding once a step changes it. */
 const WHOLE_VALUE_CONSTRAINTS = ['dependencies', 'minProperties', 'maxProperties', 'uniqueItems'];

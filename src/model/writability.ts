@@ -1,6 +1,7 @@
 import { flatten, type Edit } from '../edits/edit.js';
 import { isSent, isTaken } from '../schema/marks.js';
-import { ANYTHING, LIBRARY, NATIVE, reaches, type Definition, type Shape } from '../schema/shape.js';
+import { ANYTHING, LIBRARY, NATIVE, type Definition, type Shape } from '../schema/shape.js';
+import { reaches } from '../schema/walk.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import type { Catalog } from './catalog.js';
 import { listFaults, writableShapes } from './keyless-lists.js';

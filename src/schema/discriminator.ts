@@ -1,6 +1,6 @@
 import { getField, remember } from '../values.js';
-import { fieldsOf, resolve, type Shape, type UnionShape } from './shape.js';
-import { alternativesOf, type ShapeOf } from './walk.js';
+import { fieldsOf, type Shape, type UnionShape } from './shape.js';
+import { alternativesOf, resolve, type ShapeOf } from './walk.js';
 
 /** One branch's discriminating field, as a version names it, and the values that mean that branch. */
 interface Tag {

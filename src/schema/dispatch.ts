@@ -2,12 +2,12 @@ import type { Fields } from '../values.js';
 import {
   fieldsOf,
   JSON_TYPES,
-  resolve,
   type Definition,
   type JsonType,
   type Shape,
   type UnionShape,
 } from './shape.js';
+import { resolve } from './walk.js';
 import { isRequired } from './marks.js';
 
 type ShapeOf = (definition: Definition) => Shape;

@@ -5,7 +5,6 @@ import {
   isNothing,
   OWN_FORMAT,
   PRIVATE_PREFIX,
-  reaches,
   TIDIED,
   type Definition,
   type Keywords,
@@ -14,6 +13,7 @@ import {
   type UnionShape,
   type ValueShape,
 } from './shape.js';
+import { reaches } from './walk.js';
 import { flagged, isTaken, isRequired } from './marks.js';
 
 /**

@@ -1,5 +1,5 @@
 import { Mistake } from '../errors.js';
-import { isList, remember, sameValue } from '../values.js';
+import { isList, remember } from '../values.js';
 
 export type JsonType = 'null' | 'boolean' | 'integer' | 'number' | 'string' | 'array' | 'object';
 export const JSON_TYPES: readonly JsonType[] = [
@@ -255,55 +255,6 @@ const [ID, MONGO_ID] = [['id'], ['_id']];
 export function keyOf(shape: ValueShape): readonly string[] | undefined {
   if (shape.key !== undefined) return shape.key ?? undefined;
   return shape.fields?.has('id') ? ID : shape.fields?.has('_id') ? MONGO_ID : undefined;
-}
-
-/** The shapes of the values directly inside a shape, or of its branches. References are not followed. */
-export function childrenOf(shape: Shape): Shape[] {
-  if (shape.kind !== 'value') return shape.kind === 'union' ? [...shape.branches] : [];
-  const children = [
-    ...(shape.fields?.values() ?? []),
-    ...(shape.patterns?.values() ?? []),
-    ...(shape.tuple ?? []),
-  ];
-  if (shape.rest) children.push(shape.rest);
-  if (shape.items) children.push(shape.items);
-  return children;
-}
-
-/** Whether two shapes have one structure, whatever their annotations and bounds. */
-export function isAlike(left: Shape | undefined, right: Shape | undefined): boolean {
-  if (!left || !right || left === right) return left === right;
-  const outline = (shape: Shape): unknown =>
-    shape.kind === 'value' ? [shape.types, shape.values, [...(shape.fields?.keys() ?? [])]] : shape.kind;
-  if (left.kind === 'ref') return right.kind === 'ref' && left.target === right.target;
-  const [lefts, rights] = [childrenOf(left), childrenOf(right)];
-  return (
-    sameValue(outline(left), outline(right)) &&
-    lefts.length === rights.length &&
-    lefts.every((child, index) => isAlike(child, rights[index]))
-  );
-}
-
-/** Whether `test` holds for a shape or for any below it, through references too. */
-export function reaches(
-  start: Shape,
-  shapeOf: (target: Definition) => Shape,
-  test: (shape: Shape) => boolean,
-): boolean {
-  const found = new Set([start]);
-  for (const shape of found) {
-    if (test(shape)) return true;
-    for (const child of shape.kind === 'ref' ? [shapeOf(shape.target)] : childrenOf(shape)) found.add(child);
-  }
-  return false;
-}
-
-/** Follows references to the shape behind them. */
-export function resolve(
-  shape: Shape,
-  shapeOf: (target: Definition) => Shape = (target) => target.shape,
-): ValueShape | UnionShape {
-  return shape.kind === 'ref' ? resolve(shapeOf(shape.target), shapeOf) : shape;
 }
 
 /** Whether a string stands for bytes. */

@@ -1,5 +1,6 @@
 import { remember } from '../values.js';
-import { fieldsOf, NATIVE, resolve, type Shape } from './shape.js';
+import { fieldsOf, NATIVE, type Shape } from './shape.js';
+import { resolve } from './walk.js';
 import { textSamples } from './text-samples.js';
 
 const texts = new WeakMap<Shape, string | undefined>();

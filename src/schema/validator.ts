@@ -7,7 +7,8 @@ import { toIssue, withConstantsJoined, type SchemaIssue } from './ajv-issues.js'
 import { createAjv, running, type Excuse } from './ajv.js';
 import { Discriminators } from './discriminator.js';
 import { publish, type JsonSchema, type PublishOptions } from './publish.js';
-import { Definition, PRIVATE_PREFIX, reaches, type Shape, type UnionShape } from './shape.js';
+import { Definition, PRIVATE_PREFIX, type Shape, type UnionShape } from './shape.js';
+import { reaches } from './walk.js';
 import { judge } from './union-judge.js';
 
 export type { Excuse, SchemaIssue };

@@ -1,12 +1,11 @@
 // The walks over shapes that every layer needs.
+import { sameValue } from '../values.js';
 import {
   annotate,
-  childrenOf,
   fieldOf,
   fieldsOf,
   itemOf,
   allows,
-  resolve,
   type Definition,
   type Shape,
   type ValueShape,
@@ -16,6 +15,48 @@ import {
 export type ShapeOf = (definition: Definition) => Shape;
 
 export const NEWEST: ShapeOf = (definition) => definition.shape;
+
+/** The shapes of the values directly inside a shape, or of its branches. References are not followed. */
+export function childrenOf(shape: Shape): Shape[] {
+  if (shape.kind !== 'value') return shape.kind === 'union' ? [...shape.branches] : [];
+  const children = [
+    ...(shape.fields?.values() ?? []),
+    ...(shape.patterns?.values() ?? []),
+    ...(shape.tuple ?? []),
+  ];
+  if (shape.rest) children.push(shape.rest);
+  if (shape.items) children.push(shape.items);
+  return children;
+}
+
+/** Whether two shapes have one structure, whatever their annotations and bounds. */
+export function isAlike(left: Shape | undefined, right: Shape | undefined): boolean {
+  if (!left || !right || left === right) return left === right;
+  const outline = (shape: Shape): unknown =>
+    shape.kind === 'value' ? [shape.types, shape.values, [...(shape.fields?.keys() ?? [])]] : shape.kind;
+  if (left.kind === 'ref') return right.kind === 'ref' && left.target === right.target;
+  const [lefts, rights] = [childrenOf(left), childrenOf(right)];
+  return (
+    sameValue(outline(left), outline(right)) &&
+    lefts.length === rights.length &&
+    lefts.every((child, index) => isAlike(child, rights[index]))
+  );
+}
+
+/** Whether `test` holds for a shape or for any below it, through references too. */
+export function reaches(start: Shape, shapeOf: ShapeOf, test: (shape: Shape) => boolean): boolean {
+  const found = new Set([start]);
+  for (const shape of found) {
+    if (test(shape)) return true;
+    for (const child of shape.kind === 'ref' ? [shapeOf(shape.target)] : childrenOf(shape)) found.add(child);
+  }
+  return false;
+}
+
+/** Follows references to the shape behind them. */
+export function resolve(shape: Shape, shapeOf: ShapeOf = NEWEST): ValueShape | UnionShape {
+  return shape.kind === 'ref' ? resolve(shapeOf(shape.target), shapeOf) : shape;
+}
 
 /** The shape behind local references. A reference to a model stays as it is. */
 export function open(shape: Shape): Shape {

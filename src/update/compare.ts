@@ -22,14 +22,13 @@ import {
   GROUP,
   itemOf,
   keyOf,
-  resolve,
   type Definition,
   type Encode,
   type Shape,
   type UnionShape,
   type ValueShape,
 } from '../schema/shape.js';
-import { alternativesOf, memberOf, open } from '../schema/walk.js';
+import { alternativesOf, memberOf, open, resolve } from '../schema/walk.js';
 import {
   elementsOf,
   getField,

@@ -1,7 +1,8 @@
 import type { Picker } from '../compile/picker.js';
 import { wireOf } from '../compile/runtime.js';
 import { valueIn } from '../edits/stored.js';
-import { fieldsOf, keyOf, resolve, type Shape, type ValueShape } from '../schema/shape.js';
+import { fieldsOf, keyOf, type Shape, type ValueShape } from '../schema/shape.js';
+import { resolve } from '../schema/walk.js';
 import { canonical, remember } from '../values.js';
 import type { Fingerprint } from './match.js';
 

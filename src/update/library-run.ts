@@ -7,16 +7,7 @@ import { firstIssuesOfLarge } from '../schema/libraries/large.js';
 import { runWholeRules } from '../schema/libraries/whole-rules.js';
 import { fieldsOf, WHOLE_RULES, type Shape } from '../schema/shape.js';
 import { runStandard, type Embedded, type Issue, type StandardSchema } from '../schema/standard.js';
-import {
-  attempt,
-  getField,
-  isPlainObject,
-  lazy,
-  pointerOf,
-  setField,
-  type Fields,
-  type Path,
-} from '../values.js';
+import { attempt, getField, isPlainObject, lazy, pointerOf, setField, type Path } from '../values.js';
 import { mapChildren, restore } from './edited.js';
 import { shapeFor } from './keys.js';
 import { editedIn, knownFaults } from './known-faults.js';
@@ -115,7 +106,7 @@ class Parts {
     const copy = found ? mapChildren(found, value, member) : value;
     if (!found || !isPlainObject(copy)) return copy;
     for (const [name, field] of fieldsOf(found))
-      if (getField(copy, name) === undefined) setField(copy as Fields, name, member(field, undefined, name));
+      if (getField(copy, name) === undefined) setField(copy, name, member(field, undefined, name));
     if (!library) return copy;
     const whole = runWholeRules(library, copy, { isEdited: editedIn(edited) });
     this.report(whole.issues, path);

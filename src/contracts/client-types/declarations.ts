@@ -2,9 +2,7 @@ import type { Settings } from '../../http/settings.js';
 import {
   fieldsOf,
   isNothing,
-  reaches,
   refTo,
-  resolve,
   restOf,
   typeOf,
   type Definition,
@@ -12,6 +10,7 @@ import {
   type Shape,
   type ValueShape,
 } from '../../schema/shape.js';
+import { reaches, resolve } from '../../schema/walk.js';
 import { flagged, isRequired, isTaken } from '../../schema/marks.js';
 import { remember } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';

@@ -1,5 +1,5 @@
 import type { Settings } from '../../http/settings.js';
-import { readMediaType } from '../../http/negotiate/offers.js';
+import { readMediaType } from '../../http/negotiate/media-types.js';
 import { phraseOf } from '../../http/response/phrases.js';
 import type { Fields } from '../../values.js';
 import { parseMediaType } from '../../versions/media-type.js';

@@ -1,7 +1,7 @@
-import { NEWEST, type ShapeOf } from '../../schema/walk.js';
+import { NEWEST, resolve, type ShapeOf } from '../../schema/walk.js';
 import type { JsonSchema } from '../../schema/publish.js';
 import { decode } from '../../schema/document.js';
-import { fieldsOf, resolve, type Shape, type Side, type UnionShape } from '../../schema/shape.js';
+import { fieldsOf, type Shape, type Side, type UnionShape } from '../../schema/shape.js';
 import { isRequired } from '../../schema/marks.js';
 import { isList, type Fields } from '../../values.js';
 import { asRecord, recordsIn } from './schemas.js';

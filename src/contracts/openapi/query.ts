@@ -1,6 +1,6 @@
-import { alternativesOf } from '../../schema/walk.js';
+import { alternativesOf, childrenOf } from '../../schema/walk.js';
 import type { RoutePlan } from '../../http/route-plan.js';
-import { childrenOf, fieldsOf, refTo, restOf, type Shape, type ValueShape } from '../../schema/shape.js';
+import { fieldsOf, refTo, restOf, type Shape, type ValueShape } from '../../schema/shape.js';
 import { isRequired, isTaken } from '../../schema/marks.js';
 import type { Fields } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';

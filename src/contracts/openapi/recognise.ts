@@ -1,6 +1,7 @@
 import type { Catalog } from '../../model/catalog.js';
 import type { JsonSchema } from '../../schema/publish.js';
-import { fieldsOf, resolve, type Shape } from '../../schema/shape.js';
+import { fieldsOf, type Shape } from '../../schema/shape.js';
+import { resolve } from '../../schema/walk.js';
 import { flagged, isTaken } from '../../schema/marks.js';
 import { asRecord } from './schemas.js';
 

@@ -1,5 +1,6 @@
 import type { RoutePlan } from '../../http/route-plan.js';
-import { reaches, refTo, type Shape } from '../../schema/shape.js';
+import { refTo, type Shape } from '../../schema/shape.js';
+import { reaches } from '../../schema/walk.js';
 import { isRecord, valueAt, type Fields } from '../../values.js';
 import { freeName, SCHEMAS } from './components.js';
 import { isSuccess } from './responses.js';

@@ -1,4 +1,4 @@
-import { readMediaType } from '../../http/negotiate/offers.js';
+import { readMediaType } from '../../http/negotiate/media-types.js';
 import type { Fields } from '../../values.js';
 import { parseMediaType } from '../../versions/media-type.js';
 import { inVersion } from './operation.js';

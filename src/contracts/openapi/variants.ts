@@ -1,5 +1,6 @@
 import { SAMPLES, type JsonSchema } from '../../schema/publish.js';
-import { annotate, ANYTHING, resolve, type Shape, type Side, type UnionShape } from '../../schema/shape.js';
+import { annotate, ANYTHING, type Shape, type Side, type UnionShape } from '../../schema/shape.js';
+import { resolve } from '../../schema/walk.js';
 import { isRequired, isTaken } from '../../schema/marks.js';
 import { isList, isRecord } from '../../values.js';
 import { mapShapes } from '../uses.js';

@@ -1,7 +1,8 @@
 import { writeText, type ByteBuffer } from '../../compile/byte-writer.js';
 import { stringifyWire } from '../../compile/exact-json.js';
 import { BackcastError } from '../../errors.js';
-import { refTo, resolve } from '../../schema/shape.js';
+import { refTo } from '../../schema/shape.js';
+import { resolve } from '../../schema/walk.js';
 import type { Format, FormatSubject } from '../format.js';
 import { parseJson } from '../json/parse.js';
 import { writeBytes } from '../write-bytes.js';

@@ -1,6 +1,6 @@
-import { alternativesOf } from '../../schema/walk.js';
+import { alternativesOf, childrenOf } from '../../schema/walk.js';
 import type { Compiler } from '../../compile/compiler.js';
-import { allows, childrenOf, fieldsOf, restOf, type Shape, type ValueShape } from '../../schema/shape.js';
+import { allows, fieldsOf, restOf, type Shape, type ValueShape } from '../../schema/shape.js';
 import { isRecord, remember } from '../../values.js';
 import { nameFor, XML, XSI } from './names.js';
 import { Tag } from './tag.js';

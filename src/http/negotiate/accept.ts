@@ -2,7 +2,7 @@ import Negotiator from 'negotiator';
 import type { Format } from '../../formats/format.js';
 import { parseMediaType, splitOutsideQuotes, type MediaType } from '../../versions/media-type.js';
 import type { VendorTypes } from '../../versions/vendor-types.js';
-import { readMediaType, type Reading } from './offers.js';
+import { readMediaType, type Reading } from './media-types.js';
 
 export interface AcceptEntry extends Reading {
   readonly q: number;

@@ -1,7 +1,7 @@
 import { BoundedCache, remember } from '../../values.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { readBodyType, type BodyType } from '../request/body-type.js';
-import { Choice } from './media-types.js';
+import { Choice } from './choice.js';
 import { readClaims, type Claim } from './version-sources.js';
 import { Decision, NEEDS_PIN, type Fallback } from './select.js';
 import { nextChange, servedVersions } from './lifecycle.js';

@@ -1,10 +1,10 @@
 import { BackcastError } from '../../errors.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { parseAccept, pickOffer, type AcceptEntry, type Offer } from './accept.js';
-import { Choice } from './media-types.js';
+import { Choice } from './choice.js';
 import { agreeOn, distinctClaims, type Claim } from './version-sources.js';
 import { servedVersions } from './lifecycle.js';
-import type { Meaning } from './offers.js';
+import type { Meaning } from './media-types.js';
 import { Refusals } from '../response/refusals.js';
 import type { Problem } from '../response/results.js';
 import type { RoutePlan } from '../route-plan.js';

@@ -3,7 +3,7 @@ import type { Format } from '../../formats/format.js';
 import { parseMediaType } from '../../versions/media-type.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { agreeOn } from './version-sources.js';
-import { readMediaType, withCharset } from './offers.js';
+import { readMediaType, withCharset } from './media-types.js';
 import type { Settings } from '../settings.js';
 
 /** What a label or a media type asks for outside HTTP. A retired version still converts there. */

@@ -2,7 +2,7 @@ import type { Format } from '../../formats/format.js';
 import { parseMediaType } from '../../versions/media-type.js';
 import type { ListedVersion } from '../../versions/version-list.js';
 import { agreeOn } from '../negotiate/version-sources.js';
-import { readMediaType } from '../negotiate/offers.js';
+import { readMediaType } from '../negotiate/media-types.js';
 import { Refusals } from '../response/refusals.js';
 import type { Problem } from '../response/results.js';
 import type { RoutePlan } from '../route-plan.js';

@@ -1,4 +1,4 @@
-import type { Choice } from '../negotiate/media-types.js';
+import type { Choice } from '../negotiate/choice.js';
 
 const TAG = /(W\/)?"([^"]*)"/g;
 const WELL_FORMED = /^(?:W\/)?"[^" ]*"$/;

@@ -1,5 +1,5 @@
 import { headerText, mergeVary, toHeaderMap, type HeaderMap } from '../headers.js';
-import type { Choice } from '../negotiate/media-types.js';
+import type { Choice } from '../negotiate/choice.js';
 import type { RoutePlan } from '../route-plan.js';
 import type { ExchangeRequest, ExchangeResponse } from '../types.js';
 import { isFresh, representationTag } from './etag.js';

@@ -8,7 +8,7 @@ import type { Chunk } from '../../formats/format.js';
 import type { Context } from '../../model/types/model.js';
 import { refTo } from '../../schema/shape.js';
 import { headerText } from '../headers.js';
-import { withCharset } from '../negotiate/offers.js';
+import { withCharset } from '../negotiate/media-types.js';
 import { detailsOf, isReply, problemText, type Problem } from './results.js';
 import { modelIn, writes, type RoutePlan } from '../route-plan.js';
 import type { MaybePromise } from '../promises.js';
@@ -109,6 +109,8 @@ export class Responder {
   }
 
   private standardProblem(problem: Problem, draft: ResponseDraft): ExchangeResponse {
+    // `older` may have made it a 204.
+    if (BODILESS_STATUSES.has(draft.status)) return this.empty(asError(draft), undefined);
     return this.whole(asError(draft), 'application/problem+json', problemText(problem, draft.status));
   }
 

@@ -1,8 +1,8 @@
 import { remember } from '../../values.js';
 import { flagged, isTaken } from '../marks.js';
-import { ANYTHING, ENCODE, fieldsOf, isBare, reaches, restOf, type Shape } from '../shape.js';
+import { ANYTHING, ENCODE, fieldsOf, isBare, restOf, type Shape } from '../shape.js';
 import type { StandardSchema } from '../standard.js';
-import { alternativesOf, NEWEST } from '../walk.js';
+import { alternativesOf, NEWEST, reaches } from '../walk.js';
 import { partOf, rewritesInput, wholeRulesOf } from './index.js';
 
 const known = new WeakMap<Shape, boolean>();

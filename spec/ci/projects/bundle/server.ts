@@ -1,5 +1,5 @@
 // The example API without its database, whose WebAssembly files a bundle cannot hold.
-import { createServer } from 'node:http';
+import { createServer, type IncomingMessage } from 'node:http';
 import { explorer } from 'backcast/contracts';
 import { handler } from 'backcast/node';
 import api, { routes } from '../../../../examples/acme/api.js';
@@ -7,10 +7,11 @@ import { announce, port } from '../../../../examples/frameworks/listen.js';
 import { find, save } from '../../../../examples/frameworks/people.js';
 
 const docs = explorer(api).node;
+const found = ({ url }: IncomingMessage) => find(url!.split('/').at(-1)!);
 const byMethod = {
-  GET: handler(routes.getPerson, () => find('1')),
-  PUT: handler(routes.replacePerson, ({ applyTo }) => save(applyTo(find('1')))),
-  PATCH: handler(routes.patchPerson, ({ applyTo }) => save(applyTo(find('1')))),
+  GET: handler(routes.getPerson, ({ request }) => found(request)),
+  PUT: handler(routes.replacePerson, ({ request, applyTo }) => save(applyTo(found(request)))),
+  PATCH: handler(routes.patchPerson, ({ request, applyTo }) => save(applyTo(found(request)))),
 };
 
 const server = createServer((request, response) => {
