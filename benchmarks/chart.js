@@ -1,7 +1,7 @@
 const SERIES = [
   { column: 'Backcast', label: 'Backcast, ten versions back', colour: '#1565c0' },
   { column: 'one literal', label: 'one hand-written literal', colour: '#90a4ae' },
-  { column: 'spread', label: 'hand-written spread chain', colour: '#e0a458' },
+  { column: 'spread chain', label: 'hand-written spread chain', colour: '#e0a458' },
 ];
 const [LEFT, TOP, PANEL, GAP, BAR, ROW] = [160, 84, 230, 24, 11, 44];
 const [LEAST, MOST] = [0.2, 32];

@@ -144,7 +144,7 @@ describe('a Sequelize instance', () => {
   it('has only the edited column changed by set(changes(row))', async () => {
     const row = found();
     row.set(
-      await writable(object({ title: text, iban: text })).applied(
+      await writable(object({ title: text, iban: text })).changes(
         'PUT',
         { title: 'Work', iban: MASKED },
         row,

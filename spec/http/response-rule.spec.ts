@@ -3,6 +3,7 @@ import { createApi, fromHeader, listOf, model, problem, reply } from 'backcast';
 import { handler } from 'backcast/fetch';
 import { expect } from 'chai';
 import { routeWith, Note } from '../support/ask.js';
+import { callFetch } from '../support/serve.js';
 
 const text = { type: 'string' } as const;
 const Person = model('Person', { type: 'object', properties: { name: text } }).version('1', (v) =>

@@ -8,6 +8,7 @@ import {
   allows,
   type Definition,
   type Shape,
+  type UnionShape,
   type ValueShape,
 } from './shape.js';
 
