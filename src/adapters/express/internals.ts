@@ -133,11 +133,15 @@ export function fitTags(response: Response, fit: (tag: string) => string | strin
   };
 }
 
+/** Measured on Node 20, 24 and 26: on the last two, the remedy below costs more than it saves. */
+const COPIES_HIDDEN_CLASSES = parseInt(process.versions.node) < 24;
+
 /**
- * Express gives each request and response a new prototype. V8 then copies its hidden class for each property that is
+ * Express gives each request and response a new prototype. An older V8 then copies its hidden class for each property that is
  * added, which costs microseconds. An object that has lost a property is a hash table, and takes new ones cheaply.
  */
 export function readyForProperties(request: Request, response: Response): void {
+  if (!COPIES_HIDDEN_CLASSES) return;
   const { res } = request;
   const { locals } = response;
   delete request.res;
