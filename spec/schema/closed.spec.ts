@@ -5,7 +5,7 @@ import { reply } from 'backcast';
 import { expect } from 'chai';
 import * as valibot from 'valibot';
 import { z } from 'zod';
-import { integer, list, object, refusal, text, thing, writeOnly } from '../support/models.js';
+import { apiOf, integer, list, object, refusal, text, thing, untyped, writeOnly } from '../support/models.js';
 
 const strict = (schema: unknown, step?: (v: any) => any) => thing(schema, step, [], { strict: true });
 
@@ -76,6 +76,18 @@ describe('filtering', () => {
       'InvalidResponse',
       'the row itself',
     );
+  });
+
+  it('warns of a base schema that is used for the models that extend it', () => {
+    const Pet = untyped(
+      'Pet',
+      object({ kind: text }, { discriminator: { propertyName: 'kind', mapping: { cat: 'Cat' } } }),
+    );
+    const Cat = untyped('Cat', { allOf: [Pet, object({ lives: integer })] });
+    const api = apiOf([Pet, Cat], { strict: true });
+    expect(api.convert(Cat, { kind: 'cat', lives: 9 }, '1')).to.eql({ kind: 'cat', lives: 9 });
+    for (const returns of [Pet, list(Pet)])
+      refusal(() => apiOf([Pet, Cat], { strict: true }).route({ returns }), 'InvalidSchema', 'no oneOf');
   });
 
   it('warns of a mark under if', () => {

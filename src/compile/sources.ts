@@ -2,7 +2,7 @@ import type { Shape } from '../schema/shape.js';
 import { getField, type Path } from '../values.js';
 import { join, js, member, type Code, type Program } from './code.js';
 import { converterFault, type Site } from './fault.js';
-import type { Call, Dynamic, Place, Plan, Source } from '../edits/plan.js';
+import type { ConverterCall, Dynamic, Place, Plan, Source } from '../edits/plan.js';
 import { loaded } from './loads.js';
 import { checkResult, fieldsIn } from './runtime.js';
 import { TYPE_TESTS } from './type-tests.js';
@@ -79,7 +79,7 @@ export class Sources {
     return js`(${TYPE_TESTS.object(value)} ? ${value} : ${this.program.use(fieldsIn)}(${value}))`;
   }
 
-  private call(source: Source & Call): Code {
+  private call(source: Source & ConverterCall): Code {
     const { program, purpose } = this;
     // An update never loads: a looked-up field is no part of what a client writes.
     if (source.lookUp && purpose === 'update') return js`undefined`;
@@ -108,7 +108,7 @@ export class Sources {
     return result;
   }
 
-  private convert({ converter, givesFields, lookUp }: Call, input: Code, result: Code): void {
+  private convert({ converter, givesFields, lookUp }: ConverterCall, input: Code, result: Code): void {
     const { program } = this;
     program.line(js`${result} = ${program.use(converter)}(${input}, context);`);
     const check = program.use(checkResult);

@@ -21,7 +21,7 @@ import {
 import { join, js, type Code, type Program } from './code.js';
 import { fault, locate } from './fault.js';
 import type { Picker } from './picker.js';
-import { fieldPlan, isUntouched, itemOf, type Place, type Plan } from '../edits/plan.js';
+import { fieldPlan, isUntouched, itemPlan, type Place, type Plan } from '../edits/plan.js';
 import { isSent, flagged, isRequired, withoutSecretsOf } from '../schema/marks.js';
 import {
   admit,
@@ -301,7 +301,7 @@ export class Walker {
       ...(plan.fields?.keys() ?? []),
       ...(shape.reserved ?? []),
     ]);
-    const item = itemOf(plan, 'key');
+    const item = itemPlan(plan, 'key');
     const key = program.name('key');
 
     program.block(
@@ -330,7 +330,7 @@ export class Walker {
     const sink = this.sink.list(result);
     // Only a list that stands alone gets here with marked elements: as a field, it has their mark.
     if (this.mode === 'send' && !isSent(shape)) return sink.end();
-    const item = plan.item ?? itemOf(plan, 'index');
+    const item = plan.item ?? itemPlan(plan, 'index');
     const index = program.name('index');
     program.block(js`for (let ${index} = 0; ${index} < ${list}.length; ${index}++)`, () => {
       program.keep(item.key, index);

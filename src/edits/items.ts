@@ -4,7 +4,7 @@ import { BaseEdit, type Between } from './base.js';
 import { opened, type Change } from './change.js';
 import type { Updating } from './conversion.js';
 import type { Edit } from './edit.js';
-import { itemOf, type Direction, type Plan } from './plan.js';
+import { itemPlan, type Direction, type Plan } from './plan.js';
 import type { Stored } from './stored.js';
 
 /** Leads to an edit of each element of a list. It loses what that loses. */
@@ -19,7 +19,7 @@ export class ItemsEdit extends BaseEdit<ValueShape> {
   }
 
   fuse(plan: Plan, direction: Direction): Plan {
-    const item = plan.item ?? itemOf(plan, 'index');
+    const item = plan.item ?? itemPlan(plan, 'index');
     return { ...plan, item: { ...item, plan: this.inner.fuse(item.plan, direction) } };
   }
 

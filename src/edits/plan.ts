@@ -30,9 +30,9 @@ type Origin =
       readonly derive: (...inputs: never[]) => unknown;
       readonly inputs: readonly Source[];
     }
-  | Call;
+  | ConverterCall;
 
-export interface Call {
+export interface ConverterCall {
   readonly kind: 'call';
   readonly converter: Converter;
   readonly where: string;
@@ -84,7 +84,7 @@ export function fieldPlan({ source: of, fields }: Plan, name: string): Plan {
 }
 
 /** An element of a list, or a value of a map. */
-export function itemOf({ source: of }: Plan, hint: string): Item {
+export function itemPlan({ source: of }: Plan, hint: string): Item {
   const key = { hint };
   const source = sourceOf({ kind: 'given' }, of.converted ? of.place : [...of.place, key], of.converted);
   return { key, source, plan: { source } };
@@ -94,7 +94,7 @@ export function withFields(plan: Plan, fields: readonly (readonly [string, Plan]
   return { ...plan, fields: new Map([...(plan.fields ?? []), ...fields]) };
 }
 
-export function call(parts: Omit<Call, 'kind'>): Plan {
+export function call(parts: Omit<ConverterCall, 'kind'>): Plan {
   return { source: sourceOf({ kind: 'call', ...parts }, parts.needs[0]!.place, true) };
 }
 

@@ -3,7 +3,7 @@ import type { Generation } from '../generation.js';
 import { SchemaParser, type Models } from '../schema/parse.js';
 import { publish, type JsonSchema, type PublishOptions } from '../schema/publish.js';
 import { Definition, LIBRARY, refTo, type Shape, type Side } from '../schema/shape.js';
-import { childrenOf } from '../schema/walk.js';
+import { childrenOf, resolve } from '../schema/walk.js';
 import { isStandard, type StandardSchema } from '../schema/standard.js';
 import { Validators, type ValidatorOptions } from '../schema/validator.js';
 import { identityOf } from '../schema/libraries/index.js';
@@ -117,6 +117,7 @@ export class Catalog implements Models {
         // A library's `.refine()` of a model has checks of its own to run.
         const isRefined = LIBRARY in shape.keywords && this.nameOfSchema(identityOf(schema)) === undefined;
         if (shape.kind === 'ref' && shape.target.kind === 'model' && !isRefined) {
+          this.warnOfBase(shape.target);
           this.verify(shape.target);
           return shape.target;
         }
@@ -266,6 +267,15 @@ export class Catalog implements Models {
       this.warn(message);
   }
 
+  /** OpenAPI lets a base schema stand for those that extend it. Here it stands only for itself. */
+  private warnOfBase(used: Definition): void {
+    const schema = this.declarations.get(used)?.source.schema;
+    if (getField(getField(schema, 'discriminator'), 'mapping') && resolve(used.shape).kind === 'value')
+      this.warn(
+        `${used.name} has a discriminator but no oneOf, so the fields of the models that extend it are dropped. Where it stands for those, use a model that lists them in oneOf.`,
+      );
+  }
+
   /** Applies every step that a definition reaches, so that a mistake stops the start-up and not a request. */
   private verify(start: Definition): void {
     const pending = new Set([start]);
@@ -286,7 +296,11 @@ export class Catalog implements Models {
           ...chain.steps.map((step) => chain.at(step.version).shape),
         ]);
         for (const shape of shapes) {
-          if (shape.kind === 'ref') pending.add(shape.target);
+          if (shape.kind === 'ref') {
+            // A model that only names its base, as `allOf: [Pet]` does, is no use of it.
+            if (!source || shape !== chain.newest.shape) this.warnOfBase(shape.target);
+            pending.add(shape.target);
+          }
           if (shape.kind === 'value' && shape.checks)
             checkConditionals(shape, (target) => this.chain(target).steps.length > 0, this.warn);
           for (const child of childrenOf(shape)) shapes.add(child);

@@ -1,5 +1,5 @@
 import { getField, remember } from '../values.js';
-import { fieldsOf, type Shape, type UnionShape } from './shape.js';
+import { fieldsOf, type UnionShape } from './shape.js';
 import { alternativesOf, resolve, type ShapeOf } from './walk.js';
 
 /** One branch's discriminating field, as a version names it, and the values that mean that branch. */
@@ -34,15 +34,11 @@ export class Discriminators {
     const name = field ? older.find(([, shape]) => shape === field)?.[0] : propertyName;
     if (name === undefined) return undefined;
 
-    const names = namesOf(declared);
+    const names = declared.kind === 'ref' ? [declared.target.name] : [];
     const mapped = Object.keys(mapping).filter((value) => names.includes(mapping[value]!.split('/').at(-1)!));
     const own = field && resolve(field);
     const constant = own?.kind === 'value' && own.values?.length === 1 ? own.values : [];
     const implied = names.filter((each) => !Object.hasOwn(mapping, each));
     return { name, values: new Set(constant.length > 0 ? constant : [...mapped, ...implied]) };
   }
-}
-
-function namesOf(branch: Shape): string[] {
-  return branch.kind === 'ref' ? [branch.target.name] : [];
 }

@@ -1,16 +1,7 @@
 import type { Fields } from '../values.js';
-import {
-  fieldsOf,
-  JSON_TYPES,
-  type Definition,
-  type JsonType,
-  type Shape,
-  type UnionShape,
-} from './shape.js';
-import { resolve } from './walk.js';
+import { fieldsOf, JSON_TYPES, type JsonType, type Shape, type UnionShape } from './shape.js';
+import { resolve, type ShapeOf } from './walk.js';
 import { isRequired } from './marks.js';
-
-type ShapeOf = (definition: Definition) => Shape;
 
 /**
  * A union whose branches differ by type or by a tag, as a schema that checks only the branch that a

@@ -15,7 +15,7 @@ export interface Difference {
 }
 
 /** The same place in the stored value, in what `up` gave, and in what `up` gives when nothing is edited. */
-export interface Place {
+export interface Compared {
   readonly stored: unknown;
   readonly incoming: unknown;
   readonly unedited: Stored;

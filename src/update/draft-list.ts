@@ -1,13 +1,13 @@
 import { setTo, type Element } from '../edits/change.js';
 import { itemOf, type ValueShape } from '../schema/shape.js';
 import { canonical, elementsOf, lazy } from '../values.js';
-import type { Build, Place } from './differences.js';
+import type { Build, Compared } from './differences.js';
 import type { Draft } from './draft.js';
 import { matchConverted } from './match-converted.js';
 import { withUnseen } from './match.js';
 
 /** The differences between a stored list and what `up` gave: in its elements, in which there are, and in their order. */
-export function compareLists(draft: Draft, shape: ValueShape, place: Place): Build {
+export function compareLists(draft: Draft, shape: ValueShape, place: Compared): Build {
   const stored = elementsOf(place.stored)!;
   const given = elementsOf(place.incoming);
   const incoming = given ?? [];

@@ -27,7 +27,7 @@ import {
 } from '../schema/shape.js';
 import { open } from '../schema/walk.js';
 import { elementsOf, getField, isPlainObject, recordOf, sameValue } from '../values.js';
-import { Differences, type Build, type Place } from './differences.js';
+import { Differences, type Build, type Compared } from './differences.js';
 import { compareLists } from './draft-list.js';
 import { haveOtherKeys } from './keys.js';
 import { encodedOf, namesIn, project } from './project.js';
@@ -58,7 +58,7 @@ export class Draft {
   }
 
   /** Lists the differences at a place, and gives a function that builds the change of those that stand. */
-  compare(shape: Shape, place: Place): Build | undefined {
+  compare(shape: Shape, place: Compared): Build | undefined {
     const { stored, incoming } = place;
     if (stored === incoming) return undefined;
     if (shape.keywords[ENCODE] || typeof stored !== 'object' || stored === null)
@@ -74,7 +74,7 @@ export class Draft {
     return this.leaf(shape, place);
   }
 
-  private leaf(shape: Shape, { stored, incoming, unedited, within, isNested }: Place): Build | undefined {
+  private leaf(shape: Shape, { stored, incoming, unedited, within, isNested }: Compared): Build | undefined {
     if (isAlike(shape, stored, incoming)) return undefined;
     const kind = incoming === undefined ? 'field removed' : 'value';
     const difference = this.differences.note(shape, '', kind, within, () =>
@@ -84,7 +84,7 @@ export class Draft {
     return () => (difference.stands ? change : undefined);
   }
 
-  private union(shape: UnionShape, place: Place): Build | undefined {
+  private union(shape: UnionShape, place: Compared): Build | undefined {
     const { stored, incoming, isResource } = place;
     const original = shape.original ?? shape;
     const from = knownBranch(stored, shape) ?? this.picker.pick(shape, stored);
@@ -139,7 +139,7 @@ export class Draft {
     };
   }
 
-  private object(shape: ValueShape, place: Place): Build | undefined {
+  private object(shape: ValueShape, place: Compared): Build | undefined {
     const { stored, incoming, unedited, within, isResource, isNested } = place;
     const record = recordOf(incoming);
     const names = new Set([...namesIn(recordOf(stored)!, shape), ...(record ? namesIn(record, shape) : [])]);
@@ -186,7 +186,7 @@ export class Draft {
     return change;
   }
 
-  private fields(shape: ValueShape, place: Place, names: Iterable<string>): Map<string, Build> {
+  private fields(shape: ValueShape, place: Compared, names: Iterable<string>): Map<string, Build> {
     const [stored, incoming] = [recordOf(place.stored), recordOf(place.incoming)];
     const fields = new Map<string, Build>();
     for (const name of names) {

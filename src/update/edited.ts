@@ -51,7 +51,7 @@ interface Run {
 }
 
 /** The library's output, with what it was not given put back, and with no stored part transformed twice. */
-export function restore(run: Run): unknown {
+export function withStoredParts(run: Run): unknown {
   const { value, edited, input, output } = run;
   const at = (key: string | number): Run => ({
     standIns: run.standIns,
@@ -64,7 +64,7 @@ export function restore(run: Run): unknown {
   if (!edited && value !== undefined) return followsEdit(run) ? output : value;
   if (isList(output) && isList(value) && output.length === value.length)
     return typeof value[0] === 'object' || edited !== 'new'
-      ? output.map((_, index) => restore(at(index)))
+      ? output.map((_, index) => withStoredParts(at(index)))
       : output;
   if (!isRecord(output) || !isPlainObject(value)) return output;
   // A copy, since the library may have frozen it.
@@ -73,7 +73,7 @@ export function restore(run: Run): unknown {
   if (restored === output) return output;
   for (const name of Object.keys(value)) {
     const field = at(name);
-    if (Object.hasOwn(output, name)) setField(restored, name, restore(field));
+    if (Object.hasOwn(output, name)) setField(restored, name, withStoredParts(field));
     // Otherwise a transform took it away, as it does with a password that it has hashed.
     else if (field.input === undefined || !field.edited) setField(restored, name, field.value);
   }

@@ -25,7 +25,7 @@ import {
   type Fields,
   type Path,
 } from '../values.js';
-import { mapChildren, restore, storedAt } from './edited.js';
+import { mapChildren, withStoredParts, storedAt } from './edited.js';
 import { shapeFor } from './keys.js';
 import { editedIn } from './known-faults.js';
 import { runLibrary } from './library-run.js';
@@ -160,6 +160,6 @@ export class Libraries {
     const unedited = lazy(() =>
       attempt(() => rules(declared(isList(stored) ? stored : stateOf(stored, object)), undefined).value),
     );
-    return restore({ value: parsed, edited, input, output, unedited });
+    return withStoredParts({ value: parsed, edited, input, output, unedited });
   }
 }

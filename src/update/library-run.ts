@@ -8,7 +8,7 @@ import { runWholeRules } from '../schema/libraries/whole-rules.js';
 import { fieldsOf, WHOLE_RULES, type Shape } from '../schema/shape.js';
 import { runStandard, type Embedded, type Issue, type StandardSchema } from '../schema/standard.js';
 import { attempt, getField, isPlainObject, lazy, pointerOf, setField, type Path } from '../values.js';
-import { mapChildren, restore } from './edited.js';
+import { mapChildren, withStoredParts } from './edited.js';
 import { shapeFor } from './keys.js';
 import { editedIn, knownFaults } from './known-faults.js';
 import { isMadeUp, prepare, type Input } from './library-input.js';
@@ -72,7 +72,7 @@ export function runLibrary(
   const output = outputOf(outcome, edited, issues);
   const unedited = lazy(() => attempt(() => outputOf(ofStored()!, undefined, [])));
   return {
-    value: restore({ value, edited, input, output, unedited, standIns: state.standIns }),
+    value: withStoredParts({ value, edited, input, output, unedited, standIns: state.standIns }),
     issues: issues.filter(({ path }) => !isMadeUp(path, input, state)),
   };
 }

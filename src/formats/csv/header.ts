@@ -1,6 +1,6 @@
 import { BackcastError } from '../../errors.js';
 import { foldName, listNames, LooseNames } from '../from-text/names.js';
-import { lettersOf, malformed, splitRows, type Row } from './rows.js';
+import { lettersOf, malformedRow, splitRows, type Row } from './rows.js';
 import type { Column, Group, Table } from './table.js';
 import { needsQuotes, unguard } from './text.js';
 
@@ -49,7 +49,7 @@ export class Headers {
     const above = rows[index - 1];
     // Sorting a sheet can move its header down among the records.
     if (above?.number === header.number - 1 && looksLikeRecord(above, header))
-      throw malformed(
+      throw malformedRow(
         above.number,
         undefined,
         `looks like a record, but stands above the header in row ${header.number}. Move the header to the top, or leave an empty row above it`,
@@ -108,7 +108,7 @@ export class Headers {
           ? `could be ${column.name} or ${rival.name}. Spell its name exactly`
           : positions.has(column) &&
             `is ${column.name}, as column ${lettersOf(positions.get(column)!)} is. Remove one of them`;
-      if (cause) throw malformed(number, index, cause);
+      if (cause) throw malformedRow(number, index, cause);
       if (column) positions.set(column, index);
     });
     return positions;
@@ -168,7 +168,7 @@ function withoutHeaders(rows: readonly Row[], header: Row): Row[] {
     )
       return true;
     if (row.cells.every((cell, index) => !cell || cell === header.cells[index])) return false;
-    throw malformed(
+    throw malformedRow(
       row.number,
       undefined,
       'is a second header, in another order. Send each table on its own',
@@ -190,14 +190,14 @@ function checkWidths(header: Row, records: readonly Row[]): void {
   const width = header.cells.findLastIndex(Boolean) + 1;
   for (const { number, cells } of records) {
     if (cells.length < width)
-      throw malformed(
+      throw malformedRow(
         number,
         cells.length,
         `is missing: the header has ${width} cells and this row has ${cells.length}. Give it a cell, empty or not, for every column`,
       );
     const stray = cells.findIndex((cell, index) => cell && index > first && !header.cells[index]);
     if (stray >= 0)
-      throw malformed(
+      throw malformedRow(
         number,
         stray,
         'has a value but no name in the header. Name the column, or put quotes around a cell that holds the separator',

@@ -6,7 +6,7 @@ import { readCell } from './cells.js';
 import { conventionsOf, type Conventions } from './conventions.js';
 import type { Sheet } from './header.js';
 import { SheetOrigin } from './origin.js';
-import { malformed, type Row } from './rows.js';
+import { malformedRow, type Row } from './rows.js';
 import type { Column, Group, Table } from './table.js';
 import { TOTAL } from './text.js';
 
@@ -42,14 +42,14 @@ export class SheetReader {
     if (!list && rows.length === 0)
       throw new BackcastError('MalformedBody', 'The body has a header but no record. Add one row below it.');
     if (!list && rows.length > 1)
-      throw malformed(
+      throw malformedRow(
         rows[1]!.number,
         undefined,
         'is a second record, but this route takes one. Send one row at a time',
       );
 
     if (this.endsInTotals())
-      throw malformed(
+      throw malformedRow(
         rows.at(-1)!.number,
         undefined,
         'holds the totals of the rows above it. Remove it, or move it up if it is a record',

@@ -25,7 +25,7 @@ export function lettersOf(index: number): string {
   return (index < 26 ? '' : lettersOf(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
 }
 
-export function malformed(row: number, column: number | undefined, cause: string): BackcastError {
+export function malformedRow(row: number, column: number | undefined, cause: string): BackcastError {
   const place = column === undefined ? `Row ${row}` : `Row ${row}, column ${lettersOf(column)}`;
   return new BackcastError('MalformedBody', `${place} ${cause}.`);
 }
@@ -89,5 +89,5 @@ export function splitRows(text: string, separator: string): Split {
   }
   return at > text.length
     ? { rows }
-    : { rows, error: malformed(row.number, row.cells.length, BROKEN_QUOTES) };
+    : { rows, error: malformedRow(row.number, row.cells.length, BROKEN_QUOTES) };
 }

@@ -39,7 +39,7 @@ export class OlderAnswers {
         const version =
           versions.find(label) ??
           refuse(`older names '${label}', which is no version. The API has ${versions.labels}.`);
-        if (entry?.constructor.name === 'AsyncFunction')
+        if (entry?.constructor?.name === 'AsyncFunction')
           refuse(`older has an async function for '${label}'. It must answer at once.`);
         return [version, typeof entry === 'function' ? entry : checked(entry)] as const;
       })

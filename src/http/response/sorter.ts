@@ -8,7 +8,7 @@ import type { Responder } from './responder.js';
 import { isText, kindOf, kindOfBytes, mayBeWritten, type Labels, type ResultKind } from './rule.js';
 import { isAsyncIterable } from './cursor.js';
 import { forwardedHeaders, isResponse } from './web-response.js';
-import { bytesIn, isChunk, peek, valueIn, wholeOf, type WrittenChunk } from './written.js';
+import { bytesIn, isChunk, peek, parseWritten, wholeOf, type WrittenChunk } from './written.js';
 
 /** What a handler gave, with the status and headers that came with it. */
 export interface Result {
@@ -56,7 +56,7 @@ export class Sorter {
 
   private async json(result: Result): Promise<ExchangeResponse> {
     const bytes = await wholeOf(result.value);
-    const value = valueIn(bytes);
+    const value = parseWritten(bytes);
     if (value !== undefined) {
       const headers = Object.entries(result.headers ?? {}).filter(([name]) => !BYTE_HEADERS.test(name));
       return this.responder.value({ ...result, value, headers: Object.fromEntries(headers) });

@@ -77,7 +77,7 @@ export async function wholeOf(written: unknown): Promise<Uint8Array> {
 }
 
 /** Undefined if the bytes are no JSON. */
-export function valueIn(bytes: Uint8Array): unknown {
+export function parseWritten(bytes: Uint8Array): unknown {
   try {
     return parseJson(new TextDecoder().decode(bytes), Infinity);
   } catch {

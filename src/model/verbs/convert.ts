@@ -1,6 +1,6 @@
 import { retype } from './retype.js';
-import type { Converters, Verb } from './verb.js';
+import type { ConverterPair, Verb } from './verb.js';
 
-export function convert(schema: unknown, converters: Converters): Verb {
+export function convert(schema: unknown, converters: ConverterPair): Verb {
   return { ...retype([], schema, converters), call: 'convert()' };
 }

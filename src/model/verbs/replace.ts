@@ -6,12 +6,12 @@ import { isOptional } from '../../schema/standard.js';
 import { isList, isRecord, sameValue } from '../../values.js';
 import { placeOf, showPath, type FieldPath } from '../path.js';
 import { followOmitted, inheritMarks, restating, swapFields, type NewField } from '../reshape.js';
-import { converting, type Converters, type Verb, type VerbTools } from './verb.js';
+import { converting, type ConverterPair, type Verb, type VerbTools } from './verb.js';
 
 export function replace(
   newerPaths: readonly FieldPath[],
   schemas: Readonly<Record<string, unknown>>,
-  converters: Converters,
+  converters: ConverterPair,
 ): Verb {
   return {
     call: `replace('${isList(newerPaths) ? newerPaths.map(showPath).join("', '") : String(newerPaths)}')`,
@@ -43,7 +43,7 @@ export function replace(
 function outputsOf(
   schemas: Readonly<Record<string, unknown>>,
   parent: readonly string[],
-  optional: Converters['optional'],
+  optional: ConverterPair['optional'],
   tools: VerbTools,
 ): NewField[] {
   const prefix = `${showPath(parent)}.`;
@@ -65,7 +65,7 @@ function replaceIn(
   newer: ValueShape,
   newerNames: readonly string[],
   outputs: readonly NewField[],
-  converters: Converters,
+  converters: ConverterPair,
   tools: VerbTools,
 ): ReplaceEdit | undefined {
   const inputs = newerNames.flatMap((name) => tools.paths.field(newer, name) ?? []);

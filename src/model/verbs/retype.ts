@@ -4,9 +4,9 @@ import type { Shape } from '../../schema/shape.js';
 import { isOptional } from '../../schema/standard.js';
 import { EACH, keysOf, showPath, type FieldPath } from '../path.js';
 import { followOmitted, inheritMarks, restating } from '../reshape.js';
-import { converting, type Converters, type Verb, type VerbTools } from './verb.js';
+import { converting, type ConverterPair, type Verb, type VerbTools } from './verb.js';
 
-export function retype(path: FieldPath, schema: unknown, converters: Converters): Verb {
+export function retype(path: FieldPath, schema: unknown, converters: ConverterPair): Verb {
   return {
     call: `retype('${showPath(path)}')`,
     apply(shape, tools) {

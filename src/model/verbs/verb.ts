@@ -43,7 +43,7 @@ export interface Verb {
   readonly tidying?: readonly Verb[];
 }
 
-export interface Converters {
+export interface ConverterPair {
   readonly down?: Converter;
   readonly up?: Converter;
   /** Makes the outputs optional, or only those named. */
@@ -61,7 +61,7 @@ export function checkFunction(name: string, converter: unknown): void {
 
 /** A user's pair of functions, checked. `down` may be left out of a model that is only ever accepted. */
 export function converting(
-  converters: Converters | undefined,
+  converters: ConverterPair | undefined,
   where: string,
   older: Shape,
 ): Pick<Conversion, 'where' | 'down' | 'up' | 'parse'> {
