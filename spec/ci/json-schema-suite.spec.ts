@@ -33,12 +33,15 @@ const DRAFTS = {
   },
 };
 
-/** Fields that their object's `properties` leave out. */
+/** Fields that their object's `properties` and `patternProperties` leave out. */
 const UNDECLARED = [
   'additional properties are allowed: quux',
   'both anyOf valid (complex): foo',
   'property absent: bar',
   'property absent: baz',
+  'non recognized members are ignored: answer 1',
+  'regexes are case sensitive: a_x_3',
+  'Non-letter property name does not match pattern: 123',
   "doesn't invalidate other properties: quux",
 ];
 
@@ -96,7 +99,9 @@ for (const [draft, expected] of Object.entries(DRAFTS)) {
           return `${description}: ${path.join('.')}`;
         });
       });
-      expect(dropped).to.eql(UNDECLARED);
+      expect(dropped).to.eql(
+        UNDECLARED.filter((each) => draft !== 'draft7' || !each.startsWith('Non-letter')),
+      );
     });
 
     it('answers each invalid instance with 422', async () => {

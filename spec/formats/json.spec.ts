@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { json, model } from 'backcast';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { defaultWriter, isFullOfFractions } from '../../src/formats/json/default-writer.js';
+import { defaultWriter, favoursBytes } from '../../src/formats/json/default-writer.js';
 import { apiOf, integer, list, object, refusal, text, thing } from '../support/models.js';
 
 for (const writer of ['bytes', 'JSON.stringify', 'fast-json-stringify'] as const) {
@@ -288,8 +288,11 @@ describe('the default writer', () => {
   ] as const)
     it(`is ${writer} on ${JSON.stringify(runtime)}`, () => expect(defaultWriter(runtime)).to.equal(writer));
 
+  it('is ours for a map with numbers for keys, and not for long fractions', () =>
+    expect([{ 1999: 'a' }, [Math.PI]].map(favoursBytes)).to.eql([true, false]));
+
   it('tells a sample of coordinates from one of text', () => {
     const samples = [[{ name: 'Oslo', at: [10.75, 59.91] }], [{ body: 'x'.repeat(200), score: 0.5 }]];
-    expect(samples.map(isFullOfFractions)).to.eql([true, false]);
+    expect(samples.map(favoursBytes)).to.eql([true, false]);
   });
 });

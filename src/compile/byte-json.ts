@@ -3,7 +3,7 @@ import { writeNumber } from './byte-numbers.js';
 import { writeString } from './byte-strings.js';
 import { writeBoolean, writeNull, writeText, type ByteBuffer } from './byte-writer.js';
 import { stringifyWire } from './exact-json.js';
-import { plain } from './runtime.js';
+import { plain, toWire } from './runtime.js';
 
 const [COMMA, COLON] = [0x2c, 0x3a];
 const NOT_JSON = -1;
@@ -23,7 +23,10 @@ function writeIfJson(out: ByteBuffer, start: number, value: unknown): number {
   if (typeof value === 'boolean') return writeBoolean(out, start, value);
   if (typeof value !== 'object') return NOT_JSON;
   if (value === null) return writeNull(out, start);
-  if ((value as Fields).toJSON !== undefined) return NOT_JSON;
+  if ((value as Fields).toJSON !== undefined) {
+    const text = value instanceof Date && toWire(value);
+    return typeof text === 'string' ? writeString(out, start, text) : NOT_JSON;
+  }
 
   let at = start;
   if (Array.isArray(value)) {

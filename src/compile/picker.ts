@@ -21,20 +21,12 @@ import { alternativesOf, resolve } from '../schema/walk.js';
 import { toWire, wireOf } from './runtime.js';
 
 const NO_FIT = Infinity;
-const MAX_SHORTCUT_VALUES = 32;
 
-interface Candidate {
+export interface Candidate {
   readonly index: number;
   readonly shape: Shape;
   /** The fields that are constants, which rule most branches out at a glance. */
   readonly tags: readonly (readonly [name: string, shape: ValueShape])[];
-}
-
-/** A branch that a plain value of `type` is sure to get, if its fields hold these constants. */
-export interface Shortcut {
-  readonly index: number;
-  readonly type: JsonType;
-  readonly tags: readonly { name: string; values: readonly unknown[]; mayBeAbsent: boolean }[];
 }
 
 type Memo = Map<unknown, Map<UnionShape, number>>;
@@ -57,7 +49,7 @@ export class Picker {
   constructor(
     readonly shapeOf: (definition: Definition) => Shape,
     private readonly side: Side,
-    private readonly isValid?: (branch: Shape, value: unknown) => boolean,
+    readonly isValid?: (branch: Shape, value: unknown) => boolean,
   ) {
     this.discriminators = new Discriminators(shapeOf);
   }
@@ -117,26 +109,19 @@ export class Picker {
     return candidates?.length === 1 ? candidates[0]!.index : -1;
   }
 
-  /** The picks that need no counting, in an order in which generated code can try them before it calls `pick`. */
-  shortcuts(union: UnionShape): Shortcut[] {
-    return JSON_TYPES.flatMap((type): Shortcut[] => {
-      const candidates = this.byType(union).get(type)!;
-      if (candidates.length > 1 && candidates.some(({ shape }) => shape.keywords[ENCODE])) return [];
-      if (
-        type === 'object' &&
-        (union.original ?? union).discriminator &&
-        candidates.some(({ tags }) => tags.length === 0)
-      )
-        return [];
-      if (type === 'object') return candidates.flatMap((candidate) => taggedShortcut(candidate, candidates));
-      const [first] = candidates;
-      const shape = first && resolve(first.shape, this.shapeOf);
-      const isSure =
-        type === 'array'
-          ? candidates.length === 1
-          : shape?.kind === 'value' && !shape.values && (!this.isValid || candidates.length === 1);
-      return isSure ? [{ index: first!.index, type, tags: [] }] : [];
-    }).filter(({ type }, _, all) => type !== 'number' || all.some((other) => other.type === 'integer'));
+  /** The branches that take some value of a type, in order. */
+  candidatesOf(union: UnionShape, type: JsonType): readonly Candidate[] {
+    return this.byType(union).get(type)!;
+  }
+
+  /** The fields without which an object does not fit. */
+  neededBy(shape: ValueShape): ReadonlySet<string> {
+    const side = this.side === 'request' ? 'update' : 'response';
+    return remember(
+      this.needed,
+      shape,
+      () => new Set([...(shape.required ?? [])].filter((name) => isRequired(shape, name, side))),
+    );
   }
 
   /** Whether some value of `type` could fit. */
@@ -213,17 +198,7 @@ export class Picker {
   }
 
   private droppedFields(shape: ValueShape, object: Fields, memo: Memo | undefined): number {
-    const needed = remember(
-      this.needed,
-      shape,
-      () =>
-        new Set(
-          [...(shape.required ?? [])].filter((name) =>
-            isRequired(shape, name, this.side === 'request' ? 'update' : 'response'),
-          ),
-        ),
-    );
-    for (const name of needed) if (getField(object, name) === undefined) return NO_FIT;
+    for (const name of this.neededBy(shape)) if (getField(object, name) === undefined) return NO_FIT;
 
     let count = 0;
     const fields = fieldsOf(shape);
@@ -252,30 +227,6 @@ export class Picker {
       (name) => !Object.hasOwn(value as object, name) && getField(value, name) !== undefined,
     ).length;
   }
-}
-
-/** An object branch has one if it is the only such branch, or if one field's constants rule out all the others. */
-function taggedShortcut({ index, tags }: Candidate, all: readonly Candidate[]): Shortcut[] {
-  const others = all.filter((other) => other.index !== index);
-  const decisive = tags.find(([name, { values }]) =>
-    others.every((other) =>
-      other.tags.some(([same, theirs]) => same === name && !values!.some((value) => isAmong(value, theirs))),
-    ),
-  );
-  const isSimple = tags.every(
-    ([name, { values }]) =>
-      !(name in Object.prototype) &&
-      values!.length > 0 &&
-      values!.length <= MAX_SHORTCUT_VALUES &&
-      values!.every((value) => value === null || typeof value !== 'object'),
-  );
-  if (!isSimple || (others.length > 0 && !decisive)) return [];
-  const listed = tags.map((tag) => ({
-    name: tag[0],
-    values: tag[1].values!,
-    mayBeAbsent: others.length === 0 || tag !== decisive,
-  }));
-  return [{ index, type: 'object', tags: listed }];
 }
 
 function isAmong(value: unknown, shape: ValueShape): boolean {

@@ -20,6 +20,7 @@ import {
 } from '../schema/shape.js';
 import { join, js, type Code, type Program } from './code.js';
 import { fault, locate } from './fault.js';
+import { pickBranch } from './pick-branch.js';
 import type { Picker } from './picker.js';
 import { fieldPlan, isUntouched, itemPlan, type Place, type Plan } from '../edits/plan.js';
 import { isSent, flagged, isRequired, withoutSecretsOf } from '../schema/marks.js';
@@ -35,7 +36,7 @@ import {
 } from './runtime.js';
 import type { Fill, ObjectSink, Sink } from './sink.js';
 import type { Sources } from './sources.js';
-import { isPlainlyObject, pickBranch, TYPE_TESTS } from './type-tests.js';
+import { isPlainlyObject, TYPE_TESTS } from './type-tests.js';
 
 /**
  * `send`: checked, filtered and in wire form. `show`: the argument of a `down` converter, checked at

@@ -4,7 +4,7 @@ import { misconfigured, refuseUnknownOptions } from '../../errors.js';
 import { bytesOf } from '../chunks.js';
 import type { Chunk, Format, FormatSubject, FormatWriter } from '../format.js';
 import { writeBytes } from '../write-bytes.js';
-import { defaultWriter, isFullOfFractions } from './default-writer.js';
+import { defaultWriter, favoursBytes } from './default-writer.js';
 import { buildFastJson } from './fast-json.js';
 import { parseJson } from './parse.js';
 
@@ -44,7 +44,7 @@ const WRITERS: Record<NonNullable<JsonOptions['writer']> | 'by sample', (subject
       if (count++ < nextSample)
         return usesBytes ? bytes(newest, context, isExclusive) : stringifyWire(slot.run(newest, context));
       const older = slot.run(newest, context);
-      usesBytes = isFullOfFractions(older);
+      usesBytes = favoursBytes(older);
       nextSample = Math.min(count * 2, count + SAMPLE_EVERY);
       return stringifyWire(older);
     };
