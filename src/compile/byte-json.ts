@@ -1,9 +1,9 @@
-import type { Fields } from '../values.js';
+import { attempt, type Fields } from '../values.js';
 import { writeNumber } from './byte-numbers.js';
 import { writeString } from './byte-strings.js';
 import { writeBoolean, writeNull, writeText, type ByteBuffer } from './byte-writer.js';
 import { stringifyWire } from './exact-json.js';
-import { plain, toWire } from './runtime.js';
+import { plain } from './runtime.js';
 
 const [COMMA, COLON] = [0x2c, 0x3a];
 const NOT_JSON = -1;
@@ -23,10 +23,7 @@ function writeIfJson(out: ByteBuffer, start: number, value: unknown): number {
   if (typeof value === 'boolean') return writeBoolean(out, start, value);
   if (typeof value !== 'object') return NOT_JSON;
   if (value === null) return writeNull(out, start);
-  if ((value as Fields).toJSON !== undefined) {
-    const text = value instanceof Date && toWire(value);
-    return typeof text === 'string' ? writeString(out, start, text) : NOT_JSON;
-  }
+  if ((value as Fields).toJSON !== undefined) return writeInstance(out, start, value);
 
   let at = start;
   if (Array.isArray(value)) {
@@ -36,7 +33,7 @@ function writeIfJson(out: ByteBuffer, start: number, value: unknown): number {
     }
     return out.enclose(start, at, 0x5b, 0x5d);
   }
-  if (value.constructor !== Object) return NOT_JSON;
+  if (value.constructor !== Object) return writeInstance(out, start, value);
   for (const key in value) {
     if (!hasOwnProperty.call(value, key)) continue;
     const inner = (value as Fields)[key];
@@ -48,4 +45,10 @@ function writeIfJson(out: ByteBuffer, start: number, value: unknown): number {
     if (at === NOT_JSON) return NOT_JSON;
   }
   return out.enclose(start, at, 0x7b, 0x7d);
+}
+
+/** A Date or an instance. If it has no JSON form, the whole value is tried again, which tells the fault's place. */
+function writeInstance(out: ByteBuffer, at: number, value: object): number {
+  const wire = attempt(() => plain(value));
+  return wire === undefined ? NOT_JSON : writeText(out, at, stringifyWire(wire));
 }

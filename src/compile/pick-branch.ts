@@ -16,7 +16,7 @@ import { join, js, member, type Code, type Program } from './code.js';
 import type { Candidate, Picker } from './picker.js';
 import { TYPE_TESTS } from './type-tests.js';
 
-const MAX_CONSTANTS = 32;
+const MAX_COMPARED_CONSTANTS = 16;
 /** Each object branch is tested against every other. */
 const MAX_UNTAGGED_BRANCHES = 12;
 
@@ -26,9 +26,7 @@ const all = (tests: readonly Code[]): Code => js`(${join(tests, ' && ')})`;
 const any = (tests: readonly Code[]): Code => js`(${join(tests, ' || ')})`;
 const isReadable = (name: string): boolean => !(name in Object.prototype);
 const areSimple = (values: readonly unknown[]): boolean =>
-  values.length > 0 &&
-  values.length <= MAX_CONSTANTS &&
-  values.every((value) => value === null || typeof value !== 'object');
+  values.length > 0 && values.every((value) => value === null || typeof value !== 'object');
 
 /** The index of a value's branch: by inline tests where they decide it, else by the picker. */
 export function pickBranch(program: Program, picker: Picker, union: UnionShape, value: Code): Code {
@@ -150,6 +148,8 @@ class Shortcuts {
   }
 
   private isAmong(value: Code, constants: readonly unknown[]): Code {
+    if (constants.length > MAX_COMPARED_CONSTANTS)
+      return js`${this.program.use(new Set(constants), 'constants')}.has(${value})`;
     return any(
       constants.map((each) =>
         each === undefined ? js`${value} === undefined` : js`${value} === ${this.program.use(each)}`,

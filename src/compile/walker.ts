@@ -35,6 +35,7 @@ import {
   wireIfAble,
 } from './runtime.js';
 import type { Fill, ObjectSink, Sink } from './sink.js';
+import { readSparseFields } from './sparse-rows.js';
 import type { Sources } from './sources.js';
 import { isPlainlyObject, TYPE_TESTS } from './type-tests.js';
 
@@ -263,6 +264,7 @@ export class Walker {
 
   private object(plan: Plan, shape: ValueShape, object: Code, at: Place, result: Code): void {
     this.sources.setObject(plan.source, object);
+    if (this.mode === 'send') readSparseFields(this.program, plan, shape, object);
     const sink = this.sink.object(result);
     const fields = fieldsOf(shape);
     // In the order that an object keeps its keys, so that every writer gives the same text.
