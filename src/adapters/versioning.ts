@@ -29,6 +29,21 @@ export type ErrorBody =
 /** A handler's input, with the types that a controller sees. */
 export const versioningOf = (input: HandlerInput): Versioning => input as Versioning;
 
+const HOLDER = Symbol('backcast.bodyHolder');
+type Held = { [HOLDER]: { readonly body: unknown } };
+
+/** Shared, since accessors made for each request would keep it alive until the next full collection. */
+const LAZY_BODY: PropertyDescriptor = {
+  configurable: true,
+  enumerable: true,
+  get(this: Held): unknown {
+    return this[HOLDER].body;
+  },
+  set(this: Held, body: unknown): void {
+    this[HOLDER] = { body };
+  },
+};
+
 /** Puts the newest body where a controller looks for it. */
 export function exposeBody(
   request: { body?: unknown; readonly method?: string },
@@ -38,11 +53,5 @@ export function exposeBody(
   if (!route.acceptsBody) return;
   // A PUT is converted when it is first read, which a controller that calls applyTo never does.
   if (request.method !== 'PUT') return void (request.body = input.body);
-  let assigned: { readonly body: unknown } | undefined;
-  Object.defineProperty(request, 'body', {
-    configurable: true,
-    enumerable: true,
-    get: () => (assigned ?? input).body,
-    set: (body: unknown) => void (assigned = { body }),
-  });
+  Object.defineProperty(Object.assign(request, { [HOLDER]: input }), 'body', LAZY_BODY);
 }

@@ -69,7 +69,7 @@ export class Negotiation {
 
   bodyType(header: string, isPatch: boolean): BodyType | Problem {
     const now = this.now();
-    return remember(this.bodyTypes, `${isPatch} ${header}`, () =>
+    return remember(this.bodyTypes, isPatch ? `PATCH\n${header}` : header, () =>
       readBodyType(this.route, header, isPatch, now),
     );
   }

@@ -4,6 +4,17 @@ import { satisfiesIfMatch } from '../response/etag.js';
 import type { ExchangeRequest, HandlerInput, RouteTypes } from '../types.js';
 import type { Write } from './write.js';
 
+const WRITE = Symbol('backcast.write');
+
+/** One getter for all. One made for each request would keep its body alive until the next full collection. */
+const BODY: PropertyDescriptor = {
+  get(this: { [WRITE]: Write }): unknown {
+    return this[WRITE].body;
+  },
+  enumerable: true,
+  configurable: true,
+};
+
 function needsBody(): never {
   misconfigured(
     'applyTo and changes need a body. Give the route accepts, and call them for POST, PUT or PATCH.',
@@ -20,15 +31,14 @@ export function handlerInput<Request>(
   const ifMatch = (tag: string | undefined): boolean => satisfiesIfMatch(source.header('if-match'), tag);
   if (!write)
     return { request, version, query, body: undefined, applyTo: needsBody, changes: needsBody, ifMatch };
-  return {
+  const input = {
     request,
     version,
     query,
-    get body() {
-      return write.body;
-    },
     applyTo: (stored: unknown) => write.applyTo(stored) as never,
     changes: (stored: unknown) => write.changes(stored),
     ifMatch,
+    [WRITE]: write,
   };
+  return Object.defineProperty(input, 'body', BODY) as typeof input & { readonly body: unknown };
 }
