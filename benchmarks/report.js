@@ -11,10 +11,9 @@ const mapValues = (object, change) =>
 
 function withMean(rows) {
   const all = Object.values(rows);
-  return {
-    ...rows,
-    'geometric mean': mapValues(all[0], (_, column) => geometricMean(all.map((row) => row[column]))),
-  };
+  const meanOf = (column) =>
+    all.every((row) => column in row) ? geometricMean(all.map((row) => row[column])) : undefined;
+  return { ...rows, 'geometric mean': mapValues(all[0], (_, column) => meanOf(column)) };
 }
 
 /** One table for all runs, with each run's figure in every cell. */
