@@ -90,6 +90,32 @@ describe('filtering', () => {
       refusal(() => apiOf([Pet, Cat], { strict: true }).route({ returns }), 'InvalidSchema', 'no oneOf');
   });
 
+  it('warns of marks inside JSON text', () => {
+    const user = z.object({ role: z.string().meta({ readOnly: true }) });
+    const parse = (json: string) => JSON.parse(json);
+    for (const packed of [
+      z.string().transform(parse).pipe(user),
+      z.codec(z.string(), user, { decode: parse, encode: JSON.stringify }),
+    ])
+      refusal(() => strict(z.object({ packed })), 'InvalidSchema', 'parsed out of text');
+  });
+
+  it('sends no converted half of a partial', () => {
+    const User = untyped('User', object({ first: text, last: text })).version('1', (v) =>
+      v.replace(
+        ['first', 'last'],
+        { name: text },
+        { down: ({ first, last }) => ({ name: `${first} ${last}` }) },
+      ),
+    );
+    const [api, Part] = [apiOf([User]), User.partial('Part')];
+    expect([{}, { first: 'A', last: 'B' }].map((part) => api.convert(Part, part, '1'))).to.eql([
+      {},
+      { name: 'A B' },
+    ]);
+    refusal(() => api.convert(Part, { first: 'A' }, '1'), 'ConverterFailed');
+  });
+
   it('warns of a mark under if', () => {
     const conditional = { if: { required: ['pin'] }, then: { properties: { pin: { writeOnly: true } } } };
     refusal(() => strict(object({ pin: text }, conditional)), 'InvalidSchema', 'no effect');

@@ -1,7 +1,15 @@
 // Models made by `omit`, `pick` and `partial`. The original's steps run on all its fields, with those that are
 // left out marked. The mark follows each field through the verbs, and a last step drops whatever has it.
 import { Mistake } from '../errors.js';
-import { annotate, fieldsOf, OMITTED, restOf, type Shape } from '../schema/shape.js';
+import {
+  annotate,
+  fieldsOf,
+  OMITTED,
+  restOf,
+  WAS_REQUIRED,
+  type Keywords,
+  type Shape,
+} from '../schema/shape.js';
 import { alternativesOf, namesOf, open, resolve } from '../schema/walk.js';
 import type { ListedVersion } from '../versions/version-list.js';
 import { Chain, type Step } from './chain.js';
@@ -50,9 +58,13 @@ function select(given: Shape, selection: Selection): Shape {
       branches: shape.branches.map((branch) => select(branch, selection)),
     };
   if (!shape.fields) return shape;
-  const fields = [...fieldsOf(shape)].map(
-    ([name, field]) => [name, selection.omits(name) ? annotate(field, { [OMITTED]: true }) : field] as const,
-  );
+  const marksOf = (name: string): Keywords =>
+    selection.omits(name)
+      ? { [OMITTED]: true }
+      : selection.isPartial && shape.required?.has(name)
+        ? { [WAS_REQUIRED]: true }
+        : {};
+  const fields = [...fieldsOf(shape)].map(([name, field]) => [name, annotate(field, marksOf(name))] as const);
   const required = [...(shape.required ?? [])].filter(
     (name) => !selection.isPartial && !selection.omits(name),
   );

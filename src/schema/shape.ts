@@ -119,6 +119,8 @@ export const DEFAULTED = `${PRIVATE_PREFIX}defaulted`;
 export const GROUP = `${PRIVATE_PREFIX}group`;
 /** Marks a field that a model's `omit` or `pick` leaves out, while the steps still run on it. */
 export const OMITTED = `${PRIVATE_PREFIX}omitted`;
+/** Marks a field that is optional only because its model is a `partial`. */
+export const WAS_REQUIRED = `${PRIVATE_PREFIX}was-required`;
 /** Holds what steps have lost of a value: an array of `Loss`. */
 export const LOST = `${PRIVATE_PREFIX}lost`;
 export type Encode = (stored: unknown) => unknown;

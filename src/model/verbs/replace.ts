@@ -1,9 +1,10 @@
+import type { Converter } from '../../edits/conversion.js';
 import { ReplaceEdit } from '../../edits/replace.js';
 import { Mistake } from '../../errors.js';
 import { flagged, isRequired } from '../../schema/marks.js';
-import { ANYTHING, keyOf, OMITTED, type Shape, type ValueShape } from '../../schema/shape.js';
+import { ANYTHING, keyOf, OMITTED, WAS_REQUIRED, type Shape, type ValueShape } from '../../schema/shape.js';
 import { isOptional } from '../../schema/standard.js';
-import { isList, isRecord, sameValue } from '../../values.js';
+import { getField, isList, isRecord, sameValue } from '../../values.js';
 import { placeOf, showPath, type FieldPath } from '../path.js';
 import { followOmitted, inheritMarks, restating, swapFields, type NewField } from '../reshape.js';
 import { converting, type ConverterPair, type Verb, type VerbTools } from './verb.js';
@@ -94,15 +95,29 @@ function replaceIn(
   const translatesKey =
     newerNames.length === 1 && olderNames.length === 1 && keyOf(newer)?.[0] === newerNames[0];
   const given = { ...ANYTHING, fields: new Map(outputs.map(({ name, shape }) => [name, shape])) };
+  const functions = converting(converters, tools.where, given);
+  const needed = newerNames.filter((_, index) => inputs[index]!.keywords[WAS_REQUIRED]);
   return new ReplaceEdit(
     { newer, older: translatesKey ? { ...older, key: olderNames } : older },
     newerNames,
     olderNames,
     {
-      ...converting(converters, tools.where, given),
+      ...functions,
+      down: functions.down && needing(needed, functions.down),
       runsOnAbsent:
         newerNames.some((name) => isRequired(newer, name, 'request')) &&
         !fields.some(({ required }) => required),
     },
   );
+}
+
+/** A `partial` may lack what `down` counts on, which would then make "Ada undefined" of half a name. */
+function needing(names: readonly string[], down: Converter): Converter {
+  if (names.length === 0) return down;
+  return (fields, context) => {
+    const absent = names.find((name) => getField(fields, name) === undefined);
+    if (absent !== undefined)
+      throw new Error(`This partial value lacks '${absent}', which the converter needs.`);
+    return down(fields, context);
+  };
 }

@@ -179,6 +179,10 @@ class Description {
 
   private describePipe(node: ZodNode, json: Fields, side: Side): void {
     const { in: input, out, reverseTransform: encode } = node._zod.def;
+    if (startsAsText(node) && hasMarkedFields(attempt(() => this.otherEndOf(node, 'request'))))
+      this.surroundings.warn?.(
+        'An object is parsed out of text, where its readOnly and writeOnly marks have no effect. Send it as an object, or give the text a schema without those fields.',
+      );
     if (encode) {
       const own = node.meta?.();
       if (side === 'response') for (const keyword of Object.keys(json)) delete json[keyword];
@@ -218,6 +222,14 @@ class Description {
   private modelOf(node: ZodNode | undefined): string | undefined {
     return node && (this.surroundings.nameOf(node) ?? this.modelOf(node._zod.parent));
   }
+}
+
+function startsAsText({ _zod: { def } }: ZodNode): boolean {
+  return def.type === 'pipe' ? startsAsText(def.in!) : def.type === 'string';
+}
+
+function hasMarkedFields(json: Fields | undefined): boolean {
+  return !!json && hasFields(json) && /"(read|write)Only":true/.test(JSON.stringify(json));
 }
 
 function takesAnything(node: ZodNode): boolean {
