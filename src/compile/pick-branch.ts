@@ -89,7 +89,7 @@ class Shortcuts {
     const rest = decisive ? [] : others;
     if (rest.length > 0 && (isNamed || rest.length >= MAX_UNTAGGED_BRANCHES)) return [];
     const reasons = rest.map((other) => [
-      ...own.tags.filter((tag) => differs(tag, other)).map(([name]) => js`${this.field(name)} !== undefined`),
+      ...own.tags.filter((tag) => differs(tag, other)).map(([name]) => this.has(name)),
       ...this.losesTo(own.shape, other.shape),
     ]);
     if (reasons.some((each) => each.length === 0)) return [];
@@ -97,7 +97,7 @@ class Shortcuts {
       this.isAmong(this.field(tag[0]), [...tag[1].values!, ...(tag === decisive ? [] : [undefined])]),
     );
     const needed = rest.length > 0 ? [...this.picker.neededBy(this.plain(own.shape)!)] : [];
-    const present = needed.map((name) => js`${this.field(name)} !== undefined`);
+    const present = needed.map((name) => this.has(name));
     return [[all([TYPE_TESTS.object(this.value), ...tags, ...present, ...reasons.map(any)]), own.index]];
   }
 
@@ -127,8 +127,7 @@ class Shortcuts {
         ...this.plain(field)!.types!.map((type) => TYPE_TESTS[type](this.field(name))),
       ]),
     );
-    const has = (name: string): Code => js`${this.field(name)} !== undefined`;
-    return [...lacks, all([any(extra.map(([name]) => has(name))), ...fits])];
+    return [...lacks, all([any(extra.map(([name]) => this.has(name))), ...fits])];
   }
 
   private plain(shape: Shape): ValueShape | undefined {
@@ -145,6 +144,10 @@ class Shortcuts {
 
   private field(name: string): Code {
     return member(this.value, name);
+  }
+
+  private has(name: string): Code {
+    return js`${this.field(name)} !== undefined`;
   }
 
   private isAmong(value: Code, constants: readonly unknown[]): Code {

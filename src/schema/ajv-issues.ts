@@ -42,10 +42,11 @@ export function toIssue(
     allowedValues?: unknown[];
   };
   const name = missingProperty ?? additionalProperty;
+  const value = valueAt(root, pathOf(instancePath));
   const details: Record<string, string | undefined> = {
     required: 'is required',
-    format: formatFault(String(params.format), valueAt(root, pathOf(instancePath))),
-    pattern: patternFault(parentSchema?.[FORMAT_NAME], valueAt(root, pathOf(instancePath))),
+    format: formatFault(String(params.format), value),
+    pattern: keyword === 'pattern' ? patternFault(parentSchema?.[FORMAT_NAME], value) : undefined,
     'false schema': 'takes no value',
     type: message.replaceAll(',', ' or '),
     additionalProperties: 'is not a field of this version',

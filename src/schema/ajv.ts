@@ -2,7 +2,7 @@
 import type { Ajv, Format, Options } from 'ajv';
 import { loadAjv } from '../on-demand.cjs';
 import { canonical, pointerOf, remember } from '../values.js';
-import { formatChecks } from './formats.js';
+import { formatChecks, textTestOf } from './formats.js';
 import { regExpOf } from './shape.js';
 
 /** Says which strings pass although they break their `format`. */
@@ -62,12 +62,8 @@ function escapeKey(key: string): string {
 }
 
 function excusable(format: Format): Format {
-  const test = typeof format === 'object' && !(format instanceof RegExp) ? format.validate : format;
-  // Formats of numbers stay as they are.
-  if (test === true || (format as { type?: string }).type === 'number') return format;
-  const passes =
-    test instanceof RegExp ? (text: string) => test.test(text) : (test as (text: string) => boolean);
-  return (text) => passes(text) || (run.excuse?.(text) ?? false);
+  const passes = textTestOf(format);
+  return passes ? (text) => passes(text) || (run.excuse?.(text) ?? false) : format;
 }
 
 function isMultiple(step: number, value: number): boolean {

@@ -41,6 +41,13 @@ export function formatChecks(): Record<string, Format> {
   return { ...loadAjvFormats().fullFormats, url: isUrl };
 }
 
+/** A format's test of text. Undefined if it takes any, or is a format of numbers. */
+export function textTestOf(format: Format): ((text: string) => boolean) | undefined {
+  const test = typeof format === 'object' && !(format instanceof RegExp) ? format.validate : format;
+  if (test === true || (format as { type?: string }).type === 'number') return undefined;
+  return test instanceof RegExp ? (text) => test.test(text) : (test as (text: string) => boolean);
+}
+
 const EXPECTED: Readonly<Record<string, string>> = {
   date: 'a date, as in 2024-01-31',
   time: 'a time with its zone, as in 09:30:00Z',
@@ -90,12 +97,8 @@ export function formatFault(format: string, value: unknown): string | undefined 
 export function patternFault(format: unknown, value: unknown): string | undefined {
   if (typeof format !== 'string' || typeof value !== 'string') return undefined;
   const check = formatChecks()[format];
-  const test = typeof check === 'object' && !(check instanceof RegExp) ? check.validate : check;
-  const fits =
-    test instanceof RegExp
-      ? test.test(value)
-      : typeof test !== 'function' || (test as (text: string) => boolean)(value);
-  if (!fits) return formatFault(format, value);
+  const fits = check && textTestOf(check);
+  if (fits && !fits(value)) return formatFault(format, value);
   return format === 'date-time' && !/z$/i.test(value)
     ? 'must be in UTC, as in 2024-01-31T09:30:00Z'
     : undefined;

@@ -55,6 +55,11 @@ export interface Issue {
   readonly detail: string;
 }
 
+/** The issues of a part, as those of the value that has it at `path`. */
+export function issuesAt(path: Path, issues: readonly Issue[]): Issue[] {
+  return issues.map((issue) => ({ ...issue, path: [...path, ...issue.path] }));
+}
+
 /** More than a 422 lists, since some may be a stored value's. */
 const MAX_LIBRARY_ISSUES = 1000;
 const MAX_MESSAGE_LENGTH = 500;

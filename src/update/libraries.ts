@@ -9,6 +9,7 @@ import { fieldOf, fieldsOf, OMITTED, type Definition, type Shape } from '../sche
 import {
   defaultOf,
   embeddedIn,
+  issuesAt,
   nativeOf,
   type Embedded,
   type Issue,
@@ -78,8 +79,7 @@ export class Libraries {
   }
 
   private report(issues: readonly Issue[], path: Path): void {
-    for (const issue of issues.slice(0, MAX_ISSUES))
-      this.issues.push({ ...issue, path: [...path, ...issue.path] });
+    this.issues.push(...issuesAt(path, issues.slice(0, MAX_ISSUES)));
   }
 
   private libraryOf(definition: Definition): StandardSchema | undefined {

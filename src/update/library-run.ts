@@ -6,7 +6,7 @@ import { partOf, trusting } from '../schema/libraries/index.js';
 import { firstIssuesOfLarge } from '../schema/libraries/large.js';
 import { runWholeRules } from '../schema/libraries/whole-rules.js';
 import { fieldsOf, WHOLE_RULES, type Shape } from '../schema/shape.js';
-import { runStandard, type Embedded, type Issue, type StandardSchema } from '../schema/standard.js';
+import { issuesAt, runStandard, type Embedded, type Issue, type StandardSchema } from '../schema/standard.js';
 import { attempt, getField, isPlainObject, lazy, pointerOf, setField, type Path } from '../values.js';
 import { mapChildren, withStoredParts } from './edited.js';
 import { shapeFor } from './keys.js';
@@ -99,7 +99,7 @@ class Parts {
       if (result?.issues.length === 0) return result.value;
       if (child === undefined) return structuredClone(inner.keywords.default);
       // The library may have stopped before it came to this fault.
-      if (result && typeof child !== 'object') this.report(result.issues, [...path, key]);
+      if (result && typeof child !== 'object') this.issues.push(...issuesAt([...path, key], result.issues));
       return this.parse(part, inner, child, own, [...path, key]);
     };
     const found = shapeFor(shape, value, this.picker);
@@ -109,11 +109,7 @@ class Parts {
       if (getField(copy, name) === undefined) setField(copy, name, member(field, undefined, name));
     if (!library) return copy;
     const whole = runWholeRules(library, copy, { isEdited: editedIn(edited) });
-    this.report(whole.issues, path);
+    this.issues.push(...issuesAt(path, whole.issues));
     return whole.value;
-  }
-
-  private report(issues: readonly Issue[], path: Path): void {
-    for (const issue of issues) this.issues.push({ ...issue, path: [...path, ...issue.path] });
   }
 }

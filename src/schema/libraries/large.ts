@@ -1,6 +1,6 @@
 import { MAX_ISSUES } from '../../errors.js';
 import { isList, isPlainObject, type Path } from '../../values.js';
-import { runStandard, type Issue, type StandardSchema } from '../standard.js';
+import { issuesAt, runStandard, type Issue, type StandardSchema } from '../standard.js';
 import { firstIssues, partOf } from './index.js';
 
 /** A library keeps some hundred bytes for each fault, so a list past this could exhaust the memory. */
@@ -18,10 +18,7 @@ export function firstIssuesOfLarge(
   const visit = (schema: StandardSchema | undefined, part: unknown, path: Path): void => {
     if (!schema || issues.length >= MAX_ISSUES) return;
     if (sizeOf(part, LONG) < LONG) {
-      if (path.length > 0)
-        issues.push(
-          ...runStandard(schema, part).issues.map((issue) => ({ ...issue, path: [...path, ...issue.path] })),
-        );
+      if (path.length > 0) issues.push(...issuesAt(path, runStandard(schema, part).issues));
       return;
     }
     const element = isList(part) ? partOf(schema, 0) : undefined;

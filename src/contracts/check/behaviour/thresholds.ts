@@ -1,5 +1,5 @@
 import { isList, isPlainObject, type Path } from '../../../values.js';
-import type { Converter } from './verbs.js';
+import type { Converter } from '../../../edits/conversion.js';
 
 const LITERAL = String.raw`-?\d[\d_]*(?:\.\d+)?(?:e\d+)?|"[^"\\\n]*"|'[^'\\\n]*'`;
 /** A literal after a comparison or a `case`, but not after an arrow, a shift or a `typeof` test. */

@@ -13,7 +13,8 @@ import {
 } from '../../../values.js';
 import type { TrialContext } from './context.js';
 import { modelOf } from './samples.js';
-import type { Converter, TrialVerb } from './verbs.js';
+import type { Converter } from '../../../edits/conversion.js';
+import type { TrialVerb } from './verbs.js';
 
 /** Stands where a value cannot be known: the output of a converter that is not run, or that failed. */
 export class Unknown {

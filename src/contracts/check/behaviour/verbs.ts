@@ -1,3 +1,4 @@
+import type { Converter } from '../../../edits/conversion.js';
 import { EACH, keysOf, showPath, type FieldPath } from '../../../model/path.js';
 import type { Side } from '../../../schema/shape.js';
 import { getField, isRecord, type Fields } from '../../../values.js';
@@ -5,8 +6,6 @@ import type { DeclaredVerb } from '../live-models.js';
 import { plainPath, sortedByName, type LockedVerb } from '../lock/lock.js';
 import { asLocked } from '../lock/text.js';
 import { propertiesOf, type SchemaReader } from '../lock/schema-reader.js';
-
-export type Converter = (value: unknown, context: unknown) => unknown;
 
 /** A verb that `check` can run. One that comes from the lock has no functions. */
 export interface TrialVerb extends LockedVerb {
